@@ -1,0 +1,1 @@
+"""The `rotorloop` command: a file for each subcommand."""

@@ -1,0 +1,107 @@
+"""The controller in Python: the kernels of the library, called directly."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rotorloop import step as kernels
+from rotorloop.bindings import avrswap, channels
+from rotorloop.bindings.avrswap import Swap
+from rotorloop.blocks.declare import allocate
+from rotorloop.blocks.jit import cached_kernel
+from rotorloop.files import InputError
+from rotorloop.parameters.values import Parameters, settings_record
+from rotorloop.step import Settings, State
+
+_USED_RECORDS = avrswap.IN_PLANE_MOMENT + 3
+
+
+class Demand(NamedTuple):
+    """Pitch of each blade in rad, and generator torque in N m."""
+
+    pitch: tuple[float, float, float]
+    torque: float
+
+
+@cached_kernel(*kernels.SOURCES, "bindings.avrswap", "bindings.controller")
+def _call(p: Settings, s: State, swap: Swap, first: bool) -> None:
+    if first:
+        avrswap.start(p, s, swap)
+    avrswap.step(p, s, swap)
+
+
+class Controller:
+    """One turbine's controller. It gives the same demands as the library, bit for bit.
+
+    `messages` collects the warnings that the library would give its host.
+    """
+
+    def __init__(self, parameters: Parameters) -> None:
+        self._settings = settings_record(parameters)
+        self._swap: Any = np.zeros(1, avrswap.SWAP)[0]
+        self._records = self._swap["records"]
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget everything, so that the next call starts afresh from its measurements."""
+        self._state = allocate(State)
+        self._started = False
+        self._reported = 0
+        self.messages: list[str] = []
+
+    def step(
+        self,
+        dt: float,
+        *,
+        generator_speed: float,
+        rotor_speed: float,
+        pitch: Sequence[float],
+        azimuth: float,
+        root_moment: Sequence[float],
+        generator_torque: float | None = None,
+        in_plane_moment: Sequence[float] = (0.0, 0.0, 0.0),
+        fore_aft_acceleration: float = 0.0,
+        side_acceleration: float = 0.0,
+    ) -> Demand:
+        """Advance by `dt` seconds. Measurements are in SI; without a `generator_torque`, the last demand stands in."""
+        r = self._records
+        with np.errstate(over="ignore"):
+            r[avrswap.STEP], r[avrswap.TAKES_RATE], r[avrswap.INDIVIDUAL_PITCH] = dt, 0, 1
+            r[avrswap.GENERATOR_SPEED], r[avrswap.ROTOR_SPEED], r[avrswap.AZIMUTH] = generator_speed, rotor_speed, azimuth
+            r[avrswap.GENERATOR_TORQUE] = r[avrswap.TORQUE_DEMAND] if generator_torque is None else generator_torque
+            r[avrswap.FORE_AFT_ACCELERATION], r[avrswap.SIDE_ACCELERATION] = fore_aft_acceleration, side_acceleration
+            r[list(avrswap.PITCH)] = pitch
+            r[avrswap.ROOT_MOMENT : avrswap.ROOT_MOMENT + 3] = root_moment
+            r[avrswap.IN_PLANE_MOMENT : avrswap.IN_PLANE_MOMENT + 3] = in_plane_moment
+        self._advance()
+        one, two, three = r[avrswap.PITCH_DEMAND : avrswap.PITCH_DEMAND + 3].tolist()
+        return Demand((one, two, three), float(r[avrswap.TORQUE_DEMAND]))
+
+    def exchange(self, swap: NDArray[np.float32]) -> None:
+        """Read a host's avrSWAP array and write the demands into it. Status 0 resets; a negative status does nothing."""
+        if np.ndim(swap) != 1 or len(swap) < _USED_RECORDS:
+            raise InputError(f"avrSWAP must be one row of at least {_USED_RECORDS} records, not {np.shape(swap)}")
+        if swap[avrswap.STATUS] <= -0.5:
+            return
+        if swap[avrswap.STATUS] < 0.5:
+            self.reset()
+        self._records[:_USED_RECORDS] = swap[:_USED_RECORDS]
+        self._advance()
+        swap[:_USED_RECORDS] = self._records[:_USED_RECORDS]
+
+    @property
+    def channels(self) -> dict[str, float]:
+        """Every log channel's present value, in SI."""
+        return dict(zip((c.name for c in channels.CHANNELS), channels.read(self._state).tolist(), strict=True))
+
+    def _advance(self) -> None:
+        dt = self._records[avrswap.STEP]
+        if not self._started and not kernels.SHORTEST_STEP <= dt <= kernels.LONGEST_STEP:
+            raise InputError(f"the step is {dt:g} s, but must be from {kernels.SHORTEST_STEP} to {kernels.LONGEST_STEP} s")
+        _call(self._settings, self._state, self._swap, not self._started)
+        self._started = True
+        if fresh := int(self._state["notices"]) & ~self._reported:
+            self._reported |= fresh
+            self.messages += [text for bit, text in kernels.NOTICES.items() if fresh >> bit & 1]

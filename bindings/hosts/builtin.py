@@ -1,0 +1,140 @@
+"""Running a DISCON library on the built-in plant."""
+
+import math
+import tempfile
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rotorloop.bindings import library as own_library
+from rotorloop.bindings.channels import CHANNELS
+from rotorloop.bindings.hosts import closed_loop
+from rotorloop.bindings.hosts.discon import Discon
+from rotorloop.bindings.hosts.run import Run
+from rotorloop.blocks.declare import allocate
+from rotorloop.files import InputError, StrPath
+from rotorloop.parameters.values import Parameters
+from rotorloop.simulation import figures, model
+from rotorloop.simulation import wind as winds
+from rotorloop.turbine import operation
+from rotorloop.turbine.machine import Machine
+from rotorloop.turbine.operation import Point
+from rotorloop.turbine.turbine import Turbine, machine_of
+
+ROW_STEP = 0.05
+LONGEST_RUN = 36_000
+MOST_MESSAGES = 100
+_ONE_AT_A_TIME = threading.Lock()  # a DISCON library holds one turbine's state
+
+
+def _check(name: str, value: float, low: float, high: float, unit: str = "") -> None:
+    if not low <= value <= high:
+        raise InputError(f"{name} must be from {low:g} to {high:g}{unit}, not {value:g}")
+
+
+def _own_parameters(parameters: Parameters | StrPath, foreign_allowed: bool) -> Parameters | None:
+    if isinstance(parameters, Parameters):
+        return parameters
+    try:
+        return Parameters.load(parameters)
+    except InputError:
+        if foreign_allowed and Path(parameters).is_file():
+            return None
+        raise
+
+
+def _check_match(own: Parameters, turbine: Turbine, source: str) -> None:
+    machine = machine_of(turbine)
+    tuned, present = (own["turbine.rotor_radius"], own["turbine.gear_ratio"]), (machine.radius, machine.drive_train.gear_ratio)
+    if not np.allclose(tuned, present, rtol=0.003):
+        raise InputError(
+            f"{source}: tuned for a rotor radius of {tuned[0]:g} m and a gear ratio of {tuned[1]:g}, but {turbine.name} "
+            f"has {present[0]:g} m and {present[1]:g}. Name the right deck as the turbine (--turbine DECK.fst)"
+        )
+
+
+def steady_point(machine: Machine, wind: float, own: Parameters | None) -> Point:
+    """Return where to start. Another controller's ratings are unknown, so the deck's own speed stands in for them."""
+    best = operation.optimum(machine, math.radians(own["actuator.min_angle_deg"]) if own else 0.0)
+    top = own["turbine.rated_speed_rpm"] * math.pi / 30 if own else machine.start_speed or math.inf
+    speed = min(best.tip_speed_ratio * wind / machine.radius, top, 100 / machine.radius if not own else math.inf)
+    torque = 1.2 * best.torque_gain * speed**2
+    if own:
+        torque = own["turbine.rated_power"] / (own["turbine.generator_efficiency"] * own["turbine.gearbox_efficiency"] * top)
+    return Point(wind, speed, float(operation.pitch_for_torque(machine, wind, speed, torque, best.pitch)))
+
+
+def drive(
+    host: Discon, plant_model: Any, plant: Any, field: winds.Field, seconds: float, dt: float,
+    progress: Callable[[float], object] | None = None,
+) -> Run:  # fmt: skip
+    """Run a plant in a wind field under a loaded library."""
+    clock, steps = allocate(closed_loop.Clock), round(seconds / dt) + 1
+    clock["dt"], clock["steps_per_row"] = dt, max(round(ROW_STEP / dt), 1)
+    clock["first_counted_step"] = figures.settling_time(seconds) / dt
+    rows = np.zeros(((steps - 1) // clock["steps_per_row"] + 1, closed_loop.SERIES_COUNT + len(CHANNELS)))
+    messages: list[str] = []
+    arguments = (plant_model, plant, clock, field.speed, field.direction, host.addresses, host.swap, host.fail, rows)
+    while clock["step"] < steps:
+        sound = closed_loop.run(*arguments, min(steps, int(clock["step"]) + 5000))
+        host.running, time = host.fail[0] >= 0, (clock["step"] - 1) * dt
+        if not host.running:
+            raise InputError(f"the controller stopped the run at {time:.2f} s: {host.message}")
+        if not sound:
+            raise InputError(f"the plant diverged at {time:.2f} s: the controller does not hold this turbine")
+        if host.fail[0] and len(messages) < MOST_MESSAGES:
+            messages.append(f"{time:.2f} {host.message}")
+        if progress:
+            progress(time)
+    series = dict(zip((*closed_loop.SERIES, *host.channel_names), rows.T, strict=False))
+    series["Time"] = np.arange(len(rows)) * (dt * int(clock["steps_per_row"]))
+    return Run(figures.figures(series, math.degrees(clock["demand_rate_max"])), series, messages)
+
+
+def simulate(
+    parameters: Parameters | StrPath,
+    *,
+    wind: float = 16.0,
+    turbulence: str | float | None = None,
+    seed: int = 1,
+    seconds: float = 600.0,
+    turbine: Turbine | None = None,
+    library: StrPath | None = None,
+    shear: float = 0.2,
+    yaw_error_deg: float = 0.0,
+    dt: float = 0.01,
+    progress: Callable[[float], object] | None = None,
+) -> Run:
+    """Run a controller on the built-in plant, and return its `figures`, `series` and `messages`.
+
+    `wind` is the mean at hub height in m/s. `turbulence` is an IEC category or an intensity in percent; None is steady.
+    `turbine` defaults to the NREL 5 MW. With a `library`, such as ROSCO's, `parameters` is that library's input file.
+    `progress` is called now and then with the simulated time.
+    """
+    _check("the wind", wind, 1, 60, " m/s")
+    _check("seconds", seconds, 1, LONGEST_RUN)
+    _check("the seed", seed, 0, 2**63)
+    _check("the shear exponent", shear, -1, 1)
+    _check("the yaw error", yaw_error_deg, -80, 80, " degrees")
+    _check("the step", dt, 0.001, 0.05, " s")
+    sigma = winds.deviation(wind, turbulence)
+    turbine = turbine or Turbine.nrel5mw()
+    machine, own = machine_of(turbine), _own_parameters(parameters, library is not None)
+    if own:
+        _check_match(own, turbine, "the parameters" if isinstance(parameters, Parameters) else str(parameters))
+    frequency, damping = (own["actuator.frequency_hz"], own["actuator.damping"]) if own else (1.0, 0.7)
+    plant_model = model.make_model(machine, 2 * math.pi * frequency, damping)
+    plant = model.make_plant(machine, steady_point(machine, wind * math.cos(math.radians(yaw_error_deg)), own))
+    field = winds.make(wind, sigma, shear, math.radians(yaw_error_deg), machine.hub_height, machine.radius, seconds, seed)
+
+    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as scratch:
+        if own:  # the plant has actuators of its own
+            (own.replace({"actuator.emulate": False}) if own["actuator.emulate"] else own).save(file := Path(scratch, "run.toml"))
+        else:
+            assert not isinstance(parameters, Parameters)
+            file = Path(parameters).resolve()
+        with Discon(Path(library) if library else own_library.cached(), file, Path(scratch, "run.SrvD")) as host:
+            return drive(host, plant_model, plant, field, seconds, dt, progress)

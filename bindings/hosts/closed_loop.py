@@ -1,0 +1,138 @@
+"""The compiled loop in which the built-in plant calls a DISCON library through avrSWAP."""
+
+import math
+from typing import Any
+
+import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+from numpy.typing import NDArray
+
+from rotorloop.bindings import avrswap
+from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD
+from rotorloop.blocks.declare import Array, state
+from rotorloop.blocks.jit import cached_kernel, kernel
+from rotorloop.simulation import plant
+from rotorloop.simulation.aerodynamics import Grid
+from rotorloop.simulation.model import Model, Plant
+from rotorloop.turbine.linear import AZIMUTH, FLAP, TWIST, X, Y
+
+Swap = NDArray[np.float32]
+DEGREES, RPM, KILO = 180 / math.pi, 30 / math.pi, 1e-3
+SERIES = (
+    *("Time", "BldPitch1", "BldPitch2", "BldPitch3", "RootMyc1", "RootMyc2", "RootMyc3", "RootMxc1", "RootMxc2"),
+    *("RootMxc3", "Azimuth", "RotSpeed", "GenSpeed", "GenTq", "GenPwr", "RotTorq", "LSSTipMys", "LSSTipMzs"),
+    *("TwrBsMyt", "TwrBsMxt", "TTDspFA", "TTDspSS", "QD_TFA1", "QD_TSS1", "OoPDefl1", "RotThrust", "RtVAvgxh"),
+)
+SERIES_COUNT = len(SERIES)
+
+
+@state
+class Clock:
+    dt: float
+    step: int
+    steps_per_row: int
+    first_counted_step: int
+    demand_rate_max: float
+
+
+def _call_address(context: Any, addresses: Any) -> Any:
+    """Call the C function at `addresses[0]` with the others as pointers. Unlike a ctypes call, this can be cached."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        function, *values = (builder.extract_value(arguments[0], i) for i in range(addresses.count))
+        pointer = ir.IntType(8).as_pointer()
+        target = builder.inttoptr(function, ir.FunctionType(ir.VoidType(), [pointer] * len(values)).as_pointer())
+        builder.call(target, [builder.inttoptr(value, pointer) for value in values])
+        return context.get_dummy_value()
+
+    return types.void(addresses), generate
+
+
+call_address: Any = intrinsic(_call_address)
+
+
+@kernel
+def _generator_speed(m: Model, s: Plant) -> float:
+    return float(m.gear_ratio * (s.velocity[AZIMUTH] - s.velocity[TWIST]))
+
+
+@kernel
+def _measure(m: Model, s: Plant, clock: Clock, swap: Swap) -> None:
+    speed = _generator_speed(m, s)
+    swap[avrswap.STATUS], swap[avrswap.TIME], swap[avrswap.STEP] = clock.step > 0, clock.step * clock.dt, clock.dt
+    swap[avrswap.GENERATOR_SPEED], swap[avrswap.ROTOR_SPEED] = speed, s.velocity[AZIMUTH]
+    swap[avrswap.GENERATOR_TORQUE] = s.generator_torque
+    swap[avrswap.SHAFT_POWER] = s.shaft_torque * s.velocity[AZIMUTH]
+    swap[avrswap.ELECTRICAL_POWER] = s.generator_torque * speed * m.generator_efficiency
+    swap[avrswap.YAW_ERROR], swap[avrswap.HUB_WIND], swap[avrswap.AIR_DENSITY] = s.yaw_error, s.hub_wind, m.air_density
+    swap[avrswap.FORE_AFT_ACCELERATION], swap[avrswap.SIDE_ACCELERATION] = s.acceleration[X], s.acceleration[Y]
+    swap[avrswap.AZIMUTH] = s.position[AZIMUTH] % (2 * math.pi)
+    for i in range(3):
+        swap[avrswap.PITCH[i]] = s.blades[i].pitch
+        swap[avrswap.ROOT_MOMENT + i] = s.blades[i].root_moment
+        swap[avrswap.IN_PLANE_MOMENT + i] = s.blades[i].in_plane_moment
+
+
+@kernel
+def _obey(s: Plant, clock: Clock, swap: Swap) -> None:
+    s.generator_torque = swap[avrswap.TORQUE_DEMAND] if swap[avrswap.CONTACTOR] > 0.5 else 0.0
+    for i in range(3):
+        demand = float(swap[avrswap.PITCH_DEMAND + i])
+        if clock.step > clock.first_counted_step:
+            clock.demand_rate_max = max(clock.demand_rate_max, abs(demand - s.blades[i].pitch_demand) / clock.dt)
+        s.blades[i].pitch_demand = demand
+
+
+@kernel
+def _record(m: Model, s: Plant, swap: Swap, row: Array) -> None:
+    """Fill a row with SERIES, in OpenFAST's units, and then the library's log channels."""
+    one, two, three, q, v, speed = s.blades[0], s.blades[1], s.blades[2], s.position, s.velocity, _generator_speed(m, s)
+    values = (
+        s.time, one.pitch * DEGREES, two.pitch * DEGREES, three.pitch * DEGREES,
+        one.root_moment * KILO, two.root_moment * KILO, three.root_moment * KILO,
+        one.in_plane_moment * KILO, two.in_plane_moment * KILO, three.in_plane_moment * KILO,
+        q[AZIMUTH] * DEGREES % 360, v[AZIMUTH] * RPM, speed * RPM, s.generator_torque * KILO,
+        s.generator_torque * speed * m.generator_efficiency * KILO, s.shaft_torque * KILO,
+        s.tilt_moment * KILO, s.yaw_moment * KILO, s.base_moment[0] * KILO, s.base_moment[1] * KILO,
+        q[X], q[Y], v[X], v[Y], q[FLAP] * math.cos(one.pitch + m.blade.mode_twist),
+        (one.thrust + two.thrust + three.thrust) * KILO, s.rotor_wind,
+    )  # fmt: skip
+    for i in range(SERIES_COUNT):
+        row[i] = values[i]
+    for i in range(len(row) - SERIES_COUNT):
+        row[SERIES_COUNT + i] = swap[FIRST_LOG_RECORD - 1 + i]
+
+
+@cached_kernel("turbine", "simulation", "bindings.avrswap", "bindings.hosts.discon", "bindings.hosts.closed_loop")
+def run(
+    m: Model,
+    s: Plant,
+    clock: Clock,
+    grid: Grid,
+    direction: Array,
+    addresses: tuple[int, ...],
+    swap: Swap,
+    fail: NDArray[np.intc],
+    rows: Array,
+    last_step: int,
+) -> bool:
+    """Step until `last_step`, or until the library has something to say. Returns False once the plant has diverged."""
+    substeps = math.ceil(clock.dt / plant.LONGEST_STEP)
+    dt = clock.dt / substeps
+    fail[0] = 0
+    while clock.step < last_step and fail[0] == 0:
+        for substep in range(substeps):
+            if not abs(s.velocity[AZIMUTH]) + abs(s.position[FLAP]) + abs(s.blades[0].pitch + s.blades[1].pitch + s.blades[2].pitch) < 1e4:
+                return False
+            plant.evaluate(m, s, grid, direction, dt)
+            if substep == 0:
+                _measure(m, s, clock, swap)
+                call_address(addresses)
+                _obey(s, clock, swap)
+                if clock.step % clock.steps_per_row == 0:
+                    _record(m, s, swap, rows[clock.step // clock.steps_per_row])
+            plant.advance(m, s, dt)
+        clock.step += 1
+    return True

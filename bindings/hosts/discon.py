@@ -1,0 +1,77 @@
+"""Any DISCON library, loaded into this process, with the buffers that a host gives it."""
+
+import os
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+import cffi
+import numpy as np
+
+from rotorloop.bindings import avrswap
+from rotorloop.files import InputError
+
+SWAP_SIZE, MESSAGE_SIZE, NAMES_SIZE = 3300, 1025, 12601
+LOG_ROOM, FIRST_LOG_RECORD = 300, 165
+
+_ffi = cffi.FFI()
+_ffi.cdef("void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *message);")
+
+
+class Discon:
+    """Use it in a `with` block, whose end gives the last call and unloads the library. Sizes are those of OpenFAST."""
+
+    def __init__(self, library: Path, parameter_file: Path, root_name: Path) -> None:
+        if not library.is_file():
+            raise InputError(f"{library}: cannot be read: no such file")
+        try:
+            self._library: Any = _ffi.dlopen(str(library.resolve()))
+            self._entry = self._library.DISCON
+        except (OSError, AttributeError) as error:
+            cause = str(error).partition(".  Additionally")[0].rpartition(": ")[2]
+            raise InputError(f"{library}: is not a library that exports DISCON: {cause}") from None
+        self.swap = np.zeros(SWAP_SIZE, np.float32)
+        self.fail = np.zeros(1, np.intc)
+        self.running = False
+        in_file, root = os.fsencode(parameter_file), os.fsencode(root_name)
+        self._buffers = [bytearray(in_file + b"\0"), bytearray(root.ljust(NAMES_SIZE, b"\0")), bytearray(MESSAGE_SIZE)]
+        self._arguments = [
+            _ffi.from_buffer("float[]", self.swap.data),
+            _ffi.from_buffer("int[]", self.fail.data),
+            *(_ffi.from_buffer(buffer) for buffer in self._buffers),
+        ]
+        self.swap[avrswap.MESSAGE_ROOM : avrswap.OUT_NAME_LENGTH + 1] = MESSAGE_SIZE, len(in_file) + 1, len(root) + 1
+        self.swap[avrswap.LOG_ROOM : avrswap.LOG_NAMES_ROOM + 1] = LOG_ROOM, FIRST_LOG_RECORD, NAMES_SIZE
+        self.swap[[avrswap.BLADES, avrswap.INDIVIDUAL_PITCH, avrswap.CONTACTOR, avrswap.ARRAY_SIZE]] = 3, 1, 1, SWAP_SIZE
+
+    @property
+    def addresses(self) -> tuple[int, ...]:
+        """Of the function and its five arguments, for a compiled loop."""
+        return tuple(int(_ffi.cast("uintptr_t", pointer)) for pointer in (self._entry, *self._arguments))
+
+    @property
+    def message(self) -> str:
+        return self._buffers[2].partition(b"\0")[0].decode(errors="replace").strip()
+
+    @property
+    def channel_names(self) -> list[str]:
+        """The log channels that the library offered at its first call."""
+        count = int(np.clip(np.nan_to_num(self.swap[avrswap.LOG_COUNT]), 0, LOG_ROOM))
+        labels = self._buffers[1].partition(b"\0")[0].decode(errors="replace").split(";")[:count]
+        return [label.partition(":")[0].strip() for label in labels if ":" in label]
+
+    def call(self) -> int:
+        """Call once and return aviFAIL."""
+        self.fail[0] = 0
+        self._entry(*self._arguments)
+        self.running = self.fail[0] >= 0
+        return int(self.fail[0])
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        if self.running:
+            self.swap[avrswap.STATUS] = -1
+            self.call()
+        _ffi.dlclose(self._library)

@@ -1,0 +1,82 @@
+"""Building the DISCON library: Numba's machine code, linked with the C shim."""
+
+import json
+import math
+import shutil
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+
+from rotorloop import files, step
+from rotorloop.bindings import avrswap
+from rotorloop.bindings.channels import CHANNELS
+from rotorloop.blocks.declare import dtype_of, leaves
+from rotorloop.blocks.jit import OPTIONS, sources_key
+from rotorloop.files import StrPath
+from rotorloop.parameters import reader, schema
+from rotorloop.step import Settings, State
+from rotorloop.toolchain import cache_folder, link
+
+SHIM = (*reader.SOURCES, "instance.c", "checkpoint.c", "discon.c")
+_SOURCES = (*step.SOURCES, "parameters", "toolchain", "c_shim", "bindings.avrswap", "bindings.channels", "bindings.library")
+
+
+def _macro(name: str, rows: list[str]) -> str:
+    return " \\\n    ".join([f"#define {name}", *rows]) + "\n"
+
+
+def headers() -> dict[str, bytes]:
+    """Return the generated headers, which tell the shim the layout of the records."""
+    members = {name: (offset, math.prod(f.shape)) for name, offset, f in leaves(State)}
+    labels = [f"{channel.name}:{channel.unit.replace(' ', '-')};" for channel in CHANNELS]
+    layout = (
+        f"enum {{ RL_STATE_SIZE = {dtype_of(State).itemsize}, RL_NOTICES_OFFSET = {members['notices'][0]}, "
+        f"RL_CHANNEL_COUNT = {len(CHANNELS)} }};\n"
+        f"#define RL_SHORTEST_STEP {step.SHORTEST_STEP}\n#define RL_LONGEST_STEP {step.LONGEST_STEP}\n"
+        + _macro("RL_STATE_TABLE", [f'{{"{name}", {offset}, {words}}},' for name, (offset, words) in members.items()])
+        + _macro("RL_NOTICE_TABLE", [f"[{bit}] = {json.dumps(text)}," for bit, text in step.NOTICES.items()])
+        + _macro(
+            "RL_CHANNEL_TABLE(X)",
+            [f'X("{label}", {"int64_t" if c.whole else "double"}, {c.offset})' for label, c in zip(labels, CHANNELS, strict=True)],
+        )
+    )
+    return {"schema.h": schema.c_header().encode(), "layout.h": layout.encode()}
+
+
+def machine_code(kernel: Any, name: str) -> bytes:
+    """Return an object file that defines `name`, for any processor of this machine's architecture.
+
+    All else is made internal, so the optimiser drops Numba's error path and its calls into Python.
+    """
+    records = (numba.from_dtype(dtype) for dtype in (dtype_of(Settings), dtype_of(State), avrswap.SWAP))
+    entry = numba.cfunc(numba.void(*records), **OPTIONS)(kernel.py_func)
+    module = llvm.parse_assembly(entry.inspect_llvm())
+    for symbol in (*module.functions, *module.global_variables):
+        if symbol.name == entry.native_name:
+            symbol.name = name
+        elif not symbol.is_declaration:
+            symbol.linkage = "internal"
+    machine = llvm.Target.from_default_triple().create_target_machine(opt=3, reloc="pic", codemodel="default")
+    builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    builder.getModulePassManager().run(module, builder)
+    return bytes(machine.emit_object(module))
+
+
+def objects() -> dict[str, bytes]:
+    return {f"{name}.o": machine_code(getattr(avrswap, name), f"rl_kernel_{name}") for name in ("start", "step")}
+
+
+def cached() -> Path:
+    """Return the library of this release, from the cache where it is there."""
+    path = cache_folder() / f"discon-{sources_key(*_SOURCES)}.so"
+    if not path.exists():
+        link(path, SHIM, headers() | objects(), ["DISCON"])
+    return path
+
+
+def build(target: StrPath) -> None:
+    """Write the library. A host that has the old file loaded keeps running, since that file is replaced, not changed."""
+    with files.replacing(target) as scratch:
+        shutil.copy(cached(), scratch)

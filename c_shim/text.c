@@ -1,0 +1,92 @@
+#include "text.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+int rl_fail(rl_error *error, int line, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(error->cause, sizeof error->cause, format, arguments);
+    va_end(arguments);
+    error->line = line;
+    return 0;
+}
+
+/* The ASCII that a person meant by what a word processor typed, 0 for what is invisible, and '?' for the rest. */
+static char plain(uint32_t code) {
+    switch (code) {
+    case 0xFEFF: case 0x200B: case 0x1A: return 0;
+    case 0xA0: case 0x2009: case 0x202F: case 0x3000: case '\t': case '\f': return ' ';
+    case 0x2212: case 0x2013: return '-';
+    case 0x2018: case 0x2019: return '\'';
+    case 0x201C: case 0x201D: return '"';
+    case '\n': case '\r': return (char)code;
+    default: return code >= ' ' && code < 0x7F ? (char)code : '?';
+    }
+}
+
+/* Read one UTF-8 character. A byte that starts none stands for itself, as in a one-byte code page. */
+static uint32_t next_utf8(const unsigned char *bytes, size_t size, size_t *at) {
+    uint32_t first = bytes[(*at)++];
+    size_t more = first >= 0xF0 ? 3 : first >= 0xE0 ? 2 : first >= 0xC2 ? 1 : 0;
+    if (more == 0 || more > size - *at) return first;
+    uint32_t code = first & (0x3Fu >> more);
+    for (size_t i = 0; i < more; i++) {
+        if ((bytes[*at + i] & 0xC0) != 0x80) return first;
+        code = code << 6 | (bytes[*at + i] & 0x3Fu);
+    }
+    *at += more;
+    return code;
+}
+
+static uint32_t next_wide(const unsigned char *bytes, size_t width, int big_endian, size_t *at) {
+    uint32_t code = 0;
+    for (size_t i = 0; i < width; i++) code = code << 8 | bytes[*at + (big_endian ? i : width - 1 - i)];
+    *at += width;
+    return code;
+}
+
+void rl_decode(const unsigned char *bytes, size_t size, char *text) {
+    size_t width = 1, at = 0;
+    int big_endian = size >= 2 && (bytes[0] == 0 || bytes[0] == 0xFE);
+    if (size >= 4 && (!memcmp(bytes, "\xFF\xFE\0\0", 4) || !memcmp(bytes, "\0\0\xFE\xFF", 4))) width = 4;
+    else if (size >= 2 && (!memcmp(bytes, "\xFF\xFE", 2) || !memcmp(bytes, "\xFE\xFF", 2) || !bytes[0] != !bytes[1]))
+        width = 2;
+
+    char previous = 0;
+    while (size - at >= width) {
+        char c = plain(width == 1 ? next_utf8(bytes, size, &at) : next_wide(bytes, width, big_endian, &at));
+        if (c && !(c == '\n' && previous == '\r')) *text++ = c == '\r' ? '\n' : c;
+        previous = c;
+    }
+    *text = 0;
+}
+
+char *rl_read_text(const char *path, size_t limit, rl_error *error) {
+    struct stat about;
+    if (stat(path, &about)) return rl_fail(error, 0, "cannot be read: %s", strerror(errno)), NULL;
+    if ((about.st_mode & 0170000) != 0100000) return rl_fail(error, 0, "is not a file"), NULL;
+    if ((uintmax_t)about.st_size > limit)
+        return rl_fail(error, 0, "is larger than the limit of %d MiB", (int)(limit >> 20)), NULL;
+    FILE *file = fopen(path, "rb");
+    if (!file) return rl_fail(error, 0, "cannot be read: %s", strerror(errno)), NULL;
+
+    size_t size = (size_t)about.st_size;
+    unsigned char *bytes = malloc(size + 1);
+    char *text = malloc(size + 1);
+    if (bytes && text && fread(bytes, 1, size, file) == size) {
+        rl_decode(bytes, size, text);
+    } else {
+        rl_fail(error, 0, "cannot be read to its end");
+        free(text);
+        text = NULL;
+    }
+    free(bytes);
+    fclose(file);
+    return text;
+}

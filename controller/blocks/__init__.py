@@ -1,0 +1,1 @@
+"""Filters, tables, transforms and limiters that know no turbine."""

@@ -1,0 +1,145 @@
+"""Declaring parameters and state once, beside the kernel that uses them.
+
+A decorated class is never instantiated. It is the kernel's type annotation and the source of an aligned NumPy record
+type, of the shim's lookup tables, of validation, and of the comments in a parameter file.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Class = TypeVar("Class", bound=type)
+
+# A file's unit: the suffix of its key, and the factor to SI.
+FILE_UNITS = {
+    "deg": ("_deg", math.pi / 180),
+    "deg/s": ("_deg_s", math.pi / 180),
+    "deg/s^2": ("_deg_s2", math.pi / 180),
+    "Hz": ("_hz", 2 * math.pi),
+    "rpm": ("_rpm", math.pi / 30),
+}
+
+
+class Vector:
+    """A list of up to a declared number of values."""
+
+    count: int
+    values: Array
+
+
+@dataclass(frozen=True)
+class Field:
+    """One member of a record. `quantity`, `channel` and `array` make them; `kind` comes from the annotation."""
+
+    unit: str = ""
+    doc: str = ""
+    low: float = -math.inf
+    high: float = math.inf
+    default: Any = None
+    capacity: int = 0
+    least: int = 0
+    whole: bool = False
+    increasing: bool = False
+    switch: bool = False
+    below: str = ""
+    like: tuple[str, ...] = ()
+    shape: tuple[int, ...] = ()
+    logged: bool = False
+    kind: Any = field(default=float, repr=False)
+
+    @property
+    def suffix(self) -> str:
+        return FILE_UNITS.get(self.unit, ("", 1.0))[0]
+
+    @property
+    def scale(self) -> float:
+        return FILE_UNITS.get(self.unit, ("", 1.0))[1]
+
+    @property
+    def choices(self) -> list[str]:
+        return [member.name.lower() for member in self.kind] if issubclass(self.kind, IntEnum) else []
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        if self.kind is Vector:
+            return np.dtype([("count", "i8"), ("values", "f8", (self.capacity,))], align=True)
+        if self.kind in _MEMBERS:
+            element = dtype_of(self.kind)
+        else:
+            element = np.dtype("i8" if issubclass(self.kind, int) else "f8")
+        return np.dtype((element, self.shape)) if self.shape else element
+
+
+_MEMBERS: dict[type, dict[str, Field]] = {}
+
+
+def quantity(unit: str = "", *, doc: str, **rules: Any) -> Any:
+    """A parameter, in the file's unit. Without a `default` it is required.
+
+    The rules are `low` and `high` (inclusive) and `below` (another key). A `Vector` takes `capacity`, `least` (length),
+    `whole`, `increasing`, and `like`: the keys of its axes, whose lengths multiply to its own. One value stands for all.
+    A `switch` turns its section off when it is false or empty, as a member named `enabled` does.
+    """
+    return Field(unit, doc, **rules)
+
+
+def channel(unit: str, doc: str, *shape: int) -> Any:
+    """A member of the state that is logged, in SI, under its own name."""
+    return Field(unit, doc, shape=shape, logged=True)
+
+
+def array(*shape: int) -> Any:
+    """A member of the state that holds several numbers, or several records where it is annotated as a list of them."""
+    return Field(shape=shape)
+
+
+def state(cls: Class) -> Class:
+    """Declare a record whose members start at zero."""
+    declared = {}
+    for name, annotation in cls.__annotations__.items():
+        kind = float if annotation is Array else getattr(annotation, "__args__", [annotation])[0]
+        declared[name] = replace(vars(cls).get(name, Field()), kind=kind)
+    _MEMBERS[cls] = declared
+    return cls
+
+
+def parameters(cls: Class) -> Class:
+    """Declare a section of the parameter file. With an `enabled` member it is optional, and off when missing."""
+    state(cls)
+    assert all(member.doc or member.kind in _MEMBERS for member in members(cls).values()), cls
+    return cls
+
+
+def members(cls: type) -> dict[str, Field]:
+    return _MEMBERS[cls]
+
+
+def dtype_of(cls: type) -> np.dtype[Any]:
+    return np.dtype([(name, member.dtype) for name, member in members(cls).items()], align=True)
+
+
+def allocate(cls: type) -> Any:
+    """Return a zeroed record to hand to kernels. Python reads its members by subscript."""
+    return np.zeros(1, dtype_of(cls))[0]
+
+
+def leaves(cls: type, prefix: str = "", start: int = 0) -> Iterator[tuple[str, int, Field]]:
+    """Yield the dotted name, byte offset and declaration of every member that is not itself a record."""
+    layout = dtype_of(cls).fields
+    assert layout is not None
+    for name, member in members(cls).items():
+        offset = start + layout[name][1]
+        if member.kind not in _MEMBERS:
+            yield prefix + name, offset, member
+        elif not member.shape:
+            yield from leaves(member.kind, f"{prefix}{name}.", offset)
+        else:
+            size = dtype_of(member.kind).itemsize
+            for index in range(math.prod(member.shape)):
+                yield from leaves(member.kind, f"{prefix}{name}.{index}.", offset + index * size)

@@ -1,0 +1,24 @@
+"""First-order low-pass filter, 1 / (1 + s tau), with its pole matched exactly."""
+
+import math
+
+from rotorloop.blocks.declare import state
+from rotorloop.blocks.jit import kernel
+
+
+@state
+class Lag:
+    share: float
+    output: float
+
+
+@kernel
+def start(s: Lag, time_constant: float, dt: float, value: float) -> None:
+    s.share = 1 - math.exp(-dt / time_constant)
+    s.output = value
+
+
+@kernel
+def step(s: Lag, value: float) -> float:
+    s.output += s.share * (value - s.output)
+    return s.output

@@ -1,0 +1,94 @@
+"""The gate for every measurement: a value that is not finite, or far beyond the physical, never gets past it.
+
+A lost value is replaced by its twin where it has one (the two speeds), by a prediction (azimuth, pitch, torque), by
+zero (accelerations) or by its last good value (moments). `lost` tells the later stages what they cannot rely on.
+"""
+
+import math
+from enum import IntEnum
+
+from rotorloop.blocks.declare import parameters, quantity, state
+from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.scalar import wrap
+from rotorloop.signals import Demands, Measurements
+
+LARGEST_AZIMUTH = 1e7  # rad; a float32 resolves no better than 1 rad there
+
+
+class Sensor(IntEnum):
+    """The bits of `lost`, named as the host's warning names them."""
+
+    GENERATOR_SPEED = 0
+    ROTOR_SPEED = 1
+    AZIMUTH = 2
+    GENERATOR_TORQUE = 3
+    BLADE_1_PITCH = 4
+    BLADE_2_PITCH = 5
+    BLADE_3_PITCH = 6
+    BLADE_1_ROOT_MOMENT = 7
+    BLADE_2_ROOT_MOMENT = 8
+    BLADE_3_ROOT_MOMENT = 9
+    BLADE_1_IN_PLANE_MOMENT = 10
+    BLADE_2_IN_PLANE_MOMENT = 11
+    BLADE_3_IN_PLANE_MOMENT = 12
+    FORE_AFT_ACCELERATION = 13
+    SIDE_ACCELERATION = 14
+
+
+BOTH_SPEEDS = 1 << Sensor.GENERATOR_SPEED | 1 << Sensor.ROTOR_SPEED
+BLADE_LOADS = 7 << Sensor.BLADE_1_ROOT_MOMENT | 1 << Sensor.AZIMUTH
+IN_PLANE_LOADS = 7 << Sensor.BLADE_1_IN_PLANE_MOMENT
+
+
+@parameters
+class Sensors:
+    """The largest magnitudes that a working sensor can report."""
+
+    max_rotor_speed: float = quantity("rpm", low=0.1, high=1e4, doc="Largest credible rotor speed")
+    max_torque: float = quantity("N m", low=1e-3, high=1e11, doc="Largest credible generator torque")
+    max_root_moment: float = quantity("N m", low=1, high=1e12, doc="Largest credible blade root moment")
+    max_acceleration: float = quantity(
+        "m/s^2", low=0.1, high=1e3, default=20, doc="Largest credible tower-top acceleration"
+    )
+
+
+@state
+class ValidityState:
+    lost: int
+    checked: Measurements
+
+
+@kernel
+def _gate(s: ValidityState, sensor: int, value: float, limit: float, substitute: float) -> float:
+    if abs(value) <= limit:
+        return value
+    s.lost |= 1 << sensor
+    return substitute
+
+
+@kernel
+def step(p: Sensors, s: ValidityState, raw: Measurements, demanded: Demands, gear_ratio: float, dt: float) -> None:
+    """Update `checked` and `lost` from the host's values and the previous step's demands."""
+    m = s.checked
+    s.lost = 0
+    rotor = _gate(s, Sensor.ROTOR_SPEED.value, raw.rotor_speed, p.max_rotor_speed, m.rotor_speed)
+    generator_limit = p.max_rotor_speed * gear_ratio
+    m.generator_speed = _gate(s, Sensor.GENERATOR_SPEED.value, raw.generator_speed, generator_limit, rotor * gear_ratio)
+    m.rotor_speed = m.generator_speed / gear_ratio if s.lost & 1 << Sensor.ROTOR_SPEED.value else rotor
+    m.azimuth = wrap(_gate(s, Sensor.AZIMUTH.value, raw.azimuth, LARGEST_AZIMUTH, m.azimuth + m.rotor_speed * dt))
+    m.generator_torque = _gate(
+        s, Sensor.GENERATOR_TORQUE.value, raw.generator_torque, p.max_torque, demanded.torque_demand
+    )
+    for i in range(3):
+        m.pitch[i] = _gate(s, Sensor.BLADE_1_PITCH.value + i, raw.pitch[i], math.pi, demanded.pitch_demand[i])
+        m.root_moment[i] = _gate(
+            s, Sensor.BLADE_1_ROOT_MOMENT.value + i, raw.root_moment[i], p.max_root_moment, m.root_moment[i]
+        )
+        m.in_plane_moment[i] = _gate(
+            s, Sensor.BLADE_1_IN_PLANE_MOMENT.value + i, raw.in_plane_moment[i], p.max_root_moment, m.in_plane_moment[i]
+        )
+    m.fore_aft_acceleration = _gate(
+        s, Sensor.FORE_AFT_ACCELERATION.value, raw.fore_aft_acceleration, p.max_acceleration, 0.0
+    )
+    m.side_acceleration = _gate(s, Sensor.SIDE_ACCELERATION.value, raw.side_acceleration, p.max_acceleration, 0.0)
+    m.individual_pitch = raw.individual_pitch

@@ -1,0 +1,1 @@
+"""Control loops, one method a file. They meet only in `rotorloop.step`."""

@@ -1,0 +1,42 @@
+"""From limited pitch angles to what the host's actuator takes: an angle, an emulated actuator's angle, or a rate."""
+
+from rotorloop.blocks import biquad, motion
+from rotorloop.blocks.biquad import Biquad
+from rotorloop.blocks.declare import Array, array, state
+from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.motion import Limits, Motion
+from rotorloop.blocks.scalar import clamp
+
+
+@state
+class DriveState:
+    lags: list[Biquad] = array(3)
+    angles: list[Motion] = array(3)
+    position_gain: float
+    rate_moves: Array = array(3)
+
+
+@kernel
+def start(s: DriveState, pitch: Array, frequency: float, damping: float, dt: float) -> None:
+    for i in range(3):
+        biquad.start(s.lags[i], frequency, damping, dt, pitch[i])
+        s.angles[i].position = pitch[i]
+    # Closed around a rate actuator, this gain gives the delay of the second-order lag that the tuner assumed.
+    s.position_gain = min(frequency / (2 * damping) * dt, 1.0)
+
+
+@kernel
+def emulate(s: DriveState, limits: Limits, pitch: Array) -> None:
+    """Replace each angle by the actuator's answer to it. That answer overshoots, so it is limited again."""
+    for i in range(3):
+        biquad.step(s.lags[i], pitch[i])
+        pitch[i] = motion.step(limits, s.angles[i], s.lags[i].low - s.angles[i].position)
+
+
+@kernel
+def rates(s: DriveState, limits: Limits, pitch: Array, measured: Array, per_second: float, rate: Array) -> None:
+    """Fill `rate` with the demands that steer a rate actuator to `pitch` (Kanev et al., section 3.1.3)."""
+    for i in range(3):
+        move = clamp(s.position_gain * (pitch[i] - measured[i]), -limits.move, limits.move)
+        s.rate_moves[i] = clamp(move, s.rate_moves[i] - limits.change, s.rate_moves[i] + limits.change)
+        rate[i] = s.rate_moves[i] * per_second

@@ -1,0 +1,142 @@
+"""Individual pitch at 1p, 2p and 3p (Kanev et al., Sustainable Control, ch. 1 and 3).
+
+For each harmonic n, one complex integrator holds the amplitude U_n of the pitch Re(U_n exp(j n psi_i)) of blade i:
+
+    dU_n/dt = gain_n exp(j lead_n) (2/3) sum_i M_i exp(-j n psi_i)
+
+The lead makes up for the lag from demand to moment at n times the rotor speed. On three blades the 3p pitch is the
+same on each, so it acts on the mean moment; a washout keeps that moment's steady part out of it.
+
+The limits of ch. 3 become, for several harmonics, sum_n (n W)^d |U_n| <= rest_d, where W is the rotor speed and rest_d
+is what collective pitch leaves of the angle (d = 0), rate (1) and acceleration (2). As in the paper, each integrator's
+share is in proportion to what it asks for, and the integrator itself is cut, so that nothing winds up.
+"""
+
+import math
+
+from rotorloop.blocks import coleman, lag, table
+from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, quantity, state
+from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.lag import Lag
+from rotorloop.blocks.scalar import magnitude
+from rotorloop.blocks.scheduled import POINTS, scheduled
+from rotorloop.blocks.table import Cursor
+
+_GAIN = {"low": 0, "high": 1, "doc": "Rate of pitch amplitude for each N m of moment amplitude"}
+_LEAD = {"low": -360, "high": 360, "doc": "Phase lead of that harmonic"}
+
+
+@parameters
+class IndividualPitch:
+    """Individual pitch, which cuts the blades' loads at multiples of the rotor speed."""
+
+    harmonics: Vector = quantity(
+        low=1, high=3, capacity=3, whole=True, default=[], switch=True,
+        doc="Multiples of the rotor speed to act on; [] is off",
+    )  # fmt: skip
+    gain_1p: Vector = scheduled("rad/(N m s)", **_GAIN)
+    lead_1p: Vector = scheduled("deg", **_LEAD)
+    gain_2p: Vector = scheduled("rad/(N m s)", **_GAIN)
+    lead_2p: Vector = scheduled("deg", **_LEAD)
+    gain_3p: Vector = scheduled("rad/(N m s)", **_GAIN)
+    lead_3p: Vector = scheduled("deg", **_LEAD)
+    washout_time: float = quantity(
+        "s", low=0.001, high=100, default=1, doc="Time constant of the high-pass filter ahead of the 3p loop"
+    )
+    max_amplitude: float = quantity("deg", low=0, high=45, default=10, doc="Largest sum of the harmonics' amplitudes")
+    unwind_time: float = quantity(
+        "s", low=0.1, high=100, default=0.3, doc="Time in which the integrators give up what the limiter cut"
+    )
+
+
+@state
+class IndividualPitchState:
+    active: bool
+    gain_real: Array = array(3, POINTS)
+    gain_imag: Array = array(3, POINTS)
+    steady_moment: Lag
+    unwind_share: float
+    ipc_cos: Array = channel("rad", "Pitch amplitude with cos(n azimuth), for each harmonic n", 3)
+    ipc_sin: Array = channel("rad", "Pitch amplitude with -sin(n azimuth), for each harmonic n", 3)
+    ipc_share: float = channel("-", "Share of the amplitudes that the limits leave room for")
+    ipc_offset: Array = channel("rad", "Pitch that individual pitch asks to add to each blade", 3)
+
+
+@kernel
+def _tabulate(s: IndividualPitchState, harmonic: int, gain: Vector, lead: Vector, dt: float) -> None:
+    for i in range(gain.count):
+        s.gain_real[harmonic - 1, i] = dt * gain.values[i] * math.cos(lead.values[i])
+        s.gain_imag[harmonic - 1, i] = dt * gain.values[i] * math.sin(lead.values[i])
+
+
+@kernel
+def start(p: IndividualPitch, s: IndividualPitchState, moments: Array, dt: float) -> None:
+    for i in range(p.harmonics.count):
+        if p.harmonics.values[i] == 1:
+            _tabulate(s, 1, p.gain_1p, p.lead_1p, dt)
+        elif p.harmonics.values[i] == 2:
+            _tabulate(s, 2, p.gain_2p, p.lead_2p, dt)
+        else:
+            _tabulate(s, 3, p.gain_3p, p.lead_3p, dt)
+    s.active = p.harmonics.count > 0
+    s.unwind_share = 1 - math.exp(-dt / p.unwind_time)
+    lag.start(s.steady_moment, p.washout_time, dt, coleman.mean(moments))
+
+
+@kernel
+def _demodulate(cyclic: complex, common: float, turn: complex) -> tuple[complex, complex, complex]:
+    """Return (2/3) sum_i value_i exp(-j n psi_i) for n = 1, 2, 3, where `turn` is exp(j psi)."""
+    back = turn.conjugate()
+    twice = back * back
+    return cyclic * back, cyclic.conjugate() * twice, 2 * common * twice * back
+
+
+@kernel
+def step(
+    p: IndividualPitch,
+    s: IndividualPitchState,
+    at: Cursor,
+    moments: Array,
+    turn: complex,
+    rotor_speed: float,
+    weight: float,
+    rest: tuple[float, float, float],
+) -> None:
+    """Fill `ipc_offset`. `turn` is exp(j azimuth), and `weight` fades the loops: at 0 they die away."""
+    common = coleman.mean(moments)
+    loads = _demodulate(coleman.phasor(moments), common - lag.step(s.steady_moment, common), turn)
+    angle = rate = acceleration = 0.0
+    for i in range(3):
+        change = weight * complex(table.read(at, s.gain_real[i]), table.read(at, s.gain_imag[i])) * loads[i]
+        s.ipc_cos[i] += change.real
+        s.ipc_sin[i] += change.imag
+        size, frequency = magnitude(complex(s.ipc_cos[i], s.ipc_sin[i])), (i + 1) * abs(rotor_speed)
+        angle += size
+        rate += size * frequency
+        acceleration += size * frequency * frequency
+
+    s.ipc_share = 1.0
+    for asked, left in ((angle, min(rest[0], weight * p.max_amplitude)), (rate, rest[1]), (acceleration, rest[2])):
+        if asked * s.ipc_share > left:
+            s.ipc_share = left / asked
+    # Cutting the amplitudes at once would itself take rate and acceleration. The limiter guards the time in between.
+    kept = 1 - s.unwind_share * (1 - s.ipc_share) if angle > 1e-12 or weight > 0 else 0.0
+    for i in range(3):
+        s.ipc_cos[i] *= kept
+        s.ipc_sin[i] *= kept
+
+    twice = turn * turn
+    first = complex(s.ipc_cos[0], s.ipc_sin[0]) * turn
+    second = complex(s.ipc_cos[1], s.ipc_sin[1]) * twice
+    third = complex(s.ipc_cos[2], s.ipc_sin[2]) * twice * turn
+    coleman.spread(third.real, first + second.conjugate(), s.ipc_offset)
+
+
+@kernel
+def unwind(s: IndividualPitchState, cut: Array, turn: complex) -> None:
+    """Take from each working integrator its harmonic of `cut`: the offsets let through, less those asked for."""
+    parts = _demodulate(coleman.phasor(cut), coleman.mean(cut), turn)
+    for i in range(3):
+        if s.ipc_cos[i] != 0:
+            s.ipc_cos[i] += 0.5 * s.unwind_share * parts[i].real
+            s.ipc_sin[i] += 0.5 * s.unwind_share * parts[i].imag

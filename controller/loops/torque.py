@@ -1,0 +1,122 @@
+"""Generator torque (Tong, section 2.4).
+
+One PI serves both transitions. In the lower half of the speed range it holds the minimum speed with any torque up to
+k w^2; in the upper half it holds rated speed with any torque from k w^2 up to the rated limit. Between the two it
+rests on that bound, and the law is k w^2. Tracking the tip-speed ratio frees the PI over the whole range instead.
+"""
+
+from enum import IntEnum
+
+from rotorloop.blocks import lag, pi
+from rotorloop.blocks.declare import channel, parameters, quantity, state
+from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.lag import Lag
+from rotorloop.blocks.pi import PI
+from rotorloop.blocks.scalar import clamp
+
+
+class Law(IntEnum):
+    K_OMEGA_SQUARED = 0
+    TIP_SPEED_RATIO = 1
+
+
+class AboveRated(IntEnum):
+    CONSTANT_POWER = 0
+    CONSTANT_TORQUE = 1
+
+
+@parameters
+class Torque:
+    """Generator torque. Torques and gains are on the generator's side of the gearbox."""
+
+    law: Law = quantity(
+        default="k_omega_squared", doc="The law below rated. Without the wind estimator it is always k_omega_squared"
+    )
+    above_rated: AboveRated = quantity(default="constant_power", doc="What to hold above rated wind")
+    gain: float = quantity("N m s^2", low=1e-9, high=1e12, doc="The k of k w^2")
+    tip_speed_ratio: float = quantity(low=0.5, high=30, doc="The ratio that the other law tracks")
+    tracking_time: float = quantity("s", low=0.001, high=100, doc="Time constant on that law's wind estimate")
+    min_speed: float = quantity("rpm", low=0, high=1e3, below="turbine.rated_speed_rpm", doc="Least rotor speed")
+    proportional_gain: float = quantity("N m s", low=0, high=1e12, doc="Torque for each rad/s of speed error")
+    integral_gain: float = quantity("N m", low=0, high=1e12, doc="Torque rate for each rad/s of speed error")
+    max_torque: float = quantity("N m", low=1e-3, high=1e10, doc="Largest demand, dampers included")
+    max_rate: float = quantity("N m/s", low=1e-3, high=1e12, doc="Fastest change of the demand")
+
+
+@state
+class TorqueState:
+    law: PI
+    tracked_speed: Lag
+    min_speed: float
+    rated_speed: float
+    rated_torque: float
+    speed_per_wind: float
+    spare: float  # the share of the upper limit that is not in use
+    law_torque: float = channel("N m", "Torque that the law asks for, without dampers")
+    on_curve: bool = channel("-", "1 while the torque is k w^2")
+
+
+@kernel
+def _ceiling(p: Torque, s: TorqueState, speed: float) -> float:
+    if p.above_rated == AboveRated.CONSTANT_TORQUE.value:
+        return min(s.rated_torque, p.max_torque)
+    return min(s.rated_torque * s.rated_speed / max(speed, 1e-6), p.max_torque)
+
+
+@kernel
+def rate(p: Torque, s: TorqueState, shaft_power: float, rotor_speed: float, gear_ratio: float, radius: float) -> None:
+    """Take over the turbine's ratings."""
+    s.min_speed = p.min_speed * gear_ratio
+    s.rated_speed = rotor_speed * gear_ratio
+    s.rated_torque = shaft_power / s.rated_speed
+    s.speed_per_wind = p.tip_speed_ratio * gear_ratio / radius
+
+
+@kernel
+def start(p: Torque, s: TorqueState, speed: float, pitched: bool, dt: float) -> float:
+    """Return the steady torque for this speed and pitch: the host's own value means nothing at the first call."""
+    ceiling = _ceiling(p, s, speed)
+    if speed < s.min_speed:
+        s.law_torque = 0.0
+    elif pitched and speed > 0.5 * (s.min_speed + s.rated_speed):
+        s.law_torque = ceiling
+    else:
+        s.law_torque = min(p.gain * speed * speed, ceiling)
+    s.law.integral = s.law_torque
+    s.spare = 1 - s.law_torque / ceiling
+    lag.start(s.tracked_speed, p.tracking_time, dt, speed)
+    return s.law_torque
+
+
+@kernel
+def step(
+    p: Torque, s: TorqueState, speed: float, top_speed: float, gain: float, wind_known: bool, wind: float, dt: float
+) -> float:
+    """Return the torque for the filtered `speed`. `gain` is the k in force, and `top_speed` the hand-over's reference."""
+    ceiling = _ceiling(p, s, speed)
+    curve = gain * max(speed, 0.0) ** 2
+    middle = 0.5 * (s.min_speed + s.rated_speed)
+    if wind_known and p.law == Law.TIP_SPEED_RATIO.value:
+        best = lag.step(s.tracked_speed, s.speed_per_wind * wind)
+        reference, low, high = clamp(best, s.min_speed, top_speed), 0.0, ceiling
+    elif speed < middle:
+        reference, low, high = s.min_speed, 0.0, min(curve, ceiling)
+    else:
+        reference, low, high = max(top_speed, middle), min(curve, ceiling), ceiling
+    if s.on_curve:
+        s.law.integral = curve  # it moves with the curve, so that crossing the middle is bumpless
+    s.law_torque = pi.step(s.law, speed - reference, p.proportional_gain, p.integral_gain * dt, low, high)
+    s.on_curve = s.law_torque == curve and s.law.integral == curve
+    s.spare = 1 - s.law_torque / ceiling
+    return s.law_torque
+
+
+@kernel
+def limit(p: Torque, s: TorqueState, base: float, damping: float, previous: float, dt: float) -> float:
+    """Return the demand. The dampers swing evenly about the base torque, and never turn the generator into a motor."""
+    inside = 1 - 2.0**-23  # rounding to the host's float32 must not cross a limit either
+    move = max(p.max_rate * dt - p.max_torque * (1 - inside), 0.5 * p.max_rate * dt)
+    wanted = clamp(base + clamp(damping, -base, base), 0.0, p.max_torque * inside)
+    demand = clamp(wanted, previous - move, previous + move)
+    s.law.integral += (demand - wanted) * dt  # unwinds with a time constant of one second
+    return demand

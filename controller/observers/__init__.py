@@ -1,0 +1,1 @@
+"""Estimators of what the turbine does not measure, one method a file."""

@@ -1,0 +1,1 @@
+"""The parameter file: its keys, its reader and its writer."""

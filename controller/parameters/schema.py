@@ -1,0 +1,95 @@
+"""Every key of a parameter file, gathered from the declarations beside the kernels."""
+
+import math
+from dataclasses import dataclass
+
+from rotorloop.blocks.declare import Field, Vector, dtype_of, leaves, members, parameters, quantity
+from rotorloop.parameters.goals import Goals
+from rotorloop.step import Settings
+
+FORMAT = 1
+Value = float | int | bool | str | tuple[float, ...]
+
+
+@parameters
+class End:
+    """Shows that the file was not cut off."""
+
+    complete: bool = quantity(doc="Always true")
+
+
+@parameters
+class Document:
+    settings: Settings  # first, so that a document's address is that of its settings
+    tuning: Goals
+    format: int = quantity(low=1, high=FORMAT, doc="Version of this file's format")
+    end: End
+
+
+@dataclass(frozen=True)
+class Key:
+    name: str
+    offset: int
+    field: Field
+
+    @property
+    def section(self) -> str:
+        return self.name.rpartition(".")[0]
+
+
+def _gather() -> dict[str, Key]:
+    """The shim relies on `format` being first and `end.complete` last."""
+    keys = [Key(path.removeprefix("settings.") + f.suffix, offset, f) for path, offset, f in leaves(Document)]
+    return {key.name: key for key in sorted(keys, key=lambda key: key.name != "format")}
+
+
+KEYS = _gather()
+SECTIONS = {name: field.kind for name, field in members(Settings).items()} | {"tuning": Goals, "end": End}
+DOCUMENT = dtype_of(Document)
+
+
+def spell(value: object) -> str:
+    """Spell a value as TOML. Anything of another type comes out as a quoted word, which the reader then refuses."""
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        short = f"{value:.7g}"
+        return short if float(short) == value else repr(value)
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(spell, value))}]"
+    return '"' + "".join(c if c.isalnum() or c in "_.+-" else "?" for c in str(value)) + '"'
+
+
+def _c_string(text: str | None) -> str:
+    return "NULL" if text is None else '"' + text.replace('"', '\\"') + '"'
+
+
+def c_header() -> str:
+    """Return `schema.h`, the shim's table of keys."""
+    index = {name: i for i, name in enumerate(KEYS)}
+    switches = {key.section: index[name] for name, key in KEYS.items() if key.field.switch or name.endswith(".enabled")}
+    kinds = {float: "RL_NUMBER", int: "RL_INTEGER", bool: "RL_FLAG", Vector: "RL_LIST"}
+    rows = []
+    for key in KEYS.values():
+        f = key.field
+        others = [
+            -1 if not name else index[name if "." in name else f"{key.section}.{name}"]
+            for name in (f.below, *f.like, "", "")
+        ]
+        cells = [
+            _c_string(key.name),
+            _c_string(None if f.default is None else spell(f.default)),
+            _c_string(", ".join(["false", "true"] if f.kind is bool else f.choices)),
+            kinds.get(f.kind, "RL_CHOICE"),
+            key.offset,
+            *(repr(x if math.isfinite(x) else math.copysign(1e300, x)) for x in (f.low, f.high, f.scale)),
+            *(f.capacity, f.least, int(f.whole), int(f.increasing)),
+            *(others[0], f"{{{others[1]}, {others[2]}}}", switches.get(key.section, -1)),
+        ]
+        rows.append("{" + ", ".join(map(str, cells)) + "},")
+    return (
+        f"enum {{ RL_FORMAT = {FORMAT}, RL_KEY_COUNT = {len(KEYS)}, RL_DOCUMENT_SIZE = {DOCUMENT.itemsize} }};\n"
+        + " \\\n    ".join(["#define RL_KEY_TABLE", *rows])
+        + "\n"
+    )

@@ -1,0 +1,82 @@
+"""A checked set of parameters."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from rotorloop import files
+from rotorloop.files import InputError, StrPath
+from rotorloop.parameters import reader, writer
+from rotorloop.parameters.schema import DOCUMENT, FORMAT, Value, spell
+
+
+def read_assignment(text: str) -> dict[str, Value]:
+    """Read one `section.key=value`, checked as far as it can be without the other keys."""
+    try:
+        values = reader.parse(text.encode(errors="replace"), whole_file=False)[0]
+    except reader.ParseError as error:
+        raise InputError(error.cause) from None
+    if len(values) != 1:
+        raise InputError(f"expected one section.key=value, not {text!r}")
+    return values
+
+
+def check_each(changes: Mapping[str, object]) -> dict[str, Value]:
+    checked: dict[str, Value] = {}
+    for name, value in changes.items():
+        checked |= read_assignment(f"{name} = {spell(value)}")
+    return checked
+
+
+class Parameters(Mapping[str, Any]):
+    """The content of a parameter file: a read-only mapping from `"section.key"` to a value in the file's unit.
+
+    Every instance has passed the checks of the library. Bad input raises `InputError`.
+    """
+
+    def __init__(self, values: Mapping[str, object], notes: Sequence[str] = ()) -> None:
+        """Take the values of a whole file. `notes` become comments at its top."""
+        given = {"format": FORMAT, "end.complete": True} | check_each(values)
+        try:
+            self._values, self._document = reader.parse(writer.render(given, ()).encode())
+        except reader.ParseError as error:
+            raise InputError(error.cause) from None
+        self.notes = tuple(notes)
+
+    @classmethod
+    def load(cls, path: StrPath) -> Self:
+        """Read a parameter file."""
+        loaded = cls.__new__(cls)
+        try:
+            loaded._values, loaded._document = reader.parse(files.read_bytes(Path(path), reader.LARGEST_FILE))
+        except reader.ParseError as error:
+            raise InputError(f"{path}, {error}") from None
+        loaded.notes = ()
+        return loaded
+
+    def save(self, path: StrPath) -> None:
+        """Write a commented parameter file, whole or not at all."""
+        files.write_text(path, writer.render(self._values, self.notes))
+
+    def replace(self, changes: Mapping[str, object]) -> Self:
+        """Return a copy with some values changed. Nothing is retuned, so the tuner's notes are dropped."""
+        return type(self)(self._values | check_each(changes))
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._values)
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return f"<Parameters for {self['turbine.rated_power'] / 1e6:g} MW, {len(self)} keys>"
+
+
+def settings_record(parameters: Parameters) -> Any:
+    """Return a fresh copy of the SI record that the kernels take."""
+    return np.frombuffer(bytearray(parameters._document), DOCUMENT)[0]["settings"]

@@ -1,0 +1,41 @@
+"""Writing values as a commented parameter file."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+
+from rotorloop.parameters.schema import KEYS, SECTIONS, Key, Value, spell
+
+WIDTH = 120
+
+
+def _comment(text: str) -> list[str]:
+    printable = "".join(c if c.isprintable() else " " for c in text)
+    return [f"# {line}" for line in textwrap.wrap(printable, WIDTH - 2, drop_whitespace=True)] or ["#"]
+
+
+def meaning(key: Key) -> str:
+    f = key.field
+    return f.doc + (f" [{f.unit}]" if f.unit else "") + (f": {' or '.join(f.choices)}" if f.choices else "")
+
+
+def _assignment(key: Key, value: Value) -> list[str]:
+    name, text = key.name.rpartition(".")[2], spell(value)
+    if len(line := f"{name} = {text}".ljust(36) + f"  # {meaning(key)}") <= WIDTH:
+        return [line]
+    if len(line := f"{name} = {text}") <= WIDTH:
+        return [*_comment(meaning(key)), line]
+    rows = textwrap.wrap(text[1:-1] + ",", WIDTH - 4, break_on_hyphens=False)
+    return [*_comment(meaning(key)), f"{name} = [", *(f"    {row}" for row in rows), "]"]
+
+
+def render(values: Mapping[str, Value], notes: Sequence[str]) -> str:
+    lines = _comment("rotorloop parameters. Units are SI unless a key's name ends in another.")
+    for note in notes:
+        lines += _comment(note)
+    section = ""
+    for key in (key for name, key in KEYS.items() if name in values):
+        if key.section != section:
+            section = key.section
+            lines += ["", f"[{section}]", *_comment(SECTIONS[section].__doc__ or "")]
+        lines += _assignment(key, values[key.name])
+    return "\n".join(lines) + "\n"

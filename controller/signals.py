@@ -1,0 +1,27 @@
+"""What the controller receives and what it demands, in SI. The manual gives the sign conventions."""
+
+from rotorloop.blocks.declare import Array, array, channel, state
+
+
+@state
+class Measurements:
+    step: float
+    generator_speed: float
+    rotor_speed: float
+    azimuth: float
+    generator_torque: float
+    pitch: Array = array(3)
+    root_moment: Array = array(3)
+    in_plane_moment: Array = array(3)
+    fore_aft_acceleration: float
+    side_acceleration: float
+    individual_pitch: bool  # whether the host obeys a demand for each blade
+
+
+@state
+class Demands:
+    pitch_demand: Array = channel("rad", "Pitch demand of each blade", 3)
+    pitch_rate_demand: Array = channel("rad/s", "The same demand, for an actuator that takes a rate", 3)
+    collective_demand: float = channel("rad", "Collective pitch demand, after the limiter")
+    collective_rate_demand: float
+    torque_demand: float = channel("N m", "Generator torque demand")

@@ -1,0 +1,1 @@
+"""The built-in plant, its wind and the figures of a run."""

@@ -1,0 +1,69 @@
+"""The figures of a run, from time series that are named and scaled as OpenFAST's output channels."""
+
+from collections.abc import Mapping
+
+import fatpack
+import numpy as np
+
+from rotorloop.blocks.declare import Array
+
+SETTLING = 60.0
+BLADE_MOMENTS = ("RootMyc1", "RootMyc2", "RootMyc3")
+PITCHES = ("BldPitch1", "BldPitch2", "BldPitch3")
+FATIGUE = {  # figure: its channels and Woehler exponent
+    "blade_del": (BLADE_MOMENTS, 10),
+    "tilt_del": (("LSSTipMys",), 4),
+    "yaw_del": (("LSSTipMzs",), 4),
+    "tower_fa_del": (("TwrBsMyt",), 4),
+    "tower_ss_del": (("TwrBsMxt",), 4),
+    "shaft_torque_del": (("RotTorq",), 4),
+}
+UNITS = {
+    **dict.fromkeys(FATIGUE, "kN m"),
+    **dict.fromkeys(("power_mean", "power_std"), "kW"),
+    **dict.fromkeys(("speed_std", "speed_max", "speed_end"), "rpm"),
+    **dict.fromkeys(("pitch_rate_rms", "demand_rate_max"), "deg/s"),
+    **dict.fromkeys(("blade_max", "shaft_bending_max", "tower_fa_max"), "kN m"),
+    "platform_pitch_std": "deg",
+}
+
+
+def settling_time(seconds: float) -> float:
+    """The start of a run that no figure counts: a minute, or half of a run shorter than two."""
+    return min(SETTLING, 0.5 * seconds)
+
+
+def equivalent_load(series: Array, exponent: float, seconds: float) -> float:
+    """Return the range that, once a second, does the damage of the series' rainflow cycles."""
+    span = float(np.ptp(series))
+    if not span > 1e-9 * np.abs(series).max():
+        return 0.0
+    try:
+        ranges = fatpack.find_rainflow_ranges(series, k=1024)
+    except (IndexError, ValueError):  # it has no reversal: half a cycle
+        return float(span * (0.5 / seconds) ** (1 / exponent))
+    return float((np.sum(ranges**exponent) / seconds) ** (1 / exponent))
+
+
+def figures(whole: Mapping[str, Array], demand_rate_max: float | None = None) -> dict[str, float]:
+    """`demand_rate_max` needs every step's demand, which only the host that made the run can know."""
+    counted = whole["Time"] >= settling_time(whole["Time"][-1])
+    kept = {name: series[counted] for name, series in whole.items()}
+    time, power, speed = kept["Time"], kept["GenPwr"], kept["RotSpeed"]
+    found = {
+        name: np.mean([equivalent_load(kept[channel], exponent, time[-1] - time[0]) for channel in channels])
+        for name, (channels, exponent) in FATIGUE.items()
+    } | {
+        "power_mean": power.mean(),
+        "power_std": power.std(),
+        "speed_std": speed.std(),
+        "speed_max": speed.max(),
+        "speed_end": speed[-1],
+        "pitch_rate_rms": np.sqrt(np.mean([(np.diff(kept[name]) / np.diff(time)) ** 2 for name in PITCHES])),
+        "demand_rate_max": demand_rate_max,
+        "blade_max": max(np.abs(kept[name]).max() for name in BLADE_MOMENTS),
+        "shaft_bending_max": np.hypot(kept["LSSTipMys"], kept["LSSTipMzs"]).max(),
+        "tower_fa_max": np.abs(kept["TwrBsMyt"]).max(),
+        "platform_pitch_std": kept["PtfmPitch"].std() if "PtfmPitch" in kept else 0.0,
+    }
+    return {name: float(f"{value:.5g}") for name, value in found.items() if value is not None}

@@ -1,0 +1,182 @@
+"""The records of the built-in plant, and how a machine and a steady point fill them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from rotorloop.blocks.declare import Array, allocate, array, state
+from rotorloop.turbine import bem
+from rotorloop.turbine.blade import ANGLES, SECTIONS
+from rotorloop.turbine.linear import AZIMUTH, EDGE, FLAP, FREEDOMS, TWIST, X, Y
+from rotorloop.turbine.machine import Machine
+from rotorloop.turbine.operation import Point
+
+POLAR_POINTS = len(ANGLES)
+LOCKED = 1e30  # the mass that keeps a degree of freedom still
+
+
+@state
+class Tower:
+    stiffness: float
+    damping: float
+    slope: float
+    base_inertia: float
+    base_weight: float
+
+
+@state
+class BladeModel:
+    radius: Array = array(SECTIONS)
+    width: Array = array(SECTIONS)
+    chord: Array = array(SECTIONS)
+    twist: Array = array(SECTIONS)
+    mass: Array = array(SECTIONS)
+    prebend_slope: Array = array(SECTIONS)
+    flap_slope: Array = array(SECTIONS)
+    shape: Array = array(2, SECTIONS)  # flap, then edge, here and below
+    polar: Array = array(SECTIONS, POLAR_POINTS, 2)
+    root_radius: float
+    tip_radius: float
+    mode_twist: float
+    first_moment: float  # sums over the sections of mass times radius, and so on, with the arm measured from the root
+    arm_mass: float
+    arm_moment: float
+    mode_mass: Array = array(2)
+    mode_weight: Array = array(2)
+    mode_moment: Array = array(2)
+    mode_stiffness: Array = array(2)
+    mode_stiffening: Array = array(2)
+    mode_damping: Array = array(2)
+
+
+@state
+class Model:
+    blade: BladeModel
+    towers: list[Tower] = array(2)
+    mass: Array = array(FREEDOMS, FREEDOMS)  # the part that does not change
+    cone: float
+    tilt: float
+    overhang: float
+    hub_z: float
+    hub_lever: float  # the hub's height above the tower's base
+    shadow_radius: float
+    air_density: float
+    gear_ratio: float
+    gearbox_efficiency: float
+    generator_efficiency: float
+    geared_inertia: float
+    shaft_stiffness: float
+    shaft_damping: float
+    actuator_frequency: float
+    actuator_damping: float
+
+
+@state
+class BladeState:
+    pitch: float
+    pitch_rate: float
+    pitch_demand: float
+    attack: Array = array(SECTIONS)  # the angle of attack that the lift has caught up with
+    induced: Array = array(SECTIONS)
+    swirl: Array = array(SECTIONS)
+    normal_force: Array = array(SECTIONS)
+    tangential_force: Array = array(SECTIONS)
+    root_moment: float
+    in_plane_moment: float
+    thrust: float
+
+
+@state
+class Plant:
+    time: float
+    position: Array = array(FREEDOMS)
+    velocity: Array = array(FREEDOMS)
+    acceleration: Array = array(FREEDOMS)
+    mass: Array = array(FREEDOMS, FREEDOMS)
+    blades: list[BladeState] = array(3)
+    generator_torque: float
+    rotor_wind: float  # along the shaft, averaged over the swept area
+    hub_wind: float
+    yaw_error: float
+    shaft_torque: float
+    tilt_moment: float
+    yaw_moment: float
+    base_moment: Array = array(2)
+
+
+def _fill(record: Any, **values: Any) -> None:
+    for name, value in values.items():
+        record[name] = value
+
+
+def make_model(machine: Machine, actuator_frequency: float, actuator_damping: float) -> Any:
+    model, blade, train = allocate(Model), machine.blade, machine.drive_train
+    modes, arm = (blade.flap, blade.edge), blade.radius - blade.root_radius
+    shape = np.array([mode.shape for mode in modes])
+    modal_mass = shape**2 @ blade.mass
+    shared = ("radius", "width", "chord", "twist", "mass", "prebend_slope", "root_radius", "tip_radius", "mode_twist")
+    _fill(
+        model["blade"],
+        **{name: getattr(blade, name) for name in shared},
+        flap_slope=blade.flap.slope,
+        shape=shape,
+        polar=np.stack([blade.lift, blade.drag], axis=-1),
+        first_moment=blade.mass @ blade.radius,
+        arm_mass=blade.mass @ arm,
+        arm_moment=blade.mass @ (arm * blade.radius),
+        mode_mass=modal_mass,
+        mode_weight=shape @ blade.mass,
+        mode_moment=shape @ (blade.mass * blade.radius),
+        mode_stiffness=modal_mass * [mode.frequency**2 for mode in modes],
+        mode_stiffening=modal_mass * [mode.stiffening for mode in modes],
+        mode_damping=modal_mass * [2 * mode.damping * mode.frequency for mode in modes],
+    )
+    for record, mode in zip(model["towers"], (machine.fore_aft, machine.side), strict=True):
+        _fill(record, stiffness=mode.mass * mode.frequency**2, damping=2 * mode.damping * mode.mass * mode.frequency)
+        _fill(record, slope=mode.slope, base_inertia=mode.base_inertia, base_weight=mode.base_weight)
+    mass = np.diag(np.r_[np.zeros(FLAP), np.repeat(modal_mass, 3)])
+    mass[:FLAP, :FLAP] = machine.rigid_mass()
+    if not machine.flexible_shaft:
+        mass[TWIST, TWIST] = LOCKED
+    if not machine.flexible_edge:
+        mass[EDGE:, EDGE:] = LOCKED * np.eye(3)
+    _fill(
+        model,
+        mass=mass,
+        cone=machine.cone,
+        tilt=machine.nacelle.tilt,
+        overhang=machine.nacelle.overhang,
+        hub_z=machine.nacelle.hub_z,
+        hub_lever=machine.columns[0].length + machine.nacelle.hub_z,
+        shadow_radius=machine.shadow_radius,
+        air_density=machine.air_density,
+        gear_ratio=train.gear_ratio,
+        gearbox_efficiency=train.gearbox_efficiency,
+        generator_efficiency=train.generator_efficiency,
+        geared_inertia=machine.geared_inertia,
+        shaft_stiffness=train.stiffness if machine.flexible_shaft else 0,
+        shaft_damping=train.damping if machine.flexible_shaft else 0,
+        actuator_frequency=actuator_frequency,
+        actuator_damping=actuator_damping,
+    )
+    return model
+
+
+def make_plant(machine: Machine, point: Point) -> Any:
+    """Return the plant near its equilibrium at a steady point."""
+    plant, blade, train = allocate(Plant), machine.blade, machine.drive_train
+    flow = bem.solve(machine, point.wind, point.speed, point.pitch)
+    for record in plant["blades"]:
+        _fill(record, pitch=point.pitch, pitch_demand=point.pitch, attack=flow.attack, induced=flow.wind - flow.normal_speed)
+    torque = max(float(flow.torque), 0.0)
+    plant["generator_torque"] = torque * train.gearbox_efficiency / train.gear_ratio
+    position = plant["position"]
+    position[X] = flow.thrust / (machine.fore_aft.mass * machine.fore_aft.frequency**2)
+    position[Y] = -machine.side.slope * torque / (machine.side.mass * machine.side.frequency**2)
+    position[TWIST] = torque / train.stiffness if machine.flexible_shaft else 0
+    flap = blade.flap
+    stiffness = blade.mass @ flap.shape**2 * (flap.frequency**2 + flap.stiffening * point.speed**2)
+    position[FLAP:EDGE] = flow.normal_force @ flap.shape * math.cos(point.pitch) / stiffness
+    plant["velocity"][AZIMUTH] = point.speed
+    return plant

@@ -1,0 +1,141 @@
+"""The built-in plant's mechanics. The degrees of freedom are those of `rotorloop.turbine.linear`."""
+
+import math
+
+from rotorloop.blocks.declare import Array
+from rotorloop.blocks.jit import kernel
+from rotorloop.simulation import aerodynamics
+from rotorloop.simulation.aerodynamics import Grid
+from rotorloop.simulation.model import Model, Plant
+from rotorloop.turbine.blade import SECTIONS
+from rotorloop.turbine.linear import AZIMUTH, EDGE, FLAP, FREEDOMS, TWIST, X, Y
+from rotorloop.turbine.tower import GRAVITY
+
+LONGEST_STEP = 0.0101
+ACTUATOR_SUBSTEPS = 10
+
+
+@kernel
+def _solve(matrix: Array, vector: Array) -> None:
+    """Solve in place by elimination, reading only the upper triangle of a positive definite matrix."""
+    for i in range(FREEDOMS):
+        for j in range(i + 1, FREEDOMS):
+            factor = matrix[i, j] / matrix[i, i]
+            for k in range(j, FREEDOMS):
+                matrix[j, k] -= factor * matrix[i, k]
+            vector[j] -= factor * vector[i]
+    for i in range(FREEDOMS - 1, -1, -1):
+        for j in range(i + 1, FREEDOMS):
+            vector[i] -= matrix[i, j] * vector[j]
+        vector[i] /= matrix[i, i]
+
+
+@kernel
+def _directions(m: Model, s: Plant, i: int) -> tuple[float, float, tuple[float, float], tuple[float, float]]:
+    """Return the sine and cosine of blade i's azimuth, and how far its two modes move it downwind and forwards."""
+    azimuth, angle = s.position[AZIMUTH] + i * 2 * math.pi / 3, s.blades[i].pitch + m.blade.mode_twist
+    return math.sin(azimuth), math.cos(azimuth), (math.cos(angle), -math.sin(angle)), (math.sin(angle), math.cos(angle))
+
+
+@kernel
+def _add_blade(m: Model, s: Plant, i: int) -> None:
+    """Add blade i's forces (to `acceleration`) and masses, and start its root moments, which still lack inertia."""
+    b, own, q, v, force = m.blade, s.blades[i], s.position, s.velocity, s.acceleration
+    sine, cosine, out, lead = _directions(m, s, i)
+    spin, coned = v[AZIMUTH] ** 2, math.cos(m.cone)
+    nod, roll = m.towers[0].slope, m.towers[1].slope
+    own.thrust = own.root_moment = own.in_plane_moment = 0.0
+    sideways = torque = bending = 0.0
+    for k in range(SECTIONS):
+        r, normal, tangential = b.radius[k], own.normal_force[k], own.tangential_force[k]
+        own.thrust += normal * coned
+        sideways += tangential
+        bending += normal * r
+        torque += tangential * r * coned
+        normal += b.mass[k] * (GRAVITY * math.sin(m.tilt) + (GRAVITY * cosine - spin * r) * m.cone)
+        tangential += b.mass[k] * GRAVITY * sine
+        own.root_moment += normal * (r - b.root_radius)
+        own.in_plane_moment += tangential * (r - b.root_radius)
+        force[FLAP + i] += b.shape[0, k] * (normal * out[0] + tangential * lead[0])
+        force[EDGE + i] += b.shape[1, k] * (normal * out[1] + tangential * lead[1])
+    force[X] += own.thrust * (1 + nod * m.hub_z) + nod * cosine * bending
+    force[Y] -= roll * torque + cosine * (1 + roll * m.hub_z) * sideways
+    force[AZIMUTH] += torque
+
+    for mode in range(2):
+        n = FLAP + 3 * mode + i
+        stiffness = b.mode_stiffness[mode] + spin * (b.mode_stiffening[mode] - b.mode_mass[mode] * lead[mode] ** 2)
+        force[n] -= stiffness * q[n] + b.mode_damping[mode] * v[n]
+        relief = spin * b.mode_moment[mode] * out[mode] * q[n]
+        own.root_moment += GRAVITY * cosine * b.mode_weight[mode] * out[mode] * q[n] - relief
+        force[X] -= nod * cosine * relief
+        whirl = 2 * v[AZIMUTH] * sine * v[n] + spin * cosine * q[n]
+        force[Y] -= (1 + roll * m.hub_z) * b.mode_weight[mode] * lead[mode] * whirl
+        s.mass[X, n] = out[mode] * ((1 + nod * m.hub_z) * b.mode_weight[mode] + nod * cosine * b.mode_moment[mode])
+        s.mass[Y, n] = -lead[mode] * (roll * b.mode_moment[mode] + cosine * (1 + roll * m.hub_z) * b.mode_weight[mode])
+        s.mass[AZIMUTH, n] = lead[mode] * b.mode_moment[mode]
+
+
+@kernel
+def _finish_loads(m: Model, s: Plant) -> None:
+    """Take the inertial loads off the root moments, and sum the loads on the hub and the tower's base."""
+    b, q, a = m.blade, s.position, s.acceleration
+    nod, roll = m.towers[0].slope, m.towers[1].slope
+    s.tilt_moment = s.yaw_moment = 0.0
+    thrust = sideways = 0.0
+    for i in range(3):
+        own = s.blades[i]
+        sine, cosine, out, lead = _directions(m, s, i)
+        own.root_moment -= a[X] * ((1 + nod * m.hub_z) * b.arm_mass + nod * cosine * b.arm_moment)
+        own.in_plane_moment -= (a[AZIMUTH] - roll * a[Y]) * b.arm_moment - cosine * a[Y] * (1 + roll * m.hub_z) * b.arm_mass
+        for mode in range(2):
+            n, arm = FLAP + 3 * mode + i, b.mode_moment[mode] - b.root_radius * b.mode_weight[mode]
+            own.root_moment -= arm * out[mode] * a[n]
+            own.in_plane_moment -= arm * lead[mode] * a[n]
+            own.thrust -= b.mode_weight[mode] * out[mode] * a[n]
+        at_hub = own.root_moment + b.root_radius * own.thrust
+        s.tilt_moment += cosine * at_hub
+        s.yaw_moment += sine * at_hub
+        thrust += own.thrust
+        sideways -= cosine * own.tangential_force.sum()
+    braking = s.generator_torque * m.gear_ratio / m.gearbox_efficiency
+    s.shaft_torque = braking + m.geared_inertia * (a[AZIMUTH] - a[TWIST])
+    s.base_moment[0] = m.hub_lever * thrust + s.tilt_moment - m.towers[0].base_inertia * a[X] + m.towers[0].base_weight * q[X]
+    s.base_moment[1] = s.shaft_torque - m.hub_lever * sideways + m.towers[1].base_inertia * a[Y] - m.towers[1].base_weight * q[Y]
+
+
+@kernel
+def evaluate(m: Model, s: Plant, grid: Grid, direction: Array, dt: float) -> None:
+    """Set the accelerations and loads of the present state. `dt` is the step that `advance` will take."""
+    q, v, force = s.position, s.velocity, s.acceleration
+    for i in range(FREEDOMS):
+        force[i] = 0.0
+        for j in range(i, FREEDOMS):
+            s.mass[i, j] = m.mass[i, j]
+    for plane in (X, Y):
+        force[plane] = -m.towers[plane].stiffness * q[plane] - m.towers[plane].damping * v[plane]
+    braking = s.generator_torque * m.gear_ratio / m.gearbox_efficiency
+    force[AZIMUTH] = -braking
+    force[TWIST] = braking - m.shaft_stiffness * q[TWIST] - m.shaft_damping * v[TWIST]
+    aerodynamics.observe(m, s, grid, direction)
+    for i in range(3):
+        aerodynamics.load_blade(m, s, i, grid, dt)
+        _add_blade(m, s, i)
+    _solve(s.mass, force)
+    _finish_loads(m, s)
+
+
+@kernel
+def advance(m: Model, s: Plant, dt: float) -> None:
+    """Take a symplectic Euler step, which neither feeds nor drains a lightly damped mode."""
+    for i in range(FREEDOMS):
+        s.velocity[i] += dt * s.acceleration[i]
+        s.position[i] += dt * s.velocity[i]
+    h, frequency = dt / ACTUATOR_SUBSTEPS, m.actuator_frequency
+    for i in range(3):
+        own = s.blades[i]
+        for _ in range(ACTUATOR_SUBSTEPS):
+            own.pitch_rate += h * frequency**2 * (own.pitch_demand - own.pitch)
+            own.pitch_rate /= 1 + 2 * h * m.actuator_damping * frequency
+            own.pitch += h * own.pitch_rate
+    s.time += dt

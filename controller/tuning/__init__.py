@@ -1,0 +1,1 @@
+"""Turbine in, parameters out: a file for each loop."""

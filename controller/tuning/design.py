@@ -1,0 +1,139 @@
+"""The values chosen so far, and the linear closed loops on which each further choice is checked."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rotorloop.analysis.feedback import Feedback, close, parallel, series, transfer
+from rotorloop.blocks.declare import Array, Vector
+from rotorloop.files import InputError
+from rotorloop.parameters.schema import KEYS, Value
+from rotorloop.turbine import linear
+from rotorloop.turbine.linear import System
+from rotorloop.turbine.machine import Machine
+from rotorloop.turbine.operation import Point
+
+DELAY = 0.025  # s, between a measurement and its effect: what holding a demand for a step of 50 ms adds
+
+
+@dataclass(frozen=True)
+class Station:
+    """An operating point. Above rated, `entry` is its place in the gain tables; below rated it is None."""
+
+    point: Point
+    entry: int | None
+    feedback: Feedback
+
+
+Law = Callable[["Design", Station], System | None]
+
+
+class Design:
+    """Keys are those of the file; values pass in and out in SI. What the user has set is never overwritten."""
+
+    def __init__(self, machine: Machine, fixed: Mapping[str, Value]) -> None:
+        self.machine = machine
+        self.fixed = frozenset(fixed)
+        self.values: dict[str, Value] = {n: k.field.default for n, k in KEYS.items() if k.field.default is not None}
+        self.values |= fixed
+        self.stations: list[Station] = []
+        self.laws: dict[str, Law] = {}
+        self.notes: list[str] = []
+
+    def put(self, name: str, value: ArrayLike) -> None:
+        if name not in self.fixed:
+            field = KEYS[name].field
+            rounded = tuple(float(f"{x / field.scale:.6g}") for x in np.ravel(value))
+            self.values[name] = rounded if field.kind is Vector else rounded[0]
+
+    def __getitem__(self, name: str) -> float:
+        return float(self.table(name)[0])
+
+    def table(self, name: str) -> Array:
+        return np.array(self.values[name], float, ndmin=1) * KEYS[name].field.scale
+
+    def along(self, name: str, axis: str) -> Array:
+        """Return a table with one value for each of the axis's."""
+        values, length = self.table(name), len(self.table(axis))
+        if len(values) not in (1, length):
+            raise InputError(f"{name} has {len(values)} values, but needs one, or {length} to match {axis}")
+        return np.broadcast_to(values, length)
+
+    def at(self, name: str, station: Station) -> float:
+        return float(self.along(name, "schedule.pitch_deg")[station.entry])
+
+    def put_at(self, name: str, station: Station, value: float) -> None:
+        values = self.along(name, "schedule.pitch_deg").copy() if name in self.values else 0 * self.table("schedule.pitch_deg")
+        values[station.entry] = value
+        self.put(name, values)
+
+    @property
+    def rated_speed(self) -> float:
+        return self["turbine.rated_speed_rpm"]
+
+    @property
+    def rated_torque(self) -> float:
+        """On the generator's side."""
+        shaft_power = self["turbine.rated_power"] / self["turbine.generator_efficiency"]
+        return shaft_power / (self.rated_speed * self["turbine.gear_ratio"])
+
+    @property
+    def gearing(self) -> float:
+        """The rotor's torque for each unit of the generator's."""
+        return self["turbine.gear_ratio"] / self["turbine.gearbox_efficiency"]
+
+    @property
+    def above_rated(self) -> list[Station]:
+        return [station for station in self.stations if station.entry is not None]
+
+    def add_station(self, point: Point, entry: int | None) -> None:
+        frequency, damping = self["actuator.frequency_hz"], self["actuator.damping"]
+        lag = np.polymul([1 / frequency**2, 2 * damping / frequency, 1], [DELAY, 1]).tolist()
+        actuators = [transfer([1], lag, name, name) for name in linear.PITCH]
+        drives = parallel([*actuators, transfer([1], [DELAY, 1], "torque", "torque")])
+        plant = series(_turning(drives, point.speed, len(lag) - 1), linear.linearise(self.machine, point))
+        self.stations.append(Station(point, entry, Feedback(plant)))
+
+    def laws_at(self, station: Station) -> dict[str, System]:
+        return {name: system for name, law in self.laws.items() if (system := law(self, station))}
+
+    def closed(self, station: Station, *names: str) -> System:
+        """Return the plant with these laws closed around it."""
+        return close(station.feedback.plant, [law for name, law in self.laws_at(station).items() if name in names])
+
+    def margins(self, station: Station) -> dict[str, float]:
+        """Return each loop's modulus margin, all zero where the closed loop is unstable."""
+        laws = self.laws_at(station)
+        if not laws or not station.feedback.is_stable(laws):
+            return dict.fromkeys(laws, 0.0)
+        return station.feedback.margins(laws)
+
+    def back_off(self, stations: Sequence[Station], apply: Callable[[float], None]) -> None:
+        """Call `apply` with the largest scale up to 1 at which every loop keeps the margin that is asked for.
+
+        A loop that lacks it even at a small scale, as one that the user has set may, need only keep most of its own.
+        """
+        goal, low, high = self["tuning.modulus_margin"], 0.02, 1.0
+
+        def margins(scale: float) -> list[float]:
+            apply(scale)
+            return [margin for station in stations for margin in self.margins(station).values()]
+
+        if min(margins(high), default=goal) >= goal:
+            return
+        needed = [goal if margin >= goal or margin == 0 else 0.95 * margin for margin in margins(low)]
+        for _ in range(6):
+            middle = 0.5 * (low + high)
+            holds = all(margin >= least for margin, least in zip(margins(middle), needed, strict=False))
+            low, high = (middle, high) if holds else (low, middle)
+        apply(low)
+
+
+def _turning(drives: System, speed: float, order: int) -> System:
+    """The pitch actuators turn with the blades, which couples the states of the cos and sin ones."""
+    a = drives.a.copy()
+    cosine, sine = np.arange(order, 2 * order), np.arange(2 * order, 3 * order)
+    a[cosine, sine], a[sine, cosine] = -speed, speed
+    return System(a, drives.b, drives.c, drives.d, drives.inputs, drives.outputs)

@@ -1,0 +1,49 @@
+"""The drive-train damper: its band is placed so that the torque opposes the mode's speed despite the delay."""
+
+from rotorloop.analysis.feedback import transfer
+from rotorloop.tuning import modes
+from rotorloop.tuning.design import Design, Station
+from rotorloop.turbine.linear import System
+
+HIGHEST_MODE = 50.0  # rad/s; beyond it, a sampled damper does more harm than good
+
+
+def mode(d: Design) -> modes.Mode | None:
+    """Return the lowest torsional mode that the generator's speed shows clearly, if the deck has one."""
+    plant = d.above_rated[len(d.above_rated) // 2].feedback.plant
+    found = [
+        (pole, residue)
+        for pole, residue in modes.modes(plant, "torque", "generator_speed")
+        if 0.8 * d.machine.blade.edge.frequency < pole.imag < HIGHEST_MODE and -pole.real < 0.2 * pole.imag
+    ]
+    rigid = d.gearing * d["turbine.gear_ratio"] / d.machine.inertia
+    strongest = max((abs(residue) for _, residue in found), default=0.0)
+    clear = [(pole, residue) for pole, residue in found if abs(residue) > max(0.2 * strongest, 0.02 * rigid)]
+    return min(clear, key=lambda mode: mode[0].imag, default=None)
+
+
+def law(d: Design, station: Station) -> System | None:
+    if not d["drive_train_damper.enabled"]:
+        return None
+    centre = d["drive_train_damper.frequency_hz"]
+    width = 2 * d["drive_train_damper.damping"] * centre
+    return transfer([d["drive_train_damper.gain"] * width, 0], [1, width, centre**2], "generator_speed", "torque")
+
+
+def tune(d: Design) -> None:
+    d.put("drive_train_damper.max_torque", 0.1 * d.rated_torque)
+    d.laws["drive-train damper"] = law
+    if (found := mode(d)) is None:
+        d.put("drive_train_damper.frequency_hz", d.machine.blade.edge.frequency)
+        d.put("drive_train_damper.gain", 0)
+        if "drive_train_damper.gain" not in d.fixed:
+            d.values["drive_train_damper.enabled"] = d.values["drive_train_damper.enabled"] and "drive_train_damper.enabled" in d.fixed
+        return
+    damping = d["drive_train_damper.damping"]
+    d.put("drive_train_damper.frequency_hz", modes.band_centre(found[0].imag, modes.best_lead(found), damping))
+    centre = d["drive_train_damper.frequency_hz"]
+    shape = modes.integrator(centre, damping)
+    gain = modes.damper_gain(found, shape, d["tuning.drive_train_damping"]) / (2 * damping * centre)
+    # Where the generator is the heavy end it hardly takes part in the mode, and a large gain would only ripple the power.
+    gain = min(max(gain, 0.0), 10 * d.rated_torque / (d.rated_speed * d["turbine.gear_ratio"]))
+    d.back_off(d.stations, lambda scale: d.put("drive_train_damper.gain", scale * gain))

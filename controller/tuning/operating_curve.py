@@ -1,0 +1,77 @@
+"""The steady part of a tuning: ratings, the torque gain, peak shaving, and the points on which loops are designed."""
+
+import math
+
+import numpy as np
+
+from rotorloop.files import InputError
+from rotorloop.tuning.design import Design
+from rotorloop.turbine import bem, operation
+from rotorloop.turbine.operation import Point
+
+CUT_IN = 3.0
+SCHEDULE = np.radians([2, 4, 6.5, 9.5, 13, 17, 21, 26, 32])  # above the best pitch
+
+
+def _ratings(d: Design) -> None:
+    train = d.machine.drive_train
+    d.put("turbine.gear_ratio", train.gear_ratio)
+    d.put("turbine.generator_efficiency", train.generator_efficiency)
+    d.put("turbine.gearbox_efficiency", train.gearbox_efficiency)
+    d.put("turbine.rotor_radius", d.machine.radius)
+    d.put("torque.max_torque", 1.1 * d.rated_torque)
+    d.put("torque.max_rate", 0.9 * d.rated_torque)
+    d.put("sensors.max_rotor_speed_rpm", 3 * d.rated_speed)
+    d.put("sensors.max_torque", 5 * d.rated_torque)
+
+
+def _refuse_ratings(d: Design, why: str) -> InputError:
+    power, rpm = d["turbine.rated_power"], d.rated_speed * 30 / math.pi
+    return InputError(
+        f"a rotor of {d.machine.radius:.0f} m radius {why} {power:g} W at {rpm:g} rpm. "
+        "The rated power is in watts, and the rated speed is the rotor's, in rpm"
+    )
+
+
+def _least_pitch(d: Design, best: operation.Optimum, rated_wind: float) -> None:
+    machine, stop = d.machine, d["actuator.min_angle_deg"]
+    winds = np.r_[np.linspace(min(CUT_IN, 0.5 * rated_wind), rated_wind, 30), rated_wind * np.linspace(1.05, 2.5, 12)]
+    speeds = np.clip(best.tip_speed_ratio * winds / machine.radius, d["torque.min_speed_rpm"], d.rated_speed)
+    slowest = speeds <= d["torque.min_speed_rpm"]
+    pitch = np.where(slowest, operation.pitch_for_power(machine, winds, speeds, stop), best.pitch)
+    peak = bem.solve(machine, winds, speeds, pitch).thrust[winds <= rated_wind].max()
+    pitch = np.maximum(pitch, operation.pitch_for_thrust(machine, winds, speeds, d["tuning.thrust_limit"] * peak, stop))
+    d.put("min_pitch.wind", winds)
+    d.put("min_pitch.by_wind_deg", np.interp(d.table("min_pitch.wind"), winds, pitch))
+
+    power = bem.solve(machine, winds, speeds, pitch).torque * speeds / (d.rated_torque * d.gearing * d.rated_speed)
+    d.put("min_pitch.power", np.linspace(0, 1, 21))
+    d.put("min_pitch.by_power_deg", np.interp(d.table("min_pitch.power"), np.maximum.accumulate(power), pitch))
+
+
+def tune(d: Design) -> None:
+    _ratings(d)
+    machine, ratio, torque = d.machine, d["turbine.gear_ratio"], d.rated_torque * d.gearing
+    if not 20 < d.rated_speed * machine.radius < 160:
+        raise _refuse_ratings(d, f"has a tip speed of {d.rated_speed * machine.radius:.0f} m/s for")
+    best = operation.optimum(machine, d["actuator.min_angle_deg"])
+    rated_wind = float(operation.wind_for_torque(machine, d.rated_speed, best.pitch, torque)[0])
+    swept = 0.5 * machine.air_density * math.pi * machine.radius**2
+    if not rated_wind < 25 or torque * d.rated_speed < swept * best.power_coefficient * 4**3:
+        raise _refuse_ratings(d, "has no rated wind between 4 and 25 m/s for")
+
+    d.put("torque.gain", best.torque_gain / (d.gearing * ratio**2))
+    d.put("torque.tip_speed_ratio", best.tip_speed_ratio)
+    d.put("torque.min_speed_rpm", min(best.tip_speed_ratio * CUT_IN / machine.radius, 0.6 * d.rated_speed))
+    d.put("sensors.max_root_moment", 10 * bem.solve(machine, rated_wind, d.rated_speed, best.pitch).root_moment)
+    _least_pitch(d, best, rated_wind)
+
+    for speed in (max(d["torque.min_speed_rpm"], 0.2 * d.rated_speed), d.rated_speed):
+        d.add_station(Point(min(speed * machine.radius / best.tip_speed_ratio, rated_wind), speed, best.pitch), None)
+    pitches = best.pitch + SCHEDULE
+    d.put("schedule.pitch_deg", pitches[operation.wind_for_torque(machine, d.rated_speed, pitches, torque) < 45])
+    pitches = d.table("schedule.pitch_deg")
+    for entry, wind in enumerate(operation.wind_for_torque(machine, d.rated_speed, pitches, torque)):
+        if not wind < 60:
+            raise InputError(f"schedule.pitch_deg: no wind gives rated power at {math.degrees(pitches[entry]):g} degrees")
+        d.add_station(Point(float(wind), d.rated_speed, float(pitches[entry])), entry)

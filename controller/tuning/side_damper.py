@@ -1,0 +1,25 @@
+"""The side-side damper: the gain that adds the wanted damping to the tower's mode."""
+
+from rotorloop.analysis.feedback import transfer
+from rotorloop.tuning import modes
+from rotorloop.tuning.design import Design, Station
+from rotorloop.turbine.linear import System
+
+
+def law(d: Design, station: Station) -> System | None:
+    if not d["side_damper.enabled"]:
+        return None
+    centre = d["side_damper.frequency_hz"]
+    poles = [1, 2 * d["side_damper.damping"] * centre, centre**2]
+    return transfer([d["side_damper.gain"], 0], poles, "side_acceleration", "torque")
+
+
+def tune(d: Design) -> None:
+    frequency = d.machine.side.frequency
+    d.put("side_damper.max_torque", 0.1 * d.rated_torque)
+    d.put("side_damper.frequency_hz", 0.1 * frequency)  # low enough to cost under 10 degrees of phase
+    mode = modes.nearest(d.above_rated[len(d.above_rated) // 2].feedback.plant, frequency, "torque", "side_acceleration")
+    shape = modes.integrator(d["side_damper.frequency_hz"], d["side_damper.damping"])
+    gain = modes.damper_gain(mode, shape, d["tuning.side_damping"])
+    d.laws["side-side damper"] = law
+    d.back_off(d.stations, lambda scale: d.put("side_damper.gain", scale * gain))

@@ -1,0 +1,24 @@
+"""The speed filter: a notch on the blades' passing at rated speed, one on the drive train, and a low-pass beyond 3p."""
+
+from rotorloop.analysis.feedback import series, transfer
+from rotorloop.tuning import drive_train_damper
+from rotorloop.tuning.design import Design
+from rotorloop.turbine.linear import System
+
+
+def tune(d: Design) -> None:
+    mode = drive_train_damper.mode(d)
+    d.put("speed_filter.corner_hz", 5 * d.rated_speed)
+    d.put("speed_filter.notches_hz", [3 * d.rated_speed, *([abs(mode[0])] if mode else [])])
+
+
+def model(d: Design) -> System:
+    """From `generator_speed` to `filtered_speed`."""
+    corner, centres = d["speed_filter.corner_hz"], "speed_filter.notches_hz"
+    poles = [1, 2 * d["speed_filter.damping"] * corner, corner**2]
+    system = transfer([corner**2], poles, "generator_speed", "filtered_speed")
+    widths, depths = (d.along(f"speed_filter.notch_{part}", centres) for part in ("width", "depth"))
+    for centre, width, depth in zip(d.table(centres), widths, depths, strict=True):
+        zeros, poles = [1, 2 * width * (1 - depth) * centre, centre**2], [1, 2 * width * centre, centre**2]
+        system = series(system, transfer(zeros, poles, "filtered_speed", "filtered_speed"))
+    return system

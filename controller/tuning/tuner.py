@@ -1,0 +1,75 @@
+"""Turbine in, parameters out. Loops are closed one after another, each as strong as the margins of all allow."""
+
+import math
+from collections.abc import Callable, Mapping
+
+from rotorloop.files import InputError
+from rotorloop.parameters.values import Parameters, check_each
+from rotorloop.tuning import (
+    drive_train_damper,
+    fore_aft_damper,
+    ipc,
+    operating_curve,
+    pitch,
+    rotor_wind,
+    side_damper,
+    speed_filter,
+    torque,
+)
+from rotorloop.tuning.design import Design
+from rotorloop.turbine.turbine import Turbine, machine_of
+
+STAGES = (operating_curve, speed_filter, drive_train_damper, side_damper, fore_aft_damper, torque, pitch, ipc, rotor_wind)
+
+
+def design(turbine: Turbine, settings: Mapping[str, object], advance: Callable[[], object] = lambda: None) -> Design:
+    """Run every stage, calling `advance` after each."""
+    ratings = {"turbine.rated_power": turbine.rated_power, "turbine.rated_speed_rpm": turbine.rated_rpm}
+    fixed = check_each({name: value for name, value in ratings.items() if value is not None}) | check_each(settings)
+    if not ratings.keys() <= fixed.keys():
+        raise InputError(f"{turbine.name}: a deck holds no ratings, so tuning needs the rated power and the rated speed")
+    d = Design(machine_of(turbine), fixed)
+    for stage in STAGES:
+        stage.tune(d)
+        advance()
+    return d
+
+
+def least_margins(d: Design) -> dict[str, tuple[float, float]]:
+    """Return each loop's least modulus margin over the operating range, and the wind at which it occurs."""
+    found = [(margin, s.point.wind, name) for s in d.stations for name, margin in d.margins(s).items()]
+    return {name: min((margin, wind) for margin, wind, loop in found if loop == name) for *_, name in found}
+
+
+def warnings(d: Design, margins: Mapping[str, tuple[float, float]]) -> list[str]:
+    goal = d["tuning.modulus_margin"]
+    if unstable := [wind for margin, wind in margins.values() if margin == 0]:
+        short = [f"The closed loop is UNSTABLE on the linear model at {min(unstable):.1f} m/s."]
+    else:
+        short = [
+            f"The {name} loop's margin is {margin:.2f} at {wind:.1f} m/s, short of {goal:g}."
+            for name, (margin, wind) in margins.items()
+            if margin < goal - 0.005
+        ]
+    return [*d.machine.notes, *short]
+
+
+def parameters_of(turbine: Turbine, d: Design, margins: Mapping[str, tuple[float, float]]) -> Parameters:
+    fore_aft, side = (mode.frequency / (2 * math.pi) for mode in (d.machine.fore_aft, d.machine.side))
+    notes = [
+        f"Tuned for {turbine.name}. Tower modes: {fore_aft:.3f} Hz fore-aft and {side:.3f} Hz side-side.",
+        "Least modulus margin of each loop on the linear model, with the gain and phase margins that it guarantees:",
+    ]
+    for name, (margin, wind) in margins.items():
+        gain, phase = -20 * math.log10(max(1 - margin, 0.01)), math.degrees(2 * math.asin(min(margin, 1) / 2))
+        notes.append(f"  {name}: {margin:.2f} at {wind:.1f} m/s ({gain:.1f} dB, {phase:.0f} deg)")
+    return Parameters(d.values, notes + [f"Warning: {text}" for text in warnings(d, margins)])
+
+
+def tune(turbine: Turbine, settings: Mapping[str, object] | None = None) -> Parameters:
+    """Return the recommended controller. Each of `settings` (`"section.key"`: value) holds; the rest is tuned around it.
+
+    The result's `notes` state the margins, and warn where one falls short.
+    """
+    d = design(turbine, settings or {})
+    return parameters_of(turbine, d, least_margins(d))

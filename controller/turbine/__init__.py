@@ -1,0 +1,1 @@
+"""What a turbine is: its description, its aerodynamics and its linear model."""

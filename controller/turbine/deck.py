@@ -1,0 +1,172 @@
+"""An OpenFAST deck of version 3.5, 4 or 5, or a mixture: only the values that tuning needs, each by its name."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from rotorloop.blocks.declare import Array
+from rotorloop.files import InputError
+from rotorloop.turbine.blade import Beam, Planform, make_blade
+from rotorloop.turbine.deck_file import DeckFile, words
+from rotorloop.turbine.machine import BLADES, DriveTrain, Machine, Nacelle
+from rotorloop.turbine.substructure import read_foundations
+from rotorloop.turbine.tower import Column, Foundation
+
+TINY = 1e-6
+
+
+def _shape(file: DeckFile, name: str) -> Polynomial:
+    coefficients = [file.number(f"{name}({power})") for power in range(2, 7)]
+    if abs(sum(coefficients) - 1) > 0.05:
+        raise file.error(file.place(f"{name}(2)"), f"the coefficients of {name} must add up to 1")
+    return Polynomial([0, 0, *coefficients])
+
+
+def _polar(file: DeckFile, columns: list[int]) -> Array:
+    """The first table of an airfoil file, which may stand in a file of its own behind an @."""
+    after, count = file.place("NumAlf"), file.count("NumAlf")
+    for index in range(after + 1, min(after + 5, len(file.lines))):
+        if file.lines[index].lstrip().startswith("@"):
+            file, after = file.named_at(index, words(file.lines[index])[0]), -1
+            break
+    return file.numbers(after, count, columns, "the polar") * [math.pi / 180, 1, 1]
+
+
+def _planform(aero: DeckFile) -> Planform:
+    file = aero.file("ADBlFile(1)")
+    headings = ("BlSpn", "BlChord", "BlTwist", "BlCrvAC", "BlAFID")
+    span, chord, twist, prebend, airfoils = file.table("NumBlNds", *headings, positive=("BlSpn", "BlChord"))
+    count = aero.count("NumAFfiles")
+    if airfoils.min() < 1 or airfoils.max() > count:
+        raise file.error(file.place("NumBlNds"), f"BlAFID must be from 1 to {count}, the NumAFfiles of {aero.path.name}")
+    named = [(i, words(aero.lines[i])) for i in range(aero.place("AFNames"), len(aero.lines))]
+    named = [(i, row) for i, row in named if row and not row[0].startswith("!")]
+    if len(named) < count:
+        raise aero.error(len(aero.lines) - 1, f"the file is cut off: AFNames has {len(named)} of its {count} names")
+    columns = [int(aero.number(f"InCol_{name}", 1, 20)) - 1 for name in ("Alfa", "Cl", "Cd")]
+    polars = {n: _polar(aero.named_at(named[n][0], named[n][1][0]), columns) for n in {int(a) - 1 for a in airfoils}}
+    return Planform(span, chord, np.radians(twist), [polars[int(a) - 1] for a in airfoils], prebend)
+
+
+def _beam(structure: DeckFile) -> Beam:
+    file = structure.file("BldFile(1)")
+    loads = ("BMassDen", "FlpStff", "EdgStff")
+    fraction, twist, mass, flap, edge = file.table("NBlInpSt", "BlFract", "StrcTwst", *loads, positive=loads)
+    flap = flap * file.number("AdjFlSt", TINY) * file.number("FlStTunr(1)", TINY)
+    return Beam(
+        fraction,
+        np.radians(twist),
+        mass * file.number("AdjBlMs", TINY),
+        stiffness=(flap, edge * file.number("AdjEdSt", TINY)),
+        shapes=(_shape(file, "BldFl1Sh"), _shape(file, "BldEdgSh")),
+        damping=(file.number("BldFlDmp(1)", 0, 100) / 100, file.number("BldEdDmp(1)", 0, 100) / 100),
+        tip_mass=structure.number("TipMass(1)", 0, default=0.0),
+    )
+
+
+def _column(structure: DeckFile, file: DeckFile, plane: str, length: float) -> Column:
+    loads = ("TMassDen", f"Tw{plane}Stif")
+    fraction, mass, stiffness = file.table("NTwInpSt", "HtFract", *loads, positive=loads)
+    modes = [1, 2] if structure.flag(f"Tw{plane}DOF2", True) else [1]
+    return Column(
+        length,
+        fraction,
+        mass * file.number("AdjTwMa", TINY),
+        stiffness * file.number(f"Adj{plane}St", TINY),
+        shapes=[_shape(file, f"Tw{plane}M{mode}Sh") for mode in modes],
+        tuners=[file.number(f"{plane}StTunr({mode})", TINY) for mode in modes],
+        damping=file.number(f"Twr{plane}Dmp(1)", 0, 100) / 100,
+    )
+
+
+def _foundations(main: DeckFile, structure: DeckFile, notes: list[str]) -> tuple[Foundation | None, Foundation | None]:
+    if not (structure.flag("PtfmSgDOF", False) or structure.flag("PtfmPDOF", False)):
+        return None, None
+    if main.number("CompMooring", default=0) or main.number("CompSub", default=0) != 1:
+        notes.append("The platform floats or moves, but is modelled as fixed: the speed loop may undamp its pitching.")
+        return None, None
+    file = main.file("SubFile")
+    if main.number("CompSoil", default=0):
+        notes.append("SoilDyn is not modelled: the real tower frequency is lower than the one tuned for.")
+    try:
+        if not file.count("NReact", 0) or main.number("CompSoil", default=0):
+            raise NotImplementedError("it has no supports of its own")
+        foundations = read_foundations(file, structure.number("TowerBsHt"))
+    except NotImplementedError as reason:
+        notes.append(f"The substructure of {file.path.name} is modelled as rigid, since {reason}.")
+        return None, None
+    for foundation in foundations:
+        foundation.mass[0, 0] += structure.number("PtfmMass", 0, default=0.0)
+    return foundations
+
+
+def _drive_train(main: DeckFile, structure: DeckFile) -> DriveTrain:
+    flexible = structure.flag("DrTrDOF", True)
+    return DriveTrain(
+        gear_ratio=structure.number("GBRatio", 0.1, 1e3),
+        generator_inertia=structure.number("GenIner", 0),
+        hub_inertia=structure.number("HubIner", 0),
+        stiffness=structure.number("DTTorSpr", TINY) if flexible else math.inf,
+        damping=structure.number("DTTorDmp", 0) if flexible else 0.0,
+        gearbox_efficiency=structure.number("GBoxEff", 10, 100) / 100,
+        generator_efficiency=main.file("ServoFile").number("GenEff", 10, 100) / 100,
+    )
+
+
+def _shadow_radius(aero: DeckFile, height: float) -> float:
+    if aero.text("TwrPotent").lower() in ("0", "false"):
+        return 0.0
+    heights, diameters = aero.table("NumTwrNds", "TwrElev", "TwrDiam")
+    return 0.5 * float(np.interp(height, heights, diameters))
+
+
+def read_machine(path: Path) -> Machine:
+    main = DeckFile(path)
+    if not main.has("EDFile"):
+        raise InputError(f"{path}: is not an OpenFAST main (.fst) file, or is cut off: it names no EDFile")
+    for switch, allowed, need in (("CompElast", (1, 2), "ElastoDyn"), ("CompAero", (2,), "AeroDyn 15 or later")):
+        if main.number(switch) not in allowed:
+            raise main.error(main.place(switch), f"{switch} = {main.text(switch)}, but tuning needs {need}")
+    structure, aero = main.file("EDFile"), main.file("AeroFile")
+    if structure.number("NumBl") != BLADES:
+        raise structure.error(structure.place("NumBl"), f"NumBl = {structure.text('NumBl')}, but it must be {BLADES}")
+
+    notes = []
+    if main.number("CompElast") == 2:
+        notes.append("The blades are modelled from the ElastoDyn blade file, not from BeamDyn's: torsion is left out.")
+    root = structure.number("HubRad", 0, 100)
+    tip = structure.number("TipRad", root + 0.1, 1e3)
+    base = structure.number("TowerBsHt", default=0.0)
+    top = structure.number("TowerHt", base + 0.1, 1e3)
+    tower = structure.file("TwrFile")
+    nacelle_mass, bearing_mass = structure.number("NacMass", TINY), structure.number("YawBrMass", 0)
+    share = nacelle_mass / (nacelle_mass + bearing_mass)
+    machine = Machine(
+        blade=make_blade(root, tip, _planform(aero), _beam(structure)),
+        cone=math.radians(structure.number("PreCone(1)", -45, 45)),
+        flexible_edge=structure.flag("EdgeDOF", True) or main.number("CompElast") == 2,
+        drive_train=_drive_train(main, structure),
+        nacelle=Nacelle(
+            mass=nacelle_mass + bearing_mass,
+            x=share * structure.number("NacCMxn"),
+            z=share * structure.number("NacCMzn"),
+            hub_mass=structure.number("HubMass", 0),
+            overhang=structure.number("OverHang"),
+            shaft_height=structure.number("Twr2Shft"),
+            tilt=-math.radians(structure.number("ShftTilt", -45, 45)),
+        ),
+        tower_top=top,
+        shadow_radius=_shadow_radius(aero, top - 0.7 * tip),
+        columns=(_column(structure, tower, "FA", top - base), _column(structure, tower, "SS", top - base)),
+        foundations=_foundations(main, structure, notes),
+        air_density=aero.number("AirDens", 0.1, 2000, default=main.number("AirDens", 0.1, 2000, default=1.225)),
+        start_speed=structure.number("RotSpeed") * math.pi / 30,
+        notes=tuple(notes),
+    )
+    try:
+        _ = machine.fore_aft, machine.side
+    except (ValueError, np.linalg.LinAlgError):
+        raise InputError(f"{tower.path}: this tower has no first mode: it buckles, or its mode shapes coincide") from None
+    return machine

@@ -1,0 +1,100 @@
+"""The first bending mode of the tower on its foundation, by Rayleigh-Ritz on ElastoDyn's own assumed shapes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy.integrate import cumulative_trapezoid
+from scipy.linalg import eigh
+
+from rotorloop.blocks.declare import Array
+
+GRAVITY = 9.80665
+
+
+@dataclass(frozen=True)
+class Column:
+    """The tower in one bending plane. `tuners` scale the stiffness of each assumed shape."""
+
+    length: float
+    fraction: Array
+    mass: Array
+    stiffness: Array
+    shapes: list[Polynomial]
+    tuners: list[float]
+    damping: float
+
+
+@dataclass(frozen=True)
+class TopMass:
+    """Nacelle and rotor, with their first moment and rotary inertia about the tower top."""
+
+    mass: float
+    moment: float
+    inertia: float
+
+
+@dataclass(frozen=True)
+class Foundation:
+    """Stiffness and mass, each 2 x 2, for the translation and the slope of the tower's base."""
+
+    stiffness: Array
+    mass: Array
+
+
+@dataclass(frozen=True)
+class TowerMode:
+    """A mode scaled to a unit displacement of the tower top."""
+
+    mass: float
+    frequency: float
+    damping: float
+    slope: float
+    base_inertia: float  # moment at the tower's base for a unit acceleration
+    base_weight: float  # the same for a unit displacement, through gravity
+
+
+def first_mode(column: Column, top: TopMass, foundation: Foundation | None = None) -> TowerMode:
+    """Raises ValueError for a tower that buckles under its own weight."""
+    length, count = column.length, len(column.shapes)
+    basis = [*column.shapes, *([Polynomial([1.0]), Polynomial([0.0, length])] if foundation else [])]
+    x = np.linspace(0, 1, 2001)
+    weights = np.gradient(x) * length
+    weights[[0, -1]] /= 2
+    value, slope, curvature = (np.array([b.deriv(n)(x) for b in basis]) / length**n for n in range(3))
+    density = np.interp(x, column.fraction, column.mass)
+    below = cumulative_trapezoid(density, x * length, initial=0)
+    tip, turn = value[:, -1], slope[:, -1]
+
+    mass = (value * density * weights) @ value.T + top.mass * np.outer(tip, tip) + top.inertia * np.outer(turn, turn)
+    mass += top.moment * (np.outer(tip, turn) + np.outer(turn, tip))
+    elastic = (curvature * np.interp(x, column.fraction, column.stiffness) * weights) @ curvature.T
+    elastic[:count, :count] *= np.sqrt(np.outer(column.tuners, column.tuners))
+    stiffness = elastic - GRAVITY * (slope * (top.mass + below[-1] - below) * weights) @ slope.T
+    stiffness -= GRAVITY * top.moment * np.outer(turn, turn)
+    if foundation:
+        mass[count:, count:] += foundation.mass
+        stiffness[count:, count:] += foundation.stiffness
+
+    squares, vectors = eigh(stiffness, mass)
+    if not squares[0] > 0:
+        raise ValueError("the tower cannot carry its own weight")
+    mode = vectors[:, 0] / (tip @ vectors[:, 0])
+    modal_mass, frequency = float(mode @ mass @ mode), float(np.sqrt(squares[0]))
+    shape, top_slope = mode @ value, float(mode @ turn)
+
+    # ElastoDyn's damping ratio is that of the bare tower: c = 2 z k / w, with no top mass in w.
+    bare = np.sqrt(elastic[0, 0] / (value[0] ** 2 @ (density * weights)))
+    return TowerMode(
+        mass=modal_mass,
+        frequency=frequency,
+        damping=float(column.damping * (mode @ elastic @ mode) / bare / (modal_mass * frequency)),
+        slope=top_slope,
+        base_inertia=float(
+            shape @ (density * weights * x * length)
+            + (top.mass + top.moment * top_slope) * length
+            + top.moment
+            + top.inertia * top_slope
+        ),
+        base_weight=GRAVITY * float(shape @ (density * weights) + top.mass + top.moment * top_slope),
+    )
