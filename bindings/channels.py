@@ -20,7 +20,13 @@ class Channel:
 
 def _gather() -> list[Channel]:
     return [
-        Channel(path.rpartition(".")[2] + (f"_{i + 1}" if f.shape else ""), f.unit, f.doc, offset + 8 * i, f.kind is not float)
+        Channel(
+            path.rpartition(".")[2] + (f"_{i + 1}" if f.shape else ""),
+            f.unit,
+            f.doc,
+            offset + 8 * i,
+            f.kind is not float,
+        )
         for path, offset, f in leaves(State)
         if f.logged
         for i in range(f.shape[0] if f.shape else 1)
@@ -35,4 +41,4 @@ _WHOLE = np.array([channel.whole for channel in CHANNELS])
 def read(state: Any) -> Array:
     """Return every channel's value from a state record."""
     data = state.tobytes()
-    return np.where(_WHOLE, np.frombuffer(data, "i8")[_WORDS], np.frombuffer(data, "f8")[_WORDS])
+    return np.asarray(np.where(_WHOLE, np.frombuffer(data, "i8")[_WORDS], np.frombuffer(data, "f8")[_WORDS]))

@@ -69,7 +69,11 @@ class Controller:
         r = self._records
         with np.errstate(over="ignore"):
             r[avrswap.STEP], r[avrswap.TAKES_RATE], r[avrswap.INDIVIDUAL_PITCH] = dt, 0, 1
-            r[avrswap.GENERATOR_SPEED], r[avrswap.ROTOR_SPEED], r[avrswap.AZIMUTH] = generator_speed, rotor_speed, azimuth
+            r[avrswap.GENERATOR_SPEED], r[avrswap.ROTOR_SPEED], r[avrswap.AZIMUTH] = (
+                generator_speed,
+                rotor_speed,
+                azimuth,
+            )
             r[avrswap.GENERATOR_TORQUE] = r[avrswap.TORQUE_DEMAND] if generator_torque is None else generator_torque
             r[avrswap.FORE_AFT_ACCELERATION], r[avrswap.SIDE_ACCELERATION] = fore_aft_acceleration, side_acceleration
             r[list(avrswap.PITCH)] = pitch
@@ -80,7 +84,7 @@ class Controller:
         return Demand((one, two, three), float(r[avrswap.TORQUE_DEMAND]))
 
     def exchange(self, swap: NDArray[np.float32]) -> None:
-        """Read a host's avrSWAP array and write the demands into it. Status 0 resets; a negative status does nothing."""
+        """Read a host's avrSWAP array and write the demands into it. Status 0 resets; a negative one does nothing."""
         if np.ndim(swap) != 1 or len(swap) < _USED_RECORDS:
             raise InputError(f"avrSWAP must be one row of at least {_USED_RECORDS} records, not {np.shape(swap)}")
         if swap[avrswap.STATUS] <= -0.5:
@@ -99,7 +103,9 @@ class Controller:
     def _advance(self) -> None:
         dt = self._records[avrswap.STEP]
         if not self._started and not kernels.SHORTEST_STEP <= dt <= kernels.LONGEST_STEP:
-            raise InputError(f"the step is {dt:g} s, but must be from {kernels.SHORTEST_STEP} to {kernels.LONGEST_STEP} s")
+            raise InputError(
+                f"the step is {dt:g} s, but must be from {kernels.SHORTEST_STEP} to {kernels.LONGEST_STEP} s"
+            )
         _call(self._settings, self._state, self._swap, not self._started)
         self._started = True
         if fresh := int(self._state["notices"]) & ~self._reported:

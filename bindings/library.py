@@ -3,6 +3,7 @@
 import json
 import math
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,17 @@ from rotorloop.step import Settings, State
 from rotorloop.toolchain import cache_folder, link
 
 SHIM = (*reader.SOURCES, "instance.c", "checkpoint.c", "discon.c")
-_SOURCES = (*step.SOURCES, "parameters", "toolchain", "c_shim", "bindings.avrswap", "bindings.channels", "bindings.library")
+ENTRIES = ("start", "step")
+STAGES = len(ENTRIES) + 1
+_SOURCES = (
+    *step.SOURCES,
+    "parameters",
+    "toolchain",
+    "c_shim",
+    "bindings.avrswap",
+    "bindings.channels",
+    "bindings.library",
+)
 
 
 def _macro(name: str, rows: list[str]) -> str:
@@ -39,7 +50,10 @@ def headers() -> dict[str, bytes]:
         + _macro("RL_NOTICE_TABLE", [f"[{bit}] = {json.dumps(text)}," for bit, text in step.NOTICES.items()])
         + _macro(
             "RL_CHANNEL_TABLE(X)",
-            [f'X("{label}", {"int64_t" if c.whole else "double"}, {c.offset})' for label, c in zip(labels, CHANNELS, strict=True)],
+            [
+                f'X("{label}", {"int64_t" if c.whole else "double"}, {c.offset})'
+                for label, c in zip(labels, CHANNELS, strict=True)
+            ],
         )
     )
     return {"schema.h": schema.c_header().encode(), "layout.h": layout.encode()}
@@ -64,19 +78,22 @@ def machine_code(kernel: Any, name: str) -> bytes:
     return bytes(machine.emit_object(module))
 
 
-def objects() -> dict[str, bytes]:
-    return {f"{name}.o": machine_code(getattr(avrswap, name), f"rl_kernel_{name}") for name in ("start", "step")}
+def cache_path() -> Path:
+    return cache_folder() / f"discon-{sources_key(*_SOURCES)}.so"
 
 
-def cached() -> Path:
-    """Return the library of this release, from the cache where it is there."""
-    path = cache_folder() / f"discon-{sources_key(*_SOURCES)}.so"
-    if not path.exists():
-        link(path, SHIM, headers() | objects(), ["DISCON"])
+def cached(progress: Callable[[int], object] = lambda done: None) -> Path:
+    """Return the library of this release, compiling it in STAGES if it is not in the cache."""
+    if not (path := cache_path()).exists():
+        generated = headers()
+        for done, name in enumerate(ENTRIES, 1):
+            generated[f"{name}.o"] = machine_code(getattr(avrswap, name), f"rl_kernel_{name}")
+            progress(done)
+        link(path, SHIM, generated, ["DISCON"])
     return path
 
 
 def build(target: StrPath) -> None:
-    """Write the library. A host that has the old file loaded keeps running, since that file is replaced, not changed."""
+    """Write the library. The old file is replaced, not changed, so a host that has it loaded keeps running."""
     with files.replacing(target) as scratch:
         shutil.copy(cached(), scratch)

@@ -7,6 +7,7 @@ from rotorloop import supervisor
 from rotorloop.blocks import coleman
 from rotorloop.blocks.declare import parameters, state
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.scalar import unit_phasor
 from rotorloop.faults import validity
 from rotorloop.loops import (
     drive,
@@ -167,7 +168,7 @@ def step(p: Settings, s: State) -> None:
         load = _shaft_torque(t, m.generator_torque)
         rotor_wind.step(p.wind_estimator, s.wind_estimator, m.rotor_speed, coleman.mean(m.pitch), load, dt)
     wind = s.wind_estimator.wind_estimate
-    turn = complex(math.cos(m.azimuth), math.sin(m.azimuth))
+    turn = unit_phasor(m.azimuth)
 
     # Supervisor and operating point
     supervisor.step(p.supervisor, s.supervisor, blind, dt)
@@ -179,7 +180,9 @@ def step(p: Settings, s: State) -> None:
     if not producing:
         least = limits.high
         s.notices |= 1 << Notice.FEATHERING.value
-    handover.step(p.handover, s.handover, s.torque.rated_speed, max(s.pitch.speed_loop_pitch - least, 0.0), s.torque.spare)
+    handover.step(
+        p.handover, s.handover, s.torque.rated_speed, max(s.pitch.speed_loop_pitch - least, 0.0), s.torque.spare
+    )
 
     # Torque
     base = torque.step(p.torque, s.torque, speed, s.handover.torque_reference, p.torque.gain, wind_known, wind, dt)

@@ -46,9 +46,12 @@ def _own_parameters(parameters: Parameters | StrPath, foreign_allowed: bool) -> 
         raise
 
 
-def _check_match(own: Parameters, turbine: Turbine, source: str) -> None:
+def check_match(own: Parameters, turbine: Turbine, source: str) -> None:
     machine = machine_of(turbine)
-    tuned, present = (own["turbine.rotor_radius"], own["turbine.gear_ratio"]), (machine.radius, machine.drive_train.gear_ratio)
+    tuned, present = (
+        (own["turbine.rotor_radius"], own["turbine.gear_ratio"]),
+        (machine.radius, machine.drive_train.gear_ratio),
+    )
     if not np.allclose(tuned, present, rtol=0.003):
         raise InputError(
             f"{source}: tuned for a rotor radius of {tuned[0]:g} m and a gear ratio of {tuned[1]:g}, but {turbine.name} "
@@ -57,13 +60,15 @@ def _check_match(own: Parameters, turbine: Turbine, source: str) -> None:
 
 
 def steady_point(machine: Machine, wind: float, own: Parameters | None) -> Point:
-    """Return where to start. Another controller's ratings are unknown, so the deck's own speed stands in for them."""
+    """Return where to start. Another controller's ratings are unknown, so the deck's speed stands in for them."""
     best = operation.optimum(machine, math.radians(own["actuator.min_angle_deg"]) if own else 0.0)
     top = own["turbine.rated_speed_rpm"] * math.pi / 30 if own else machine.start_speed or math.inf
     speed = min(best.tip_speed_ratio * wind / machine.radius, top, 100 / machine.radius if not own else math.inf)
     torque = 1.2 * best.torque_gain * speed**2
     if own:
-        torque = own["turbine.rated_power"] / (own["turbine.generator_efficiency"] * own["turbine.gearbox_efficiency"] * top)
+        torque = own["turbine.rated_power"] / (
+            own["turbine.generator_efficiency"] * own["turbine.gearbox_efficiency"] * top
+        )
     return Point(wind, speed, float(operation.pitch_for_torque(machine, wind, speed, torque, best.pitch)))
 
 
@@ -124,15 +129,19 @@ def simulate(
     turbine = turbine or Turbine.nrel5mw()
     machine, own = machine_of(turbine), _own_parameters(parameters, library is not None)
     if own:
-        _check_match(own, turbine, "the parameters" if isinstance(parameters, Parameters) else str(parameters))
+        check_match(own, turbine, "the parameters" if isinstance(parameters, Parameters) else str(parameters))
     frequency, damping = (own["actuator.frequency_hz"], own["actuator.damping"]) if own else (1.0, 0.7)
     plant_model = model.make_model(machine, 2 * math.pi * frequency, damping)
     plant = model.make_plant(machine, steady_point(machine, wind * math.cos(math.radians(yaw_error_deg)), own))
-    field = winds.make(wind, sigma, shear, math.radians(yaw_error_deg), machine.hub_height, machine.radius, seconds, seed)
+    field = winds.make(
+        wind, sigma, shear, math.radians(yaw_error_deg), machine.hub_height, machine.radius, seconds, seed
+    )
 
     with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as scratch:
         if own:  # the plant has actuators of its own
-            (own.replace({"actuator.emulate": False}) if own["actuator.emulate"] else own).save(file := Path(scratch, "run.toml"))
+            (own.replace({"actuator.emulate": False}) if own["actuator.emulate"] else own).save(
+                file := Path(scratch, "run.toml")
+            )
         else:
             assert not isinstance(parameters, Parameters)
             file = Path(parameters).resolve()

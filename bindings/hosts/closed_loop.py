@@ -124,7 +124,12 @@ def run(
     fail[0] = 0
     while clock.step < last_step and fail[0] == 0:
         for substep in range(substeps):
-            if not abs(s.velocity[AZIMUTH]) + abs(s.position[FLAP]) + abs(s.blades[0].pitch + s.blades[1].pitch + s.blades[2].pitch) < 1e4:
+            if (
+                not abs(s.velocity[AZIMUTH])
+                + abs(s.position[FLAP])
+                + abs(s.blades[0].pitch + s.blades[1].pitch + s.blades[2].pitch)
+                < 1e4
+            ):
                 return False
             plant.evaluate(m, s, grid, direction, dt)
             if substep == 0:

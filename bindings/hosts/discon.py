@@ -14,7 +14,7 @@ from rotorloop.files import InputError
 SWAP_SIZE, MESSAGE_SIZE, NAMES_SIZE = 3300, 1025, 12601
 LOG_ROOM, FIRST_LOG_RECORD = 300, 165
 
-_ffi = cffi.FFI()
+_ffi: Any = cffi.FFI()
 _ffi.cdef("void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *message);")
 
 
@@ -42,7 +42,12 @@ class Discon:
         ]
         self.swap[avrswap.MESSAGE_ROOM : avrswap.OUT_NAME_LENGTH + 1] = MESSAGE_SIZE, len(in_file) + 1, len(root) + 1
         self.swap[avrswap.LOG_ROOM : avrswap.LOG_NAMES_ROOM + 1] = LOG_ROOM, FIRST_LOG_RECORD, NAMES_SIZE
-        self.swap[[avrswap.BLADES, avrswap.INDIVIDUAL_PITCH, avrswap.CONTACTOR, avrswap.ARRAY_SIZE]] = 3, 1, 1, SWAP_SIZE
+        self.swap[[avrswap.BLADES, avrswap.INDIVIDUAL_PITCH, avrswap.CONTACTOR, avrswap.ARRAY_SIZE]] = (
+            3,
+            1,
+            1,
+            SWAP_SIZE,
+        )
 
     @property
     def addresses(self) -> tuple[int, ...]:

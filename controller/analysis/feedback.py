@@ -1,6 +1,7 @@
 """A linear plant with several control laws around it: closed-loop poles, and each law's stability margin."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -31,7 +32,7 @@ def diagonal(blocks: Sequence[Array]) -> Array:
     return whole
 
 
-def _selector(names: Sequence[str], among: Sequence[str]) -> Array:
+def selector(names: Sequence[str], among: Sequence[str]) -> Array:
     return np.array([[name == other for other in among] for name in names], float).reshape(len(names), len(among))
 
 
@@ -39,14 +40,14 @@ def parallel(systems: Sequence[System]) -> System:
     """Join systems side by side. Inputs of one name are shared, and outputs of one name add up."""
     inputs, outputs = ([name for system in systems for name in getattr(system, side)] for side in ("inputs", "outputs"))
     sources, targets = tuple(dict.fromkeys(inputs)), tuple(dict.fromkeys(outputs))
-    spread, gather = _selector(inputs, sources), _selector(targets, outputs)
+    spread, gather = selector(inputs, sources), selector(targets, outputs)
     a, b, c, d = (diagonal([getattr(system, part) for system in systems]) for part in "abcd")
     return System(a, b @ spread, gather @ c, gather @ d @ spread, sources, targets)
 
 
 def series(first: System, second: System) -> System:
     """Feed `first` into those inputs of `second` that are named as its outputs; the other inputs stay inputs."""
-    link = _selector(second.inputs, first.outputs)
+    link = selector(second.inputs, first.outputs)
     others = [i for i, name in enumerate(second.inputs) if name not in first.outputs]
     a = diagonal([first.a, second.a])
     a[len(first.a) :, : len(first.a)] = second.b @ link @ first.c
@@ -60,7 +61,7 @@ def close(plant: System, laws: Sequence[System]) -> System:
     if not laws:
         return plant
     law = parallel(laws)
-    read, act = _selector(law.inputs, plant.outputs), _selector(plant.inputs, law.outputs)
+    read, act = selector(law.inputs, plant.outputs), selector(plant.inputs, law.outputs)
     demand = act @ np.hstack([law.d @ read @ plant.c, law.c])
     b = np.vstack([plant.b, law.b @ read @ plant.d])
     a = diagonal([plant.a, law.a])
@@ -69,15 +70,29 @@ def close(plant: System, laws: Sequence[System]) -> System:
     return System(a + b @ demand, b, c + plant.d @ demand, plant.d, plant.inputs, plant.outputs)
 
 
-class Feedback:
-    """A plant whose frequency response is computed once, on a grid that resolves its lightly damped modes."""
+def largest_gain(block: NDArray[Any]) -> Array:
+    """Return the largest singular value at each frequency."""
+    if block.shape[1] > 2:
+        return np.asarray(np.linalg.norm(block, 2, axis=(1, 2)))
+    squares = (block.real**2 + block.imag**2).sum(axis=(1, 2))
+    if block.shape[1] == 1:
+        return np.asarray(np.sqrt(squares))
+    determinant = np.abs(block[:, 0, 0] * block[:, 1, 1] - block[:, 0, 1] * block[:, 1, 0])
+    return np.asarray(np.sqrt(0.5 * squares + np.sqrt(np.maximum(0.25 * squares**2 - determinant**2, 0))))
 
-    def __init__(self, plant: System) -> None:
+
+class Feedback:
+    """A plant whose frequency response is computed once, on a grid that resolves its sharp modes and the `peaks`."""
+
+    def __init__(self, plant: System, peaks: Sequence[float] = ()) -> None:
         self.plant = plant
         poles = np.linalg.eigvals(plant.a)
         sharp = poles[(poles.imag > 0) & (np.abs(poles.real) < 0.05 * poles.imag)]
-        near = sharp.imag[:, None] + np.maximum(-sharp.real, 1e-3 * sharp.imag)[:, None] * np.sinh(np.linspace(-3, 3, 15))
-        self.frequency: Array = np.unique(np.r_[np.geomspace(0.011, 61, 350), np.abs(near.ravel())])
+        near = sharp.imag[:, None] + np.maximum(-sharp.real, 1e-3 * sharp.imag)[:, None] * np.sinh(
+            np.linspace(-3, 3, 15)
+        )
+        around = np.outer(peaks, 1 + 0.004 * np.sinh(np.linspace(-4, 4, 20)))
+        self.frequency: Array = np.unique(np.r_[np.geomspace(0.011, 61, 220), np.abs(near.ravel()), around.ravel()])
         self.response = plant.response(self.frequency)
 
     def is_stable(self, laws: Mapping[str, System]) -> bool:
@@ -90,12 +105,14 @@ class Feedback:
         """
         names = [name for law in laws.values() for name in law.outputs]
         owners = np.array([owner for owner, law in laws.items() for _ in law.outputs])
-        acting = self.response @ _selector(self.plant.inputs, names)
-        gains = [law.response(self.frequency) @ _selector(law.inputs, self.plant.outputs) @ acting for law in laws.values()]
-        # With every law's output as a signal of its own, a law's block of the sensitivity is the inverse of 1 + its gain.
+        acting = self.response @ selector(self.plant.inputs, names)
+        gains = [
+            law.response(self.frequency) @ selector(law.inputs, self.plant.outputs) @ acting for law in laws.values()
+        ]
+        # With each law's outputs as signals of their own, its block of the sensitivity is the inverse of 1 + its gain.
         sensitivity = np.linalg.inv(np.eye(len(names)) - np.concatenate(gains, axis=1))
         blocks = {owner: sensitivity[:, owners == owner][:, :, owners == owner] for owner in laws}
-        return {owner: 1 / float(np.linalg.norm(block, 2, axis=(1, 2)).max()) for owner, block in blocks.items()}
+        return {owner: 1 / float(largest_gain(block).max()) for owner, block in blocks.items()}
 
 
 def gain_at(system: System, frequency: float, source: str, target: str) -> complex:

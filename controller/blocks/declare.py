@@ -83,7 +83,7 @@ def quantity(unit: str = "", *, doc: str, **rules: Any) -> Any:
     """A parameter, in the file's unit. Without a `default` it is required.
 
     The rules are `low` and `high` (inclusive) and `below` (another key). A `Vector` takes `capacity`, `least` (length),
-    `whole`, `increasing`, and `like`: the keys of its axes, whose lengths multiply to its own. One value stands for all.
+    `whole`, `increasing`, and `like`: the keys of its axes, whose lengths multiply to its own unless that is 1.
     A `switch` turns its section off when it is false or empty, as a member named `enabled` does.
     """
     return Field(unit, doc, **rules)

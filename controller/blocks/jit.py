@@ -13,7 +13,7 @@ OPTIONS = {"_nrt": False, "error_model": "numpy"}
 
 def kernel(function: Function) -> Function:
     """Compile a function of records and scalars."""
-    return cast(Function, numba.njit(**OPTIONS, no_cfunc_wrapper=True)(function))
+    return cast(Function, numba.njit(**OPTIONS, no_cfunc_wrapper=True, forceinline=True)(function))
 
 
 def sources_key(*modules: str) -> str:

@@ -4,7 +4,7 @@ import math
 
 from rotorloop.blocks.declare import state
 from rotorloop.blocks.jit import kernel
-from rotorloop.blocks.scalar import clamp
+from rotorloop.blocks.scalar import clamp, nearest_whole
 
 
 @state
@@ -29,7 +29,7 @@ def stoppable(limits: Limits, distance: float) -> float:
     """
     if distance <= limits.change:
         return max(distance, 0.0)
-    n = math.floor(math.sqrt(2 * distance / limits.change + 0.25) - 0.5)
+    n = nearest_whole(math.sqrt(2 * distance / limits.change + 0.25) - 1)
     return distance / (n + 1) + 0.5 * n * limits.change
 
 

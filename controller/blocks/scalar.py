@@ -20,9 +20,30 @@ def smooth_step(value: float, start: float, end: float) -> float:
 
 
 @kernel
+def nearest_whole(value: float) -> float:
+    """Round a value below 2^51 by pushing its fraction out of the mantissa: plain x86-64 has no `floor`."""
+    return (value + 1.5 * 2.0**52) - 1.5 * 2.0**52
+
+
+@kernel
 def wrap(angle: float) -> float:
     """Return the same angle between -pi and pi."""
-    return angle - 2 * math.pi * math.floor(angle * (0.5 / math.pi) + 0.5)
+    return angle - 2 * math.pi * nearest_whole(angle * (0.5 / math.pi))
+
+
+@kernel
+def unit_phasor(angle: float) -> complex:
+    """Return exp(j angle) within 1e-10, for an angle between -pi and pi.
+
+    The series of a quarter of the angle, squared twice, is faster than libm and the same on every system.
+    """
+    x = 0.25 * angle
+    y = x * x
+    z = y * y
+    cosine = (1 - y / 2) + z * ((1 / 24 - y * (1 / 720)) + z * (1 / 40320 - y * (1 / 3628800) + z * (1 / 479001600)))
+    sine = x * ((1 - y * (1 / 6)) + z * ((1 / 120 - y * (1 / 5040)) + z * (1 / 362880 - y * (1 / 39916800))))
+    half = complex(cosine, sine) * complex(cosine, sine)
+    return half * half
 
 
 @kernel

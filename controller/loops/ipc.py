@@ -13,6 +13,7 @@ share is in proportion to what it asks for, and the integrator itself is cut, so
 """
 
 import math
+from typing import Any
 
 from rotorloop.blocks import coleman, lag, table
 from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, quantity, state
@@ -22,8 +23,8 @@ from rotorloop.blocks.scalar import magnitude
 from rotorloop.blocks.scheduled import POINTS, scheduled
 from rotorloop.blocks.table import Cursor
 
-_GAIN = {"low": 0, "high": 1, "doc": "Rate of pitch amplitude for each N m of moment amplitude"}
-_LEAD = {"low": -360, "high": 360, "doc": "Phase lead of that harmonic"}
+_GAIN: dict[str, Any] = {"low": 0, "high": 1, "doc": "Rate of pitch amplitude for each N m of moment amplitude"}
+_LEAD: dict[str, Any] = {"low": -360, "high": 360, "doc": "Phase lead of that harmonic"}
 
 
 @parameters

@@ -19,10 +19,10 @@ class Schedule:
     pitch_time: float = quantity("s", low=0.001, high=100, default=1, doc="Time constant on the scheduling pitch")
     power_time: float = quantity("s", low=0.001, high=100, default=3, doc="Time constant on the scheduling power")
     fade_start: float = quantity(
-        low=0, high=2, default=0.6, below="fade_end",
+        low=0, high=2, default=0.5, below="fade_end",
         doc="Share of rated power below which individual pitch and the fore-aft damper are off",
     )  # fmt: skip
-    fade_end: float = quantity(low=0, high=2, default=0.85, doc="Share of rated power above which they are fully on")
+    fade_end: float = quantity(low=0, high=2, default=0.75, doc="Share of rated power above which they are fully on")
 
 
 @state

@@ -16,7 +16,7 @@ class SpeedFilter:
     damping: float = quantity(low=0.1, high=10, default=0.7, doc="Damping ratio of the low-pass filter")
     notches: Vector = quantity("Hz", low=0.001, high=100, capacity=NOTCHES, default=[], doc="Centre of each notch")
     notch_width: Vector = quantity(
-        low=0.001, high=2, capacity=NOTCHES, like=("notches_hz",), default=[0.2], doc="Damping ratio of its poles"
+        low=0.001, high=2, capacity=NOTCHES, like=("notches_hz",), default=[0.1], doc="Damping ratio of its poles"
     )
     notch_depth: Vector = quantity(
         low=0, high=1, capacity=NOTCHES, like=("notches_hz",), default=[1], doc="Share that it removes at its centre"

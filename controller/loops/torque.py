@@ -92,7 +92,7 @@ def start(p: Torque, s: TorqueState, speed: float, pitched: bool, dt: float) -> 
 def step(
     p: Torque, s: TorqueState, speed: float, top_speed: float, gain: float, wind_known: bool, wind: float, dt: float
 ) -> float:
-    """Return the torque for the filtered `speed`. `gain` is the k in force, and `top_speed` the hand-over's reference."""
+    """Return the torque for the filtered `speed`. `gain` is the k in force, `top_speed` the hand-over's reference."""
     ceiling = _ceiling(p, s, speed)
     curve = gain * max(speed, 0.0) ** 2
     middle = 0.5 * (s.min_speed + s.rated_speed)

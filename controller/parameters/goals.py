@@ -10,14 +10,15 @@ class Goals:
     modulus_margin: float = quantity(
         low=0.1, high=0.9, default=0.5, doc="Least distance of each loop's Nyquist curve from -1"
     )
-    speed_frequency: float = quantity(
-        low=0.02, high=1, default=0.3, doc="Natural frequency of the speed loop, over rated rotor speed"
+    pitch_rate_rms: float = quantity(
+        "deg/s", low=0.01, high=100, default=0.01,
+        doc="Budget of pitch travel, at 1.4 times rated wind in class B turbulence. More travel buys lower loads",
+    )  # fmt: skip
+    speed_weight: float = quantity(
+        low=0.01, high=100, default=0.4, doc="Worth of 1% less speed deviation, in percent of blade fatigue"
     )
-    speed_damping: float = quantity(low=0.3, high=5, default=0.9, doc="Damping ratio of the speed loop")
-    thrust_limit: float = quantity(low=0.5, high=1, default=0.85, doc="Share of the peak thrust that shaving leaves")
-    bandwidth_1p: float = quantity(low=0, high=2, default=0.35, doc="Bandwidth of the 1p loop, over rated rotor speed")
-    bandwidth_2p: float = quantity(low=0, high=2, default=0.25, doc="The same for the 2p loop")
-    bandwidth_3p: float = quantity(low=0, high=2, default=0.04, doc="The same for the 3p loop")
-    fore_aft_damping: float = quantity(low=0, high=1, default=0.1, doc="Damping ratio to add to the fore-aft mode")
-    side_damping: float = quantity(low=0, high=1, default=0.025, doc="Damping ratio to add to the side-side mode")
+    tower_weight: float = quantity(low=0, high=100, default=1, doc="The same for 1% less fore-aft tower fatigue")
+    hub_weight: float = quantity(low=0, high=100, default=0.3, doc="The same for 1% less tilt and yaw fatigue")
+    thrust_limit: float = quantity(low=0.5, high=1, default=0.82, doc="Share of the peak thrust that shaving leaves")
+    side_damping: float = quantity(low=0, high=1, default=0.02, doc="Damping ratio to add to the side-side mode")
     drive_train_damping: float = quantity(low=0, high=1, default=0.05, doc="Damping ratio to add to the drive train")

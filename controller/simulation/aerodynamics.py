@@ -1,4 +1,4 @@
-"""Blade-element loads of the built-in plant, with a lagging wake, lagging lift, skewed inflow and the tower's shadow."""
+"""Blade-element loads of the built-in plant, with lagging wake and lift, skewed inflow and the tower's shadow."""
 
 import math
 
@@ -51,7 +51,9 @@ def _induction(thrust: float, loss: float) -> float:
     """Invert momentum theory's thrust coefficient, with Buhl's parabola above an induction of 0.4."""
     if thrust <= 0.96 * loss:
         return 0.5 * (1 - math.sqrt(1 - max(thrust / loss, -3.0)))
-    return min((18 * loss - 20 - 3 * math.sqrt(thrust * (50 - 36 * loss) + 12 * loss * (3 * loss - 4))) / (36 * loss - 50), 1.0)
+    return min(
+        (18 * loss - 20 - 3 * math.sqrt(thrust * (50 - 36 * loss) + 12 * loss * (3 * loss - 4))) / (36 * loss - 50), 1.0
+    )
 
 
 @kernel
@@ -92,7 +94,9 @@ def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float) -> None:
 
         downwind = v[X] * (1 + m.towers[0].slope * (m.hub_z + r * cosine))
         downwind += flap * v[FLAP + i] * turned_cosine - edge * v[EDGE + i] * turned_sine
-        forward = r * (v[AZIMUTH] * cone_cosine - m.towers[1].slope * v[Y]) - cosine * v[Y] * (1 + m.towers[1].slope * m.hub_z)
+        forward = r * (v[AZIMUTH] * cone_cosine - m.towers[1].slope * v[Y]) - cosine * v[Y] * (
+            1 + m.towers[1].slope * m.hub_z
+        )
         forward += flap * v[FLAP + i] * turned_sine + edge * v[EDGE + i] * turned_cosine
         lean = m.cone + b.prebend_slope[k] + b.flap_slope[k] * q[FLAP + i] * turned_cosine
         free = wind * (axial * cone_cosine - outward * lean) - downwind
@@ -115,5 +119,7 @@ def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float) -> None:
         exponent = 1.5 * (b.tip_radius - r) * speed / (r * max(abs(through), 1e-3))
         loss = 1.0 if exponent > 7 else 2 / math.pi * math.acos(math.exp(-exponent))
         annulus, stream = m.air_density * math.pi * r * b.width[k] / 3, max(free, 1.0)
-        own.induced[k] += wake_share * (stream * _induction(lift * along / (annulus * stream**2), loss) - own.induced[k])
+        own.induced[k] += wake_share * (
+            stream * _induction(lift * along / (annulus * stream**2), loss) - own.induced[k]
+        )
         own.swirl[k] += wake_share * (lift / (4 * annulus * loss) - own.swirl[k])

@@ -168,7 +168,13 @@ def make_plant(machine: Machine, point: Point) -> Any:
     plant, blade, train = allocate(Plant), machine.blade, machine.drive_train
     flow = bem.solve(machine, point.wind, point.speed, point.pitch)
     for record in plant["blades"]:
-        _fill(record, pitch=point.pitch, pitch_demand=point.pitch, attack=flow.attack, induced=flow.wind - flow.normal_speed)
+        _fill(
+            record,
+            pitch=point.pitch,
+            pitch_demand=point.pitch,
+            attack=flow.attack,
+            induced=flow.wind - flow.normal_speed,
+        )
     torque = max(float(flow.torque), 0.0)
     plant["generator_torque"] = torque * train.gearbox_efficiency / train.gear_ratio
     position = plant["position"]

@@ -87,7 +87,9 @@ def _finish_loads(m: Model, s: Plant) -> None:
         own = s.blades[i]
         sine, cosine, out, lead = _directions(m, s, i)
         own.root_moment -= a[X] * ((1 + nod * m.hub_z) * b.arm_mass + nod * cosine * b.arm_moment)
-        own.in_plane_moment -= (a[AZIMUTH] - roll * a[Y]) * b.arm_moment - cosine * a[Y] * (1 + roll * m.hub_z) * b.arm_mass
+        own.in_plane_moment -= (a[AZIMUTH] - roll * a[Y]) * b.arm_moment - cosine * a[Y] * (
+            1 + roll * m.hub_z
+        ) * b.arm_mass
         for mode in range(2):
             n, arm = FLAP + 3 * mode + i, b.mode_moment[mode] - b.root_radius * b.mode_weight[mode]
             own.root_moment -= arm * out[mode] * a[n]
@@ -100,8 +102,12 @@ def _finish_loads(m: Model, s: Plant) -> None:
         sideways -= cosine * own.tangential_force.sum()
     braking = s.generator_torque * m.gear_ratio / m.gearbox_efficiency
     s.shaft_torque = braking + m.geared_inertia * (a[AZIMUTH] - a[TWIST])
-    s.base_moment[0] = m.hub_lever * thrust + s.tilt_moment - m.towers[0].base_inertia * a[X] + m.towers[0].base_weight * q[X]
-    s.base_moment[1] = s.shaft_torque - m.hub_lever * sideways + m.towers[1].base_inertia * a[Y] - m.towers[1].base_weight * q[Y]
+    s.base_moment[0] = (
+        m.hub_lever * thrust + s.tilt_moment - m.towers[0].base_inertia * a[X] + m.towers[0].base_weight * q[X]
+    )
+    s.base_moment[1] = (
+        s.shaft_torque - m.hub_lever * sideways + m.towers[1].base_inertia * a[Y] - m.towers[1].base_weight * q[Y]
+    )
 
 
 @kernel

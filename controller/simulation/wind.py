@@ -10,11 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
 
 RINGS, SPOKES = 7, 32
 STEP = 0.1
 REFERENCE_INTENSITY = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
+_MODE = np.minimum(np.arange(SPOKES), SPOKES - np.arange(SPOKES))  # modes p and -p are alike
 _BATCH = 2000  # frequencies at a time, which bounds the memory
 
 
@@ -23,7 +25,7 @@ class Field:
     """`speed` runs over time, ring and azimuth; ring k is at (k + 1/2) / RINGS of the radius. The last frame holds."""
 
     speed: NDArray[np.float32]
-    direction: NDArray[np.float64]  # over time: from the rotor's axis, positive towards the left looking downwind
+    direction: Array  # over time: from the rotor's axis, positive towards the left looking downwind
 
 
 def deviation(mean: float, turbulence: str | float | None) -> float:
@@ -41,43 +43,64 @@ def deviation(mean: float, turbulence: str | float | None) -> float:
     return percent / 100 * mean
 
 
-def ring_radii(radius: float) -> NDArray[np.float64]:
+def ring_radii(radius: float) -> Array:
     return (np.arange(RINGS) + 0.5) / RINGS * radius
 
 
-def kaimal(mean: float, sigma: float, hub_height: float, radius: float, seconds: float, seed: int) -> NDArray[np.float32]:
-    """Return turbulence of zero mean. Its variance falls short of sigma^2 by what lies below 1 / `seconds`."""
-    samples = 2 * math.ceil(max(seconds, 600) / STEP / 2 + 1)
-    frequency = np.fft.rfftfreq(samples, STEP)
-    length = 8.1 * 0.7 * min(hub_height, 60.0)
-    spectrum = 4 * sigma**2 * length / mean / (1 + 6 * frequency * length / mean) ** (5 / 3)
-    amplitude = np.sqrt(0.5 * spectrum * frequency[1]) * samples
-    amplitude[[0, -1]] = 0
+def _length_scale(hub_height: float) -> float:
+    return 8.1 * 0.7 * min(hub_height, 60.0)
 
+
+def point_spectrum(frequency: Array, mean: float, sigma: float, hub_height: float) -> Array:
+    """Return Kaimal's one-sided spectrum at frequencies in Hz."""
+    time = _length_scale(hub_height) / mean
+    return 4 * sigma**2 * time / (1 + 6 * frequency * time) ** (5 / 3)
+
+
+def mode_coherence(frequency: Array, mean: float, hub_height: float, radius: float) -> Array:
+    """Return the share of the spectrum in each rotational mode, over frequency, mode (from 0), ring and ring."""
     r, half = ring_radii(radius), SPOKES // 2 + 1
     apart = np.cos(2 * np.pi * np.arange(half) / SPOKES)[:, None, None]
-    distance = np.sqrt(np.maximum(r[:, None] ** 2 + r**2 - 2 * np.outer(r, r) * apart, 0))
-    mode_of = np.minimum(np.arange(SPOKES), SPOKES - np.arange(SPOKES))
-    to_modes = np.cos(2 * np.pi * np.outer(np.arange(half), np.arange(SPOKES)) / SPOKES) @ np.eye(half)[mode_of] / SPOKES
+    distance = np.sqrt(np.maximum(r[:, None] ** 2 + r**2 - 2 * np.outer(r, r) * apart, 0)).reshape(half, -1)
+    to_modes = np.cos(2 * np.pi * np.outer(np.arange(half), np.arange(SPOKES)) / SPOKES) @ np.eye(half)[_MODE] / SPOKES
+    decay = 12 * np.hypot(frequency / mean, 0.12 / _length_scale(hub_height))
+    return np.asarray(to_modes @ np.exp(-decay[:, None, None] * distance)).reshape(-1, half, RINGS, RINGS)
+
+
+def kaimal(
+    mean: float, sigma: float, hub_height: float, radius: float, seconds: float, seed: int
+) -> NDArray[np.float32]:
+    """Return turbulence of zero mean. Its variance falls short of sigma^2 by what lies below 1 / `seconds`."""
+    samples = 2 * math.ceil(max(seconds, 600) / STEP / 2)
+    frequency = np.arange(samples // 2 + 1) / (samples * STEP)
+    amplitude = np.sqrt(0.5 * point_spectrum(frequency, mean, sigma, hub_height) * frequency[1]) * samples
+    amplitude[[0, -1]] = 0
     random = np.random.default_rng(seed)
     coefficients = np.empty((len(frequency), RINGS, SPOKES), np.complex64)
     for start in range(0, len(frequency), _BATCH):
         batch = np.s_[start : start + _BATCH]
-        decay = 12 * np.hypot(frequency[batch] / mean, 0.12 / length)
-        coherence = np.exp(-decay[:, None, None] * distance.reshape(half, -1))
-        factor = np.linalg.cholesky((to_modes @ coherence).reshape(-1, half, RINGS, RINGS) + 1e-12 * np.eye(RINGS))
-        phase = random.uniform(0, 2 * np.pi, (len(decay), SPOKES, RINGS))
-        modes = factor[:, mode_of] @ np.stack([np.cos(phase), np.sin(phase)], axis=-1)
+        factor = np.linalg.cholesky(mode_coherence(frequency[batch], mean, hub_height, radius) + 1e-12 * np.eye(RINGS))
+        phase = random.uniform(0, 2 * np.pi, (len(factor), SPOKES, RINGS))
+        modes = factor[:, _MODE] @ np.stack([np.cos(phase), np.sin(phase)], axis=-1)
         around = np.fft.fft(modes[..., 0] + 1j * modes[..., 1], axis=1)
         coefficients[batch] = around.transpose(0, 2, 1) * amplitude[batch, None, None]
     return np.ascontiguousarray(np.fft.irfft(coefficients, samples, axis=0), np.float32)
 
 
 def make(
-    mean: float, sigma: float, shear: float, direction: float, hub_height: float, radius: float, seconds: float, seed: int
+    mean: float,
+    sigma: float,
+    shear: float,
+    direction: float,
+    hub_height: float,
+    radius: float,
+    seconds: float,
+    seed: int,
 ) -> Field:
     heights = hub_height + np.outer(ring_radii(radius), np.cos(2 * np.pi * np.arange(SPOKES) / SPOKES))
     profile = (mean * (np.maximum(heights, 1.0) / hub_height) ** shear).astype(np.float32)
-    speed = kaimal(mean, sigma, hub_height, radius, seconds, seed) if sigma else np.zeros((1, RINGS, SPOKES), np.float32)
+    speed = (
+        kaimal(mean, sigma, hub_height, radius, seconds, seed) if sigma else np.zeros((1, RINGS, SPOKES), np.float32)
+    )
     speed += profile
     return Field(speed, np.array([direction]))

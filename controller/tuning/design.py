@@ -1,7 +1,8 @@
 """The values chosen so far, and the linear closed loops on which each further choice is checked."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +26,7 @@ class Station:
     point: Point
     entry: int | None
     feedback: Feedback
+    trial: Mapping[str, float] = field(default_factory=dict)  # values that stand in for the tables' entries
 
 
 Law = Callable[["Design", Station], System | None]
@@ -40,19 +42,19 @@ class Design:
         self.values |= fixed
         self.stations: list[Station] = []
         self.laws: dict[str, Law] = {}
-        self.notes: list[str] = []
+        self.rated_wind = math.nan
 
     def put(self, name: str, value: ArrayLike) -> None:
         if name not in self.fixed:
-            field = KEYS[name].field
-            rounded = tuple(float(f"{x / field.scale:.6g}") for x in np.ravel(value))
-            self.values[name] = rounded if field.kind is Vector else rounded[0]
+            declared = KEYS[name].field
+            rounded = tuple(float(f"{x / declared.scale:.6g}") for x in np.ravel(value))
+            self.values[name] = rounded if declared.kind is Vector else rounded[0]
 
     def __getitem__(self, name: str) -> float:
         return float(self.table(name)[0])
 
     def table(self, name: str) -> Array:
-        return np.array(self.values[name], float, ndmin=1) * KEYS[name].field.scale
+        return np.asarray(np.array(self.values[name], float, ndmin=1) * KEYS[name].field.scale)
 
     def along(self, name: str, axis: str) -> Array:
         """Return a table with one value for each of the axis's."""
@@ -62,10 +64,16 @@ class Design:
         return np.broadcast_to(values, length)
 
     def at(self, name: str, station: Station) -> float:
+        if name in station.trial:
+            return station.trial[name]
         return float(self.along(name, "schedule.pitch_deg")[station.entry])
 
     def put_at(self, name: str, station: Station, value: float) -> None:
-        values = self.along(name, "schedule.pitch_deg").copy() if name in self.values else 0 * self.table("schedule.pitch_deg")
+        values = (
+            self.along(name, "schedule.pitch_deg").copy()
+            if name in self.values
+            else 0 * self.table("schedule.pitch_deg")
+        )
         values[station.entry] = value
         self.put(name, values)
 
@@ -88,13 +96,20 @@ class Design:
     def above_rated(self) -> list[Station]:
         return [station for station in self.stations if station.entry is not None]
 
-    def add_station(self, point: Point, entry: int | None) -> None:
+    def actuators(self, point: Point) -> System:
+        """From the demands to the blades' pitch and the generator's torque."""
         frequency, damping = self["actuator.frequency_hz"], self["actuator.damping"]
         lag = np.polymul([1 / frequency**2, 2 * damping / frequency, 1], [DELAY, 1]).tolist()
-        actuators = [transfer([1], lag, name, name) for name in linear.PITCH]
-        drives = parallel([*actuators, transfer([1], [DELAY, 1], "torque", "torque")])
-        plant = series(_turning(drives, point.speed, len(lag) - 1), linear.linearise(self.machine, point))
-        self.stations.append(Station(point, entry, Feedback(plant)))
+        pitch = [transfer([1], lag, name, name) for name in linear.PITCH]
+        drives, order = parallel([*pitch, transfer([1], [DELAY, 1], "torque", "torque")]), len(lag) - 1
+        # The pitch actuators turn with the blades, which couples the states of the cos and sin ones.
+        cosine, sine = np.arange(order, 2 * order), np.arange(2 * order, 3 * order)
+        drives.a[cosine, sine], drives.a[sine, cosine] = -point.speed, point.speed
+        return drives
+
+    def add_station(self, point: Point, entry: int | None) -> None:
+        plant = series(self.actuators(point), linear.linearise(self.machine, point))
+        self.stations.append(Station(point, entry, Feedback(plant, [3 * point.speed, 6 * point.speed])))
 
     def laws_at(self, station: Station) -> dict[str, System]:
         return {name: system for name, law in self.laws.items() if (system := law(self, station))}
@@ -129,11 +144,3 @@ class Design:
             holds = all(margin >= least for margin, least in zip(margins(middle), needed, strict=False))
             low, high = (middle, high) if holds else (low, middle)
         apply(low)
-
-
-def _turning(drives: System, speed: float, order: int) -> System:
-    """The pitch actuators turn with the blades, which couples the states of the cos and sin ones."""
-    a = drives.a.copy()
-    cosine, sine = np.arange(order, 2 * order), np.arange(2 * order, 3 * order)
-    a[cosine, sine], a[sine, cosine] = -speed, speed
-    return System(a, drives.b, drives.c, drives.d, drives.inputs, drives.outputs)

@@ -1,6 +1,6 @@
 """The drive-train damper: its band is placed so that the torque opposes the mode's speed despite the delay."""
 
-from rotorloop.analysis.feedback import transfer
+from rotorloop.analysis.feedback import gain_at, transfer
 from rotorloop.tuning import modes
 from rotorloop.tuning.design import Design, Station
 from rotorloop.turbine.linear import System
@@ -22,12 +22,14 @@ def mode(d: Design) -> modes.Mode | None:
     return min(clear, key=lambda mode: mode[0].imag, default=None)
 
 
-def law(d: Design, station: Station) -> System | None:
-    if not d["drive_train_damper.enabled"]:
-        return None
+def _band(d: Design, gain: float) -> System:
     centre = d["drive_train_damper.frequency_hz"]
     width = 2 * d["drive_train_damper.damping"] * centre
-    return transfer([d["drive_train_damper.gain"] * width, 0], [1, width, centre**2], "generator_speed", "torque")
+    return transfer([gain * width, 0], [1, width, centre**2], "generator_speed", "torque")
+
+
+def law(d: Design, station: Station) -> System | None:
+    return _band(d, d["drive_train_damper.gain"]) if d["drive_train_damper.enabled"] else None
 
 
 def tune(d: Design) -> None:
@@ -36,14 +38,11 @@ def tune(d: Design) -> None:
     if (found := mode(d)) is None:
         d.put("drive_train_damper.frequency_hz", d.machine.blade.edge.frequency)
         d.put("drive_train_damper.gain", 0)
-        if "drive_train_damper.gain" not in d.fixed:
-            d.values["drive_train_damper.enabled"] = d.values["drive_train_damper.enabled"] and "drive_train_damper.enabled" in d.fixed
         return
-    damping = d["drive_train_damper.damping"]
-    d.put("drive_train_damper.frequency_hz", modes.band_centre(found[0].imag, modes.best_lead(found), damping))
-    centre = d["drive_train_damper.frequency_hz"]
-    shape = modes.integrator(centre, damping)
-    gain = modes.damper_gain(found, shape, d["tuning.drive_train_damping"]) / (2 * damping * centre)
-    # Where the generator is the heavy end it hardly takes part in the mode, and a large gain would only ripple the power.
-    gain = min(max(gain, 0.0), 10 * d.rated_torque / (d.rated_speed * d["turbine.gear_ratio"]))
+    d.put("drive_train_damper.frequency_hz", modes.band_centre(found, d["drive_train_damper.damping"]))
+    pole, residue = found
+    shift = residue * gain_at(_band(d, 1.0), pole.imag, "generator_speed", "torque")
+    gain = d["tuning.drive_train_damping"] * abs(pole) / abs(shift) if shift.real < 0 else 0.0
+    # A heavy generator hardly takes part in the mode, and a large gain would only ripple the power.
+    gain = min(gain, 10 * d.rated_torque / (d.rated_speed * d["turbine.gear_ratio"]))
     d.back_off(d.stations, lambda scale: d.put("drive_train_damper.gain", scale * gain))

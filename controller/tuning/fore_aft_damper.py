@@ -1,32 +1,43 @@
-"""The fore-aft damper: a phase lead that makes up for the actuator and the blades, and a gain for each pitch."""
+"""The fore-aft damper: the two gains that make it a pure dashpot despite the lag of the actuator and the blades."""
 
+from dataclasses import replace
 from functools import partial
 
-from rotorloop.analysis.feedback import transfer
+import numpy as np
+
+from rotorloop.analysis.feedback import gain_at, transfer
 from rotorloop.tuning import modes
 from rotorloop.tuning.design import Design, Station
 from rotorloop.turbine.linear import System
 
+GAINS = ("fore_aft_damper.gain", "fore_aft_damper.lead_gain")
+ADDED_DAMPING = 0.08  # where the optimiser starts
+
+
+def _transfer(d: Design, station: Station) -> System:
+    centre, lag = d["fore_aft_damper.frequency_hz"], d["fore_aft_damper.lead_time"]
+    gain, lead = (d.at(name, station) for name in GAINS)
+    poles = np.polymul([1, 2 * d["fore_aft_damper.damping"] * centre, centre**2], [lag, 1]).tolist()
+    return transfer([gain * lag + lead, gain, 0], poles, "fore_aft_acceleration", "pitch")
+
 
 def law(d: Design, station: Station) -> System | None:
-    if station.entry is None or not d["fore_aft_damper.enabled"]:
-        return None
-    centre = d["fore_aft_damper.frequency_hz"]
-    poles = [1, 2 * d["fore_aft_damper.damping"] * centre, centre**2]
-    return transfer([d.at("fore_aft_damper.gain", station), 0], poles, "fore_aft_acceleration", "pitch")
+    return _transfer(d, station) if station.entry is not None and d["fore_aft_damper.enabled"] else None
 
 
-def _apply(d: Design, station: Station, gain: float, scale: float) -> None:
-    d.put_at("fore_aft_damper.gain", station, scale * gain)
+def _apply(d: Design, station: Station, gains: list[float], scale: float) -> None:
+    for name, gain in zip(GAINS, gains, strict=True):
+        d.put_at(name, station, scale * gain)
 
 
 def tune(d: Design) -> None:
-    frequency, damping = d.machine.fore_aft.frequency, d["fore_aft_damper.damping"]
-    found = [modes.nearest(s.feedback.plant, frequency, "pitch", "fore_aft_acceleration") for s in d.above_rated]
-    middle = found[len(found) // 2]
-    d.put("fore_aft_damper.frequency_hz", modes.band_centre(middle[0].imag, modes.best_lead(middle), damping))
-    shape = modes.integrator(d["fore_aft_damper.frequency_hz"], damping)
+    mode = d.machine.fore_aft
+    d.put("fore_aft_damper.frequency_hz", mode.frequency)  # so that it leaves the speed loop's band alone
+    d.put("fore_aft_damper.lead_time", 0.5 / mode.frequency)
     d.laws["fore-aft damper"] = law
-    for station, mode in zip(d.above_rated, found, strict=True):
-        gain = max(modes.damper_gain(mode, shape, d["tuning.fore_aft_damping"]), 0.0)
-        d.back_off([station], partial(_apply, d, station, gain))
+    for station in d.above_rated:
+        ideal = modes.ideal_tower_law(station.feedback.plant, mode, "fore_aft", "pitch", ADDED_DAMPING)
+        trials = (replace(station, trial=dict(zip(GAINS, unit, strict=True))) for unit in np.eye(2))
+        each = np.array([gain_at(_transfer(d, t), mode.frequency, "fore_aft_acceleration", "pitch") for t in trials])
+        gain, lead = np.linalg.solve([each.real, each.imag], [ideal.real, ideal.imag])
+        d.back_off([station], partial(_apply, d, station, [max(gain, 0.0), lead]))

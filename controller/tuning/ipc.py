@@ -16,6 +16,7 @@ from rotorloop.tuning.design import Design, Station
 from rotorloop.turbine.linear import MOMENT, PITCH, System
 
 RECOMMENDED = (1, 2, 3)
+BANDWIDTHS = {1: 0.3, 2: 0.2, 3: 0.03}  # where the optimiser starts, over rated rotor speed
 _SLOWER_LOOPS = ("collective pitch", "torque", "fore-aft damper", "side-side damper", "drive-train damper")
 
 
@@ -64,7 +65,7 @@ def tune(d: Design) -> None:
         inverses = np.array([-1 / _plant_gain(d, station, n) for station in d.above_rated])
         d.put(f"ipc.lead_{n}p_deg", np.unwrap(np.angle(inverses)))
         for entry, inverse in enumerate(inverses):
-            gains[entry][n] = d[f"tuning.bandwidth_{n}p"] * d.rated_speed * abs(inverse)
+            gains[entry][n] = BANDWIDTHS[n] * d.rated_speed * abs(inverse)
 
     for name, group, active in (("1p and 2p pitch", [1, 2], cyclic), ("3p pitch", [3], [3] * (3 in used))):
         d.laws[name] = partial(_law, active or group)

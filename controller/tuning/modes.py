@@ -1,45 +1,37 @@
-"""Finding a mode in a linear plant, and the damper that moves it straight to the left."""
+"""How a damper's actuator reaches a mode."""
 
 import cmath
 import math
-from collections.abc import Callable
 
 import numpy as np
 
+from rotorloop.analysis.feedback import gain_at
 from rotorloop.turbine.linear import System
+from rotorloop.turbine.tower import TowerMode
 
 Mode = tuple[complex, complex]  # a pole, and its residue from an input to an output
 
 
 def modes(plant: System, source: str, target: str) -> list[Mode]:
     poles, shapes = np.linalg.eig(plant.a)
-    residues = (plant.c[plant.outputs.index(target)] @ shapes) * np.linalg.solve(shapes, plant.b[:, plant.inputs.index(source)])
-    return [(complex(pole), complex(residue)) for pole, residue in zip(poles, residues, strict=True) if pole.imag > 0]
+    seen, reached = (
+        plant.c[plant.outputs.index(target)] @ shapes,
+        np.linalg.solve(shapes, plant.b[:, plant.inputs.index(source)]),
+    )
+    return [
+        (complex(pole), complex(residue)) for pole, residue in zip(poles, seen * reached, strict=True) if pole.imag > 0
+    ]
 
 
-def nearest(plant: System, frequency: float, source: str, target: str) -> Mode:
-    """Return the mode that adds most to the response at `frequency`."""
-    return max(modes(plant, source, target), key=lambda mode: abs(mode[1] / (1j * frequency - mode[0])))
+def band_centre(mode: Mode, damping: float) -> float:
+    """Return the centre of the band-pass law K that moves the pole, by residue * K(pole), most nearly to the left."""
+    lead = min(max(cmath.phase(-1 / mode[1]), -math.radians(75)), math.radians(75))
+    tangent = damping * math.tan(lead)
+    return mode[0].imag * (tangent + math.hypot(tangent, 1))
 
 
-def band_centre(frequency: float, lead: float, damping: float) -> float:
-    """Return the centre of the band-pass filter that has the phase `lead`, within 75 degrees, at `frequency`."""
-    tangent = damping * math.tan(min(max(lead, -math.radians(75)), math.radians(75)))
-    return frequency * (tangent + math.hypot(tangent, 1))
-
-
-def best_lead(mode: Mode) -> float:
-    """A law K(s) moves a pole by residue * K(pole). Return the phase of K that moves it to the left."""
-    return cmath.phase(-1 / mode[1])
-
-
-def damper_gain(mode: Mode, shape: Callable[[complex], complex], added_damping: float) -> float:
-    """Return the factor on the law `shape` that adds a damping ratio to the mode, to first order."""
-    pole, residue = mode
-    shift = residue * shape(1j * pole.imag)
-    return added_damping * abs(pole) / math.copysign(max(abs(shift.real), 0.5 * abs(shift)), -shift.real)
-
-
-def integrator(centre: float, damping: float) -> Callable[[complex], complex]:
-    """The tower dampers' filter from acceleration to velocity."""
-    return lambda s: s / (s * s + 2 * damping * centre * s + centre**2)
+def ideal_tower_law(plant: System, mode: TowerMode, plane: str, source: str, added_damping: float) -> complex:
+    """Return the gain, from acceleration to `source` at the mode's frequency, that acts as a pure dashpot."""
+    target = f"{plane}_acceleration"
+    force = gain_at(plant, mode.frequency, source, target) / gain_at(plant, mode.frequency, f"{plane}_force", target)
+    return 2j * added_damping * mode.mass / force

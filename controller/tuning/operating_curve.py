@@ -60,6 +60,7 @@ def tune(d: Design) -> None:
     if not rated_wind < 25 or torque * d.rated_speed < swept * best.power_coefficient * 4**3:
         raise _refuse_ratings(d, "has no rated wind between 4 and 25 m/s for")
 
+    d.rated_wind = rated_wind
     d.put("torque.gain", best.torque_gain / (d.gearing * ratio**2))
     d.put("torque.tip_speed_ratio", best.tip_speed_ratio)
     d.put("torque.min_speed_rpm", min(best.tip_speed_ratio * CUT_IN / machine.radius, 0.6 * d.rated_speed))
@@ -73,5 +74,7 @@ def tune(d: Design) -> None:
     pitches = d.table("schedule.pitch_deg")
     for entry, wind in enumerate(operation.wind_for_torque(machine, d.rated_speed, pitches, torque)):
         if not wind < 60:
-            raise InputError(f"schedule.pitch_deg: no wind gives rated power at {math.degrees(pitches[entry]):g} degrees")
+            raise InputError(
+                f"schedule.pitch_deg: no wind gives rated power at {math.degrees(pitches[entry]):g} degrees"
+            )
         d.add_station(Point(float(wind), d.rated_speed, float(pitches[entry])), entry)

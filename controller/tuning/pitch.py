@@ -7,6 +7,8 @@ from rotorloop.tuning import speed_filter
 from rotorloop.tuning.design import Design, Station
 from rotorloop.turbine.linear import System
 
+FREQUENCY, DAMPING = 0.3, 0.9  # where the optimiser starts; the frequency is over rated rotor speed
+
 
 def law(d: Design, station: Station) -> System | None:
     if station.entry is None:
@@ -17,7 +19,7 @@ def law(d: Design, station: Station) -> System | None:
 
 def _apply(d: Design, station: Station, scale: float) -> None:
     """Near the loop's frequency the rotor is -authority / (s + drag), from pitch to generator speed."""
-    frequency, damping = scale * d["tuning.speed_frequency"] * d.rated_speed, d["tuning.speed_damping"]
+    frequency, damping = scale * FREQUENCY * d.rated_speed, DAMPING
     plant = station.feedback.plant
     inverse = -1 / gain_at(plant, frequency, "pitch", "generator_speed")
     drag = -(gain_at(plant, frequency, "torque", "generator_speed") ** -1).real

@@ -17,16 +17,25 @@ def tune(d: Design) -> None:
     machine = d.machine
     d.put("wind_estimator.air_density", machine.air_density)
     d.put("wind_estimator.inertia", machine.inertia)
-    d.put("wind_estimator.pitch_deg", d["actuator.min_angle_deg"] * (1 - np.radians(PITCHES) / (0.5 * math.pi)) + np.radians(PITCHES))
+    d.put(
+        "wind_estimator.pitch_deg",
+        d["actuator.min_angle_deg"] * (1 - np.radians(PITCHES) / (0.5 * math.pi)) + np.radians(PITCHES),
+    )
     d.put("wind_estimator.tip_speed_ratio", RATIOS)
     pitch, ratio = d.table("wind_estimator.pitch_deg"), d.table("wind_estimator.tip_speed_ratio")
     torque = bem.solve(machine, 1.0, ratio / machine.radius, pitch[:, None]).torque
-    d.put("wind_estimator.torque_coefficient", np.round(torque / (0.5 * machine.air_density * math.pi * machine.radius**3), 6))
+    d.put(
+        "wind_estimator.torque_coefficient",
+        np.round(torque / (0.5 * machine.air_density * math.pi * machine.radius**3), 6),
+    )
 
     # Wind and speed form a double integrator, whose filter has the bandwidth sqrt(wind noise * gain / speed noise).
     point = d.above_rated[len(d.above_rated) // 3].point
     low, high = bem.solve(machine, point.wind + np.array([-0.25, 0.25]), point.speed, point.pitch).torque
     gain = (high - low) / 0.5 / machine.inertia
     d.put("wind_estimator.wind_noise", WIND_NOISE)
-    d.put("wind_estimator.speed_noise", d["wind_estimator.wind_noise"] * point.wind * gain / (BANDWIDTH * d.rated_speed) ** 2)
+    d.put(
+        "wind_estimator.speed_noise",
+        d["wind_estimator.wind_noise"] * point.wind * gain / (BANDWIDTH * d.rated_speed) ** 2,
+    )
     d.put("wind_estimator.torque_noise", 0.01 * d.rated_torque * d.gearing)

@@ -1,5 +1,7 @@
 """The side-side damper: the gain that adds the wanted damping to the tower's mode."""
 
+import math
+
 from rotorloop.analysis.feedback import transfer
 from rotorloop.tuning import modes
 from rotorloop.tuning.design import Design, Station
@@ -18,8 +20,8 @@ def tune(d: Design) -> None:
     frequency = d.machine.side.frequency
     d.put("side_damper.max_torque", 0.1 * d.rated_torque)
     d.put("side_damper.frequency_hz", 0.1 * frequency)  # low enough to cost under 10 degrees of phase
-    mode = modes.nearest(d.above_rated[len(d.above_rated) // 2].feedback.plant, frequency, "torque", "side_acceleration")
-    shape = modes.integrator(d["side_damper.frequency_hz"], d["side_damper.damping"])
-    gain = modes.damper_gain(mode, shape, d["tuning.side_damping"])
+    plant = d.above_rated[len(d.above_rated) // 2].feedback.plant
+    ideal = modes.ideal_tower_law(plant, d.machine.side, "side", "torque", d["tuning.side_damping"])
+    gain = math.copysign(abs(ideal) * frequency, -ideal.imag)  # the law is all but gain / s
     d.laws["side-side damper"] = law
     d.back_off(d.stations, lambda scale: d.put("side_damper.gain", scale * gain))

@@ -10,6 +10,7 @@ from rotorloop.tuning import (
     fore_aft_damper,
     ipc,
     operating_curve,
+    optimiser,
     pitch,
     rotor_wind,
     side_damper,
@@ -19,19 +20,34 @@ from rotorloop.tuning import (
 from rotorloop.tuning.design import Design
 from rotorloop.turbine.turbine import Turbine, machine_of
 
-STAGES = (operating_curve, speed_filter, drive_train_damper, side_damper, fore_aft_damper, torque, pitch, ipc, rotor_wind)
+STAGES = (
+    operating_curve,
+    speed_filter,
+    drive_train_damper,
+    side_damper,
+    fore_aft_damper,
+    torque,
+    pitch,
+    ipc,
+    optimiser,
+    rotor_wind,
+)
 
 
-def design(turbine: Turbine, settings: Mapping[str, object], advance: Callable[[], object] = lambda: None) -> Design:
-    """Run every stage, calling `advance` after each."""
+def design(
+    turbine: Turbine, settings: Mapping[str, object], progress: Callable[[int], object] = lambda done: None
+) -> Design:
+    """Run every stage, telling `progress` how many are done."""
     ratings = {"turbine.rated_power": turbine.rated_power, "turbine.rated_speed_rpm": turbine.rated_rpm}
     fixed = check_each({name: value for name, value in ratings.items() if value is not None}) | check_each(settings)
     if not ratings.keys() <= fixed.keys():
-        raise InputError(f"{turbine.name}: a deck holds no ratings, so tuning needs the rated power and the rated speed")
+        raise InputError(
+            f"{turbine.name}: a deck holds no ratings, so tuning needs the rated power and the rated speed"
+        )
     d = Design(machine_of(turbine), fixed)
-    for stage in STAGES:
+    for done, stage in enumerate(STAGES, 1):
         stage.tune(d)
-        advance()
+        progress(done)
     return d
 
 
@@ -67,7 +83,7 @@ def parameters_of(turbine: Turbine, d: Design, margins: Mapping[str, tuple[float
 
 
 def tune(turbine: Turbine, settings: Mapping[str, object] | None = None) -> Parameters:
-    """Return the recommended controller. Each of `settings` (`"section.key"`: value) holds; the rest is tuned around it.
+    """Return the recommended controller. The `settings`, by `"section.key"`, hold; the rest is tuned to suit.
 
     The result's `notes` state the margins, and warn where one falls short.
     """

@@ -50,7 +50,7 @@ def bisect(rising: Callable[[Array], Array], low: ArrayLike, high: ArrayLike, ro
         middle = 0.5 * (left + right)
         above = rising(middle) > 0
         left, right = np.where(above, left, middle), np.where(above, middle, right)
-    return 0.5 * (left + right)
+    return np.asarray(0.5 * (left + right))
 
 
 def polar(table: Array, attack: Array) -> Array:
@@ -108,7 +108,7 @@ def solve(machine: Machine, wind: ArrayLike, speed: ArrayLike, pitch: ArrayLike)
 
 
 def attack_lag(machine: Machine, relative_speed: Array) -> Array:
-    """Return the time by which lift trails the angle of attack: the mean delay of the Beddoes-Leishman step response."""
+    """Return the time by which lift trails the angle of attack: the mean delay of Beddoes and Leishman's model."""
     return np.minimum(ATTACK_LAG * machine.blade.chord / relative_speed, LONGEST_ATTACK_LAG)
 
 

@@ -40,7 +40,9 @@ def _planform(aero: DeckFile) -> Planform:
     span, chord, twist, prebend, airfoils = file.table("NumBlNds", *headings, positive=("BlSpn", "BlChord"))
     count = aero.count("NumAFfiles")
     if airfoils.min() < 1 or airfoils.max() > count:
-        raise file.error(file.place("NumBlNds"), f"BlAFID must be from 1 to {count}, the NumAFfiles of {aero.path.name}")
+        raise file.error(
+            file.place("NumBlNds"), f"BlAFID must be from 1 to {count}, the NumAFfiles of {aero.path.name}"
+        )
     named = [(i, words(aero.lines[i])) for i in range(aero.place("AFNames"), len(aero.lines))]
     named = [(i, row) for i, row in named if row and not row[0].startswith("!")]
     if len(named) < count:
@@ -168,5 +170,7 @@ def read_machine(path: Path) -> Machine:
     try:
         _ = machine.fore_aft, machine.side
     except (ValueError, np.linalg.LinAlgError):
-        raise InputError(f"{tower.path}: this tower has no first mode: it buckles, or its mode shapes coincide") from None
+        raise InputError(
+            f"{tower.path}: this tower has no first mode: it buckles, or its mode shapes coincide"
+        ) from None
     return machine

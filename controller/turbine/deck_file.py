@@ -116,7 +116,11 @@ class DeckFile:
             if found == count:
                 return
             row = words(self.lines[index])
-            if not row or row[0].startswith(_COMMENT) or (not found and not _NUMBER.fullmatch(row[0]) and index < after + 5):
+            if (
+                not row
+                or row[0].startswith(_COMMENT)
+                or (not found and not _NUMBER.fullmatch(row[0]) and index < after + 5)
+            ):
                 continue
             if re.search(r"\d,\d\S*\s+[-+]?\d+,\d", self.lines[index]):
                 raise self.error(index, f"{what} has decimal commas; write points")

@@ -18,8 +18,15 @@ from rotorloop.turbine.operation import Point
 PITCH = ("pitch", "pitch_cos", "pitch_sin")
 MOMENT = ("moment", "moment_cos", "moment_sin")
 WIND = ("wind", "wind_cos", "wind_sin")
-INPUTS = (*PITCH, *WIND, "torque")
-OUTPUTS = (*MOMENT, "generator_speed", "fore_aft_acceleration", "side_acceleration", "fore_aft_position", "side_position")
+INPUTS = (*PITCH, *WIND, "torque", "fore_aft_force", "side_force")
+OUTPUTS = (
+    *MOMENT,
+    "generator_speed",
+    "fore_aft_acceleration",
+    "side_acceleration",
+    "fore_aft_position",
+    "side_position",
+)
 
 X, Y, AZIMUTH, TWIST, FLAP, EDGE, FREEDOMS = 0, 1, 2, 3, 4, 7, 10
 SHAPES = 3  # radial shapes that carry each blade's lagging angle of attack and induced velocity
@@ -44,11 +51,12 @@ class System:
 
 
 # Every quantity below is a row (or one for each section) that multiplies the rotating frame's states and inputs:
-# positions, velocities, lagging attack, induced velocity, then pitch angles, blade winds and generator torque.
+# positions, velocities, lagging attack, induced velocity, then pitch angles, blade winds, generator torque,
+# and forces on the tower's two modes.
 _VELOCITY, _ATTACK, _WAKE = FREEDOMS, 2 * FREEDOMS, 2 * FREEDOMS + BLADES * SHAPES
 _STATES = _WAKE + BLADES * SHAPES
 _PITCH, _WIND, _TORQUE = _STATES, _STATES + BLADES, _STATES + 2 * BLADES
-_UNIT = np.eye(_TORQUE + 1)
+_UNIT = np.eye(_STATES + len(INPUTS))
 _POSITIONS, _VELOCITIES = _UNIT[:FREEDOMS], _UNIT[_VELOCITY:_ATTACK]
 
 
@@ -112,7 +120,7 @@ def _supports(machine: Machine) -> tuple[Array, Array]:
     mass[:FLAP, :FLAP] = machine.rigid_mass()
     for index, mode in ((X, machine.fore_aft), (Y, machine.side)):
         spring = mode.frequency * _POSITIONS[index] + 2 * mode.damping * _VELOCITIES[index]
-        force[index] = -mode.mass * mode.frequency * spring
+        force[index] = _UNIT[_TORQUE + 1 + index] - mode.mass * mode.frequency * spring
     train = machine.drive_train
     braking = _UNIT[_TORQUE] * train.gear_ratio / train.gearbox_efficiency
     force[AZIMUTH] = -braking
@@ -173,7 +181,7 @@ def linearise(machine: Machine, point: Point) -> System:
     for first in (FLAP, EDGE, _VELOCITY + FLAP, _VELOCITY + EDGE, *range(_ATTACK, _TORQUE, BLADES)):
         block = np.s_[first : first + BLADES, first : first + BLADES]
         to_blades[block], turning[block] = triple, triple_rate
-    rates = np.linalg.solve(to_blades[:_STATES, :_STATES], rates @ to_blades - turning[:_STATES])
+    rates[:] = np.linalg.solve(to_blades[:_STATES, :_STATES], rates @ to_blades - turning[:_STATES])
     outputs = outputs @ to_blades
     outputs[:BLADES] = np.linalg.solve(triple, outputs[:BLADES])
 

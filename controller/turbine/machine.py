@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from rotorloop.blocks.declare import Array
 from rotorloop.turbine.blade import Blade
 from rotorloop.turbine.tower import Column, Foundation, TopMass, TowerMode, first_mode
 
@@ -98,7 +99,7 @@ class Machine:
         top = TopMass(n.mass + rotor, n.mass * n.z + rotor * n.hub_z, inertia)
         return first_mode(self.columns[plane], top, self.foundations[plane])
 
-    def rigid_mass(self) -> np.ndarray[tuple[int, int], np.dtype[np.float64]]:
+    def rigid_mass(self) -> Array:
         """Return the mass matrix of fore-aft and side-side motion, azimuth, and the shaft's twist.
 
         The azimuth is measured from the nacelle, which rolls by -slope for each metre to the left.
@@ -106,4 +107,8 @@ class Machine:
         roll, ratio, generator = -self.side.slope, self.drive_train.gear_ratio, self.drive_train.generator_inertia
         rotor_spin, generator_spin = np.array([0, roll, 1, 0]), np.array([0, roll, ratio, -ratio])
         mass = np.diag([self.fore_aft.mass, self.side.mass, 0, 0])
-        return mass + self.rotor_inertia * np.outer(rotor_spin, rotor_spin) + generator * np.outer(generator_spin, generator_spin)
+        return np.asarray(
+            mass
+            + self.rotor_inertia * np.outer(rotor_spin, rotor_spin)
+            + generator * np.outer(generator_spin, generator_spin)
+        )

@@ -46,7 +46,7 @@ def _lowest_pitch_below(loads: Array, grid: Array, limit: ArrayLike) -> Array:
     last = len(grid) - 2 - np.argmax(excess[..., -2::-1] > 0, axis=-1)
     above, below = (np.take_along_axis(excess, (last + i)[..., None], axis=-1)[..., 0] for i in (0, 1))
     crossing = grid[last] + (grid[1] - grid[0]) * np.clip(above / np.maximum(above - below, 1e-9), 0, 1)
-    return np.where((excess > 0).any(axis=-1), crossing, grid[0])
+    return np.asarray(np.where((excess > 0).any(axis=-1), crossing, grid[0]))
 
 
 def _sweep(machine: Machine, wind: ArrayLike, speed: ArrayLike, least: float) -> tuple[bem.Flow, Array]:

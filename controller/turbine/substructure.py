@@ -27,7 +27,9 @@ def _tube(length: float, section: Array, timoshenko: bool) -> tuple[Array, Array
     inner = max(diameter - 2 * wall, 0.0) if wall > 0 else 0.0
     area, moment = math.pi / 4 * (diameter**2 - inner**2), math.pi / 64 * (diameter**4 - inner**4)
     softness = 12 * young * moment / (0.5 * shear * area * length**2) if timoshenko else 0.0
-    bending = np.array([[12, 6, -12, 6], [6, 4 + softness, -6, 2 - softness], [-12, -6, 12, -6], [6, 2 - softness, -6, 4 + softness]])
+    bending = np.array(
+        [[12, 6, -12, 6], [6, 4 + softness, -6, 2 - softness], [-12, -6, 12, -6], [6, 2 - softness, -6, 4 + softness]]
+    )
     inertia = np.array([[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]) / 420
     stiffness, mass = np.zeros((2, 12, 12))
     for (move, turn), sign in _PLANES:

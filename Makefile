@@ -1,0 +1,39 @@
+# `make demo` and `make test` each do all their own set-up, in .venv.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+TREE = build/tree
+export OPENBLAS_NUM_THREADS = 1
+
+.PHONY: demo test lint benchmark reference
+
+demo: $(VENV)/installed
+	$(BIN)/rotorloop demo
+
+test: lint
+	$(BIN)/pytest -q
+
+# mypy and import-linter need the three source folders where Python sees them, under one `rotorloop`.
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf $(TREE) && mkdir -p $(TREE) && cp -rp controller $(TREE)/rotorloop && cp -rp bindings c_shim $(TREE)/rotorloop/
+	cd $(TREE) && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml --cache-dir ../mypy rotorloop
+	cd $(TREE) && $(abspath $(BIN))/lint-imports ../../pyproject.toml --no-cache
+
+benchmark: $(VENV)/installed-dev
+	$(BIN)/pytest benchmarks -q -s
+
+reference: $(VENV)/installed
+	$(BIN)/python docs/make_reference.py
+
+$(VENV)/installed: pyproject.toml
+	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q -e .
+	touch $@
+
+# The rosco package brings the library to compare with, and the reference decks. Tests that need them skip without.
+$(VENV)/installed-dev: $(VENV)/installed
+	$(BIN)/pip install -q -e ".[dev]"
+	-$(BIN)/pip install -q --no-deps rosco==2.10.6
+	touch $@

@@ -1,0 +1,47 @@
+"""Run a controller on the built-in plant, and report loads, power and speed."""
+
+import argparse
+from pathlib import Path
+
+from rotorloop.bindings.cli import common
+
+EXAMPLE = "rotorloop simulate turbine.toml --wind 16 --turbulence B --seed 1 --seconds 600"
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="a parameter file, or the input file of --library")
+    add("--wind", type=common.positive, default=16.0, metavar="M_PER_S", help="mean speed at the hub (default 16)")
+    add("--turbulence", metavar="CLASS", help="A+, A, B, C, or an intensity in percent; steady wind if left out")
+    add("--seed", type=int, default=1, help="of the turbulence (default 1)")
+    add(
+        "--seconds",
+        type=common.positive,
+        default=600.0,
+        help="length, of which the first minute is not counted (default 600)",
+    )
+    add("--shear", type=float, default=0.2, metavar="EXPONENT", help="of the wind's power-law profile (default 0.2)")
+    add("--yaw-error", type=float, default=0.0, metavar="DEGREES", help="of the wind from the rotor's axis")
+    add("--step", type=common.positive, default=0.01, metavar="SECONDS", help="between controller calls (default 0.01)")
+    add("--turbine", default=common.BUILT_IN, metavar="DECK.fst", help=f"the plant's deck (default {common.BUILT_IN})")
+    add("--library", type=Path, metavar="ANY.so", help="a DISCON library to run in place of the built-in one")
+    add("-o", "--output", type=Path, metavar="FILE.csv", help="also write the time series and log channels")
+    common.add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from rotorloop.bindings import series_file
+    from rotorloop.bindings.hosts.builtin import simulate
+
+    a = arguments
+    if a.output:
+        common.refuse_overwriting(a.output, a.file, a.turbine)
+    turbine = common.open_turbine(a.turbine)
+    with common.progress("simulating", a.seconds, "s") as show, common.stdout_to_stderr():
+        result = simulate(
+            a.file, wind=a.wind, turbulence=a.turbulence, seed=a.seed, seconds=a.seconds, turbine=turbine,
+            library=a.library, shear=a.shear, yaw_error_deg=a.yaw_error, dt=a.step, progress=show,
+        )  # fmt: skip
+    if a.output:
+        series_file.write_csv(a.output, result.series)
+    common.report(result, a.json)

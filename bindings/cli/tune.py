@@ -1,0 +1,53 @@
+"""Derive every gain from an OpenFAST deck, and write a commented parameter file."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from rotorloop.bindings.cli import common
+from rotorloop.files import InputError
+
+EXAMPLE = (
+    "rotorloop tune IEA-15.fst --rated-power 15e6 --rated-speed 7.56 --set actuator.max_rate_deg_s=4 -o iea15.toml"
+)
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("deck", metavar="DECK.fst", help=f"an OpenFAST main file, or {common.BUILT_IN}, which needs no ratings")
+    add("--rated-power", type=common.positive, metavar="WATTS", help="rated electrical power")
+    add("--rated-speed", type=common.positive, metavar="RPM", help="rated rotor speed")
+    add("--set", action="append", default=[], metavar="section.key=value", help="hold a value, and tune around it")
+    add("-o", "--output", type=Path, required=True, metavar="FILE", help="the parameter file to write")
+    common.add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from rotorloop.parameters.values import read_assignment
+    from rotorloop.tuning import tuner
+
+    common.refuse_overwriting(arguments.output, arguments.deck)
+    ratings = {"turbine.rated_power": arguments.rated_power, "turbine.rated_speed_rpm": arguments.rated_speed}
+    settings = {name: value for name, value in ratings.items() if value is not None}
+    for text in arguments.set:
+        try:
+            settings |= read_assignment(text)
+        except InputError as error:
+            raise InputError(f"--set {text}: {error}") from None
+    turbine = common.open_turbine(arguments.deck)
+    if turbine.rated_power is None and not ratings.keys() <= settings.keys():
+        raise InputError(f"{arguments.deck}: a deck holds no ratings; give --rated-power WATTS and --rated-speed RPM")
+
+    with common.progress("tuning", len(tuner.STAGES), "loop") as show:
+        design = tuner.design(turbine, settings, show)
+    margins = tuner.least_margins(design)
+    parameters, warnings = tuner.parameters_of(turbine, design, margins), tuner.warnings(design, margins)
+    parameters.save(arguments.output)
+    if arguments.json:
+        loops = {name: {"modulus_margin": round(m, 3), "wind": round(wind, 1)} for name, (m, wind) in margins.items()}
+        print(json.dumps({"file": str(arguments.output), "loops": loops, "warnings": warnings}))
+    else:
+        print(*parameters.notes[: len(parameters.notes) - len(warnings)], f"Wrote {arguments.output}", sep="\n")
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)

@@ -1,0 +1,135 @@
+"""Running a copy of a user's deck in OpenFAST under the library."""
+
+import math
+import re
+import shutil
+import subprocess
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from rotorloop.bindings import library
+from rotorloop.bindings.hosts import deck_copy
+from rotorloop.bindings.hosts.builtin import check_match, steady_point
+from rotorloop.bindings.hosts.deck_copy import add_channels, put
+from rotorloop.bindings.hosts.run import Run
+from rotorloop.blocks.declare import Array
+from rotorloop.files import InputError
+from rotorloop.parameters.values import Parameters
+from rotorloop.simulation import figures
+from rotorloop.turbine.deck_file import DeckFile
+from rotorloop.turbine.turbine import Turbine, machine_of
+
+MARKER = ".rotorloop-run"
+STRUCTURE_CHANNELS = (
+    *figures.PITCHES, *figures.BLADE_MOMENTS, "RootMxc1", "RootMxc2", "RootMxc3", "Azimuth", "RotSpeed", "GenSpeed",
+    "RotTorq", "LSSTipMys", "LSSTipMzs", "TwrBsMxt", "TwrBsMyt", "YawBrTAxp", "YawBrTAyp", "PtfmPitch",
+)  # fmt: skip
+# OpenFAST 5.0.0 needs these lines, which decks from its development versions lack: file, key, and the key before it.
+_LATE_ADDITIONS = (
+    ("SeaStFile", "WvCrntMod", "WaveStMod"),
+    ("HydroFile", "NAddDOF", "PtfmCOByt"),
+    ("HydroFile", "HstMod", "AMMod"),
+)
+
+
+@dataclass(frozen=True)
+class Case:
+    """What to change in the deck. None leaves the deck's own."""
+
+    seconds: float | None = None
+    wind: float | None = None
+
+
+def executable(name: str) -> str:
+    if found := shutil.which(name):
+        return str(Path(found).absolute())
+    raise InputError(f"{name}: no such program on PATH. Install OpenFAST, or name it with --executable")
+
+
+def read_output(path: Path) -> dict[str, Array]:
+    """Read OpenFAST's text or binary output."""
+    from openfast_io.FAST_output_reader import FASTOutputFile  # it imports pandas, which is slow
+
+    try:
+        output = FASTOutputFile(str(path))
+        return dict(zip(output.info["attribute_names"], np.asarray(output.data, float).T, strict=True))
+    except Exception as error:  # the reader raises plain Exception, among others
+        raise InputError(f"{path}: is not OpenFAST output, or is cut off: {error}") from None
+
+
+def _claim(folder: Path, inputs: list[Path]) -> None:
+    """Empty a folder that an earlier run made. Any other folder that holds files is refused."""
+    if any(path.resolve().is_relative_to(folder) for path in inputs):
+        raise InputError(f"{folder}: holds this run's own input; choose another folder with --out")
+    if folder.exists() and not (folder / MARKER).exists() and (folder.is_file() or any(folder.iterdir())):
+        raise InputError(f"{folder}: exists and is not the folder of an earlier run; choose another with --out")
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    (folder / MARKER).write_text("The next run of `rotorloop openfast` into this folder replaces all of it.\n")
+
+
+def _complete_for_version_5(main: DeckFile, folder: Path) -> None:
+    for name, key, after in _LATE_ADDITIONS:
+        if main.has("NRotors") and main.number(f"Comp{name.removesuffix('File')}", default=0):
+            file = deck_copy.open_copy(main, name, folder)
+            if not file.has(key) and file.has(after):
+                file.lines.insert(file.place(after) + 1, f"0   {key}")
+                deck_copy.save(file)
+
+
+def prepare(deck: Path, parameter_file: Path, folder: Path, case: Case) -> Path:
+    """Copy the deck into `folder`, connect the library, and return the copy's main file."""
+    parameters, turbine, folder = Parameters.load(parameter_file), Turbine.from_deck(deck), folder.resolve()
+    check_match(parameters, turbine, str(parameter_file))
+    _claim(folder, [deck, parameter_file])
+    main = DeckFile(deck_copy.copy_deck(deck, folder / "deck"))
+    structure, servo = (deck_copy.open_copy(main, name, folder) for name in ("EDFile", "ServoFile"))
+
+    # Without a pitch degree of freedom the blades follow any demand at once, unlike the actuator that was tuned for.
+    parameters.replace({"actuator.emulate": not structure.flag("PitchDOF", False)}).save(
+        servo.path.with_name("rotorloop.toml")
+    )
+    library.build(servo.path.with_name("librotorloop.so"))
+    put(main, {"CompServo": 1, "OutFileFmt": 2, "TStart": 0, "SttsTime": 5, "Linearize": False})
+    put(main, {"TMax": case.seconds} if case.seconds else {})
+    put(servo, {"DLL_FileName": '"librotorloop.so"', "DLL_InFile": '"rotorloop.toml"', "DLL_ProcName": '"DISCON"'})
+    put(servo, {"PCMode": 5, "VSContrl": 5, "Ptch_Cntrl": 1})
+    if case.wind is not None:
+        machine, inflow = machine_of(turbine), deck_copy.open_copy(main, "InflowFile", folder)
+        point = steady_point(machine, case.wind, parameters)
+        put(inflow, {"WindType": 1, "HWindSpeed": case.wind, "RefHt": f"{machine.hub_height:.2f}"})
+        put(structure, {f"BlPitch({blade})": f"{math.degrees(point.pitch):.2f}" for blade in (1, 2, 3)})
+        put(structure, {"RotSpeed": f"{point.speed * 30 / math.pi:.3f}"})
+        deck_copy.save(inflow)
+    add_channels(structure, STRUCTURE_CHANNELS)
+    add_channels(servo, ("GenPwr", "GenTq"))
+    _complete_for_version_5(main, folder)
+    for file in (main, structure, servo):
+        deck_copy.save(file)
+    return main.path
+
+
+def run(main: Path, program: str, progress: Callable[[float], object] = lambda time: None) -> Run:
+    """Run a prepared deck. All that OpenFAST prints goes to a log beside it."""
+    log, said = main.with_suffix(".log"), []
+    with subprocess.Popen(
+        [program, f"./{main.name}"], cwd=main.parent, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT, text=True, errors="replace",
+    ) as process, log.open("w") as file:  # fmt: skip
+        assert process.stdout
+        for line in process.stdout:
+            file.write(line)
+            said.append(line.rstrip())
+            if status := re.match(r"\s*Time: *(\d+) of", line):
+                progress(float(status[1]))
+    if process.returncode:
+        last = "\n".join([line for line in said if line.strip()][-12:])
+        raise InputError(f"OpenFAST failed on {main}; its whole output is in {log}. It ends:\n{last}")
+    series = read_output(main.with_suffix(".outb"))
+    if len(series["Time"]) < 4:
+        raise InputError(f"{main}: TMax is too short for any figure")
+    paragraphs = re.findall(r"rotorloop: (.*(?:\n(?!\s*Time:|.*rotorloop:) *\S.*)*)", "\n".join(said))
+    return Run(figures.figures(series), series, [" ".join(text.split()) for text in paragraphs])

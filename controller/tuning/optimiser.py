@@ -1,0 +1,162 @@
+"""Chooses all gains and leads of the pitch loops together, for the least fatigue within the margins and the travel.
+
+Every pitch law is linear in its gains, and in the cos and sin of its leads. So each term's frequency response is
+computed once, and a trial costs one small matrix inverse for each frequency.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import NonlinearConstraint, minimize
+
+from rotorloop.analysis.feedback import Response, largest_gain, selector
+from rotorloop.blocks.declare import Array
+from rotorloop.tuning import fatigue
+from rotorloop.tuning.design import Design, Station
+from rotorloop.tuning.fatigue import Figures, Turbulence
+from rotorloop.turbine import linear
+
+REFERENCE_WIND = 1.4  # over rated wind
+TRAVEL = math.radians(1.97)  # the recommended rms pitch rate at that wind, for each rad/s of rated rotor speed
+SIDE_WEIGHT = 0.1
+BANDS = 8  # of frequency, each with a margin constraint of its own: one peak over all would not be smooth
+_GAINS = {
+    "collective pitch": ("pitch.proportional_gain", "pitch.integral_gain"),
+    "fore-aft damper": ("fore_aft_damper.gain", "fore_aft_damper.lead_gain"),
+    "1p and 2p pitch": ("ipc.gain_1p", "ipc.gain_2p"),
+    "3p pitch": ("ipc.gain_3p",),
+}
+_LEADS = {f"ipc.gain_{n}p": f"ipc.lead_{n}p_deg" for n in (1, 2, 3)}
+
+
+@dataclass(frozen=True)
+class Term:
+    gain: str
+    rows: slice  # its law's outputs among those of all pitch laws
+    along: Response  # the loop's response for a unit gain and no lead
+    across: Response  # the same for a lead of 90 degrees
+
+
+class Problem:
+    """The pitch loops at one station, with the torque loops closed. `values` maps keys to their entries."""
+
+    def __init__(self, d: Design, station: Station) -> None:
+        self.d, self.station = d, station
+        laws, frequency = d.laws_at(station), station.feedback.frequency
+        self.laws = {name: laws[name] for name in _GAINS if name in laws}
+        plant = d.closed(station, *(laws.keys() - self.laws.keys()))
+        signals = [name for law in self.laws.values() for name in law.outputs]
+        self.signals = len(signals)
+        self.response = plant.response(frequency) @ selector(plant.inputs, [*signals, *linear.WIND])
+        self.outputs = plant.outputs
+        self.reported = selector(fatigue.ROWS, plant.outputs) @ self.response
+        self.actuators = d.actuators(station.point).response(frequency)[:, :3, :3] @ selector(linear.PITCH, signals)
+        self.collective = selector(linear.PITCH[:1], signals)[0]
+        self.turbulence = Turbulence(d.machine, station.point, frequency)
+        self.terms = list(self._terms())
+        self.bands = np.linspace(0, len(frequency), BANDS, endpoint=False).astype(int)
+        steady = selector(linear.MOMENT[1:], plant.outputs) @ plant.response(np.array([1e-4]))[0]
+        by_pitch, by_wind = (steady @ selector(plant.inputs, names[1:]) for names in (linear.PITCH, linear.WIND))
+        self.shear_pitch = (
+            float(np.linalg.norm(by_wind) / np.linalg.norm(by_pitch)) if 1 in d.table("ipc.harmonics") else 0.0
+        )
+
+    def _terms(self) -> Iterator[Term]:
+        start = 0
+        for name, law in self.laws.items():
+            rows = slice(start, start := start + len(law.outputs))
+            for gain in _GAINS[name]:
+                along, across = (self._unit(name, gain, lead) for lead in (0, math.pi / 2))
+                if along.any():
+                    yield Term(gain, rows, along, across)
+
+    def _unit(self, name: str, gain: str, lead: float) -> Response:
+        trial = dict.fromkeys(_GAINS[name], 0.0) | {gain: 1.0} | ({_LEADS[gain]: lead} if gain in _LEADS else {})
+        law = self.d.laws[name](self.d, replace(self.station, trial=trial))
+        assert law is not None
+        return law.response(self.station.feedback.frequency) @ selector(law.inputs, self.outputs) @ self.response
+
+    def present(self) -> dict[str, float]:
+        gains = [term.gain for term in self.terms]
+        return {key: self.d.at(key, self.station) for key in [*gains, *(_LEADS[g] for g in gains if g in _LEADS)]}
+
+    def evaluate(self, values: dict[str, float]) -> tuple[Figures, Array]:
+        """Return the figures, and the modulus margin in each band of each loop and of all collective pitch together."""
+        n = self.signals
+        loop = np.zeros((len(self.response), n, n + 3), complex)
+        for term in self.terms:
+            lead = values.get(_LEADS.get(term.gain, ""), 0.0)
+            loop[:, term.rows] += values[term.gain] * (math.cos(lead) * term.along + math.sin(lead) * term.across)
+        sensitivity = np.linalg.inv(np.eye(n) - loop[:, :, :n])
+        demands = sensitivity @ loop[:, :, n:]
+        outputs = self.reported[:, :, n:] + self.reported[:, :, :n] @ demands
+        peaks = [
+            largest_gain(sensitivity[:, rows, rows]) for rows in {t.rows.start: t.rows for t in self.terms}.values()
+        ]
+        peaks.append(np.abs(sensitivity[:, :, 0] @ self.collective))
+        margins = 1 / np.maximum.reduceat(np.array(peaks), self.bands, axis=1)
+        return self.turbulence.figures(outputs, self.actuators @ demands, self.shear_pitch), margins.ravel()
+
+
+def _cost(d: Design, f: Figures, budget: float) -> float:
+    """Logarithms make each weight an exchange rate between percentages. The budget is a steep but finite wall."""
+    weights = [1, d["tuning.hub_weight"], d["tuning.speed_weight"], d["tuning.tower_weight"], SIDE_WEIGHT]
+    travel = f.pitch_rate / budget
+    return float(np.dot(weights, np.log(f[:5]))) + 0.02 * travel**2 + 30 * max(math.log(travel), 0.0) ** 2
+
+
+def _optimise(d: Design, station: Station, guess: Array | None) -> Array | None:
+    """Search the logarithms of the gains and the changes of the leads; return them as a guess for the next station."""
+    problem = Problem(d, station)
+    start = problem.present()
+    free = [key for key in start if key not in d.fixed]
+    if not free:
+        return None
+    lead_scale = start.get("fore_aft_damper.gain", 0) / d.machine.fore_aft.frequency
+    steps = {"fore_aft_damper.lead_gain": lead_scale} | dict.fromkeys(_LEADS.values(), 0.5)
+    budget = (
+        d["tuning.pitch_rate_rms_deg_s"]
+        * fatigue.deviation(station.point.wind)
+        / fatigue.deviation(REFERENCE_WIND * d.rated_wind)
+    )
+    known: dict[bytes, tuple[float, Array]] = {}
+
+    def values(x: Array) -> dict[str, float]:
+        return start | {
+            k: start[k] + v * steps[k] if k in steps else start[k] * math.exp(v) for k, v in zip(free, x, strict=True)
+        }
+
+    def trial(x: Array) -> tuple[float, Array]:
+        if x.tobytes() not in known:
+            figures, margins = problem.evaluate(values(x))
+            known[x.tobytes()] = (
+                _cost(d, figures, budget) + 0.002 * float(x @ x),
+                margins,
+            )  # the pull keeps tables smooth
+        return known[x.tobytes()]
+
+    # The spectrum knows only wind, but waves and stops ring the tower too: its damper keeps a share of its gain.
+    bounds = [(-0.8 if key == "fore_aft_damper.gain" else -2.5, 1.8) for key in free]
+    goal = d["tuning.modulus_margin"] + 0.003
+    for first in ([] if guess is None else [guess]) + [np.zeros(len(free))]:
+        found: Array = minimize(
+            lambda x: trial(x)[0], first, method="SLSQP", bounds=bounds,
+            constraints=NonlinearConstraint(lambda x: trial(x)[1], goal, np.inf),
+            options={"maxiter": 30, "ftol": 1e-4, "eps": 1e-5},
+        ).x  # fmt: skip
+        chosen = values(found)
+        margins = [min(d.margins(s).values()) for s in (replace(station, trial=chosen), station)]
+        if margins[0] > 0 and margins[0] >= min(goal - 0.005, margins[1]):
+            for key in free:
+                d.put_at(key, station, chosen[key])
+            return found
+    return None
+
+
+def tune(d: Design) -> None:
+    d.put("tuning.pitch_rate_rms_deg_s", min(TRAVEL * d.rated_speed, 0.5 * d["actuator.max_rate_deg_s"]))
+    guess = None
+    for station in d.above_rated:
+        guess = _optimise(d, station, guess)
