@@ -54,13 +54,13 @@ def check_match(own: Parameters, turbine: Turbine, source: str) -> None:
     )
     if not np.allclose(tuned, present, rtol=0.003):
         raise InputError(
-            f"{source}: tuned for a rotor radius of {tuned[0]:g} m and a gear ratio of {tuned[1]:g}, but {turbine.name} "
-            f"has {present[0]:g} m and {present[1]:g}. Name the right deck as the turbine (--turbine DECK.fst)"
+            f"{source}: tuned for a rotor radius of {tuned[0]:g} m and a gear ratio of {tuned[1]:g}, but "
+            f"{turbine.name} has {present[0]:g} m and {present[1]:g}. Name the right deck (--turbine DECK.fst)"
         )
 
 
 def steady_point(machine: Machine, wind: float, own: Parameters | None) -> Point:
-    """Return where to start. Another controller's ratings are unknown, so the deck's speed stands in for them."""
+    """Return where to start. Another controller's ratings are unknown, so the deck's speed stands in."""
     best = operation.optimum(machine, math.radians(own["actuator.min_angle_deg"]) if own else 0.0)
     top = own["turbine.rated_speed_rpm"] * math.pi / 30 if own else machine.start_speed or math.inf
     speed = min(best.tip_speed_ratio * wind / machine.radius, top, 100 / machine.radius if not own else math.inf)

@@ -24,6 +24,7 @@ class Discon:
     def __init__(self, library: Path, parameter_file: Path, root_name: Path) -> None:
         if not library.is_file():
             raise InputError(f"{library}: cannot be read: no such file")
+        os.environ.setdefault("GFORTRAN_UNBUFFERED_PRECONNECTED", "y")  # or what it prints comes out at our exit
         try:
             self._library: Any = _ffi.dlopen(str(library.resolve()))
             self._entry = self._library.DISCON

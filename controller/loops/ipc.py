@@ -19,7 +19,7 @@ from rotorloop.blocks import coleman, lag, table
 from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lag import Lag
-from rotorloop.blocks.scalar import magnitude
+from rotorloop.blocks.scalar import clamp, magnitude
 from rotorloop.blocks.scheduled import POINTS, scheduled
 from rotorloop.blocks.table import Cursor
 
@@ -57,6 +57,7 @@ class IndividualPitchState:
     gain_imag: Array = array(3, POINTS)
     steady_moment: Lag
     unwind_share: float
+    travel: float  # the sum of each amplitude times its harmonic
     ipc_cos: Array = channel("rad", "Pitch amplitude with cos(n azimuth), for each harmonic n", 3)
     ipc_sin: Array = channel("rad", "Pitch amplitude with -sin(n azimuth), for each harmonic n", 3)
     ipc_share: float = channel("-", "Share of the amplitudes that the limits leave room for")
@@ -106,22 +107,27 @@ def step(
     """Fill `ipc_offset`. `turn` is exp(j azimuth), and `weight` fades the loops: at 0 they die away."""
     common = coleman.mean(moments)
     loads = _demodulate(coleman.phasor(moments), common - lag.step(s.steady_moment, common), turn)
-    angle = rate = acceleration = 0.0
+    angle = travel = jolt = 0.0
     for i in range(3):
         change = weight * complex(table.read(at, s.gain_real[i]), table.read(at, s.gain_imag[i])) * loads[i]
         s.ipc_cos[i] += change.real
         s.ipc_sin[i] += change.imag
-        size, frequency = magnitude(complex(s.ipc_cos[i], s.ipc_sin[i])), (i + 1) * abs(rotor_speed)
+        size = magnitude(complex(s.ipc_cos[i], s.ipc_sin[i]))
         angle += size
-        rate += size * frequency
-        acceleration += size * frequency * frequency
+        travel += size * (i + 1)
+        jolt += size * (i + 1) ** 2
+    rate, acceleration = travel * abs(rotor_speed), jolt * rotor_speed**2
 
     s.ipc_share = 1.0
     for asked, left in ((angle, min(rest[0], weight * p.max_amplitude)), (rate, rest[1]), (acceleration, rest[2])):
         if asked * s.ipc_share > left:
             s.ipc_share = left / asked
-    # Cutting the amplitudes at once would itself take rate and acceleration. The limiter guards the time in between.
-    kept = 1 - s.unwind_share * (1 - s.ipc_share) if angle > 1e-12 or weight > 0 else 0.0
+    # Growth stops at once, but shrinking takes rate itself, so it takes a moment. The limiter guards that moment.
+    kept = 1.0
+    if s.ipc_share < 1:
+        held = clamp(s.travel / travel, s.ipc_share, 1.0)
+        kept = held - s.unwind_share * (held - s.ipc_share) if angle > 1e-12 else 0.0
+    s.travel = kept * travel
     for i in range(3):
         s.ipc_cos[i] *= kept
         s.ipc_sin[i] *= kept

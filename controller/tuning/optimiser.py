@@ -7,9 +7,10 @@ computed once, and a trial costs one small matrix inverse for each frequency.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-from scipy.optimize import NonlinearConstraint, minimize
+from scipy.optimize import minimize
 
 from rotorloop.analysis.feedback import Response, largest_gain, selector
 from rotorloop.blocks.declare import Array
@@ -28,6 +29,7 @@ _GAINS = {
     "1p and 2p pitch": ("ipc.gain_1p", "ipc.gain_2p"),
     "3p pitch": ("ipc.gain_3p",),
 }
+_SEARCH: Any = {"maxiter": 30, "ftol": 1e-4, "eps": 1e-5}
 _LEADS = {f"ipc.gain_{n}p": f"ipc.lead_{n}p_deg" for n in (1, 2, 3)}
 
 
@@ -140,11 +142,12 @@ def _optimise(d: Design, station: Station, guess: Array | None) -> Array | None:
     # The spectrum knows only wind, but waves and stops ring the tower too: its damper keeps a share of its gain.
     bounds = [(-0.8 if key == "fore_aft_damper.gain" else -2.5, 1.8) for key in free]
     goal = d["tuning.modulus_margin"] + 0.003
+    margin_holds: Any = {"type": "ineq", "fun": lambda x: trial(x)[1] - goal}
     for first in ([] if guess is None else [guess]) + [np.zeros(len(free))]:
         found: Array = minimize(
             lambda x: trial(x)[0], first, method="SLSQP", bounds=bounds,
-            constraints=NonlinearConstraint(lambda x: trial(x)[1], goal, np.inf),
-            options={"maxiter": 30, "ftol": 1e-4, "eps": 1e-5},
+            constraints=margin_holds,
+            options=_SEARCH,
         ).x  # fmt: skip
         chosen = values(found)
         margins = [min(d.margins(s).values()) for s in (replace(station, trial=chosen), station)]
@@ -156,7 +159,7 @@ def _optimise(d: Design, station: Station, guess: Array | None) -> Array | None:
 
 
 def tune(d: Design) -> None:
-    d.put("tuning.pitch_rate_rms_deg_s", min(TRAVEL * d.rated_speed, 0.5 * d["actuator.max_rate_deg_s"]))
+    d.put("tuning.pitch_rate_rms_deg_s", TRAVEL * d.rated_speed)
     guess = None
     for station in d.above_rated:
         guess = _optimise(d, station, guess)
