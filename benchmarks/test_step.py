@@ -11,7 +11,10 @@ from tests import rosco
 from tests.support import ROSCO_LIBRARY, WARNINGS, trace
 
 ROUNDS, STEPS = 5, 60_000
-VARIANTS = {"recommended": {}}
+VARIANTS = {
+    "recommended": {},
+    "all observers": {"esc.enabled": True, "fore_aft_damper.source": "blade_loads"},
+}
 
 
 @pytest.fixture(scope="module")

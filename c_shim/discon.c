@@ -59,6 +59,16 @@ static int report_notice(char *message, size_t room) {
     return 1;
 }
 
+/* Many hosts log no channels, and the gain must outlive the run. */
+static int report_learnt_gain(char *message, size_t room) {
+    int64_t searching;
+    double gain;
+    memcpy(&searching, (char *)host.instance.document + RL_ESC_ENABLED_OFFSET, sizeof searching);
+    memcpy(&gain, (char *)host.instance.state + RL_LEARNT_GAIN_OFFSET, sizeof gain);
+    if (searching && room) snprintf(message, room, "rotorloop: to keep what was learnt, set torque.gain = %.6g", gain);
+    return searching != 0;
+}
+
 /* Offer as many channels as records 62, 64 and 129 leave room for. `names` is NULL where the host has them already. */
 static void offer_channels(const float *swap, char *names) {
 #define LABEL(label, type, offset) label,
@@ -129,6 +139,7 @@ void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *m
     if (room) *message = 0;
 
     if (status == LAST_CALL) {
+        if (host.phase == RUNNING) *fail = report_learnt_gain(message, room);
         rl_release(&host.instance);
         host.phase = IDLE;
         return;

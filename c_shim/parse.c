@@ -44,11 +44,12 @@ static void read_word(scanner *s, char *word, size_t size) {
 static int to_number(const char *word, double *value) {
     char digits[WORD_SIZE + 16], *out = digits;
     int exponent = 0, point = 0, count = 0;
+    double mantissa = 0;
     if (strlen(word) + 1 >= WORD_SIZE) return 0;
     if (*word == '-' || *word == '+') *out++ = *word++;
     for (; is_digit(*word) || (*word == '.' && !point) || (*word == '_' && count && is_digit(word[1])); word++) {
         if (*word == '.') point = 1;
-        else if (*word != '_') *out++ = *word, count++, exponent -= point;
+        else if (*word != '_') *out++ = *word, count++, exponent -= point, mantissa = 10 * mantissa + (*word - '0');
     }
     if (!count) return 0;
     if (*word == 'e' || *word == 'd') {
@@ -57,6 +58,12 @@ static int to_number(const char *word, double *value) {
         if (!is_digit(*word)) return 0;
         for (; is_digit(*word); word++) power = power < 1000 ? 10 * power + (*word - '0') : power;
         exponent += sign * power;
+    }
+    if (count <= 15 && abs(exponent) <= 22) { /* both are exact, so one operation rounds as strtod would, but sooner */
+        double power = 1;
+        for (int i = abs(exponent); i > 0; i--) power *= 10;
+        *value = (exponent < 0 ? mantissa / power : mantissa * power) * (*digits == '-' ? -1 : 1);
+        return !*word;
     }
     *out++ = 'e';
     if (exponent < 0) *out++ = '-', exponent = -exponent;

@@ -12,6 +12,7 @@ from rotorloop.faults import validity
 from rotorloop.loops import (
     drive,
     drive_train_damper,
+    esc,
     fore_aft_damper,
     handover,
     ipc,
@@ -23,7 +24,7 @@ from rotorloop.loops import (
     speed_filter,
     torque,
 )
-from rotorloop.observers import rotor_wind
+from rotorloop.observers import blade_model, blade_wind, rotor_wind, tower_motion
 from rotorloop.signals import Demands, Measurements
 
 # What the compiled controller is made of, besides the blocks: caches are keyed on these sources.
@@ -70,7 +71,11 @@ class Settings:
     fore_aft_damper: fore_aft_damper.ForeAftDamper
     side_damper: side_damper.SideDamper
     drive_train_damper: drive_train_damper.DriveTrainDamper
+    esc: esc.ExtremumSeeking
     wind_estimator: rotor_wind.WindEstimator
+    tower_observer: tower_motion.TowerObserver
+    blade_wind: blade_wind.BladeWind
+    blade_model: blade_model.BladeModel
 
 
 @state
@@ -94,7 +99,10 @@ class State:
     drive_train_damper: drive_train_damper.DriveTrainDamperState
     limiter: limiter.LimiterState
     drive: drive.DriveState
+    esc: esc.ExtremumSeekingState
     wind_estimator: rotor_wind.WindEstimatorState
+    tower_observer: tower_motion.TowerObserverState
+    blade_wind: blade_wind.BladeWindState
 
 
 @kernel
@@ -135,6 +143,10 @@ def start(p: Settings, s: State) -> None:
     min_pitch.start(p.min_pitch, s.min_pitch, wind, dt)
     least = min_pitch.step(p.min_pitch, s.min_pitch, p.wind_estimator.enabled, wind, power_share, stop)
 
+    blade_wind.start(p.blade_wind, p.blade_model, s.blade_wind, dt)
+    tower_motion.start(p.tower_observer, s.tower_observer, dt)
+
+    esc.start(p.esc, s.esc, p.torque.gain, speed, dt)
     speed_filter.start(p.speed_filter, s.speed_filter, speed, dt)
     schedule.start(p.schedule, s.schedule, angle, dt)
     handover.start(p.handover, s.handover, s.torque.rated_speed, max(angle - least, 0.0), s.torque.spare, dt)
@@ -169,6 +181,16 @@ def step(p: Settings, s: State) -> None:
         rotor_wind.step(p.wind_estimator, s.wind_estimator, m.rotor_speed, coleman.mean(m.pitch), load, dt)
     wind = s.wind_estimator.wind_estimate
     turn = unit_phasor(m.azimuth)
+    loads_known = not lost & validity.BLADE_LOADS
+    blade_winds_on = p.blade_wind.enabled and p.blade_model.enabled
+    if blade_winds_on:
+        known = 0 if lost & 1 << validity.Sensor.AZIMUTH.value else ~lost >> validity.Sensor.BLADE_1_ROOT_MOMENT.value
+        blade_wind.step(p.blade_wind, p.blade_model, s.blade_wind, m, known, wind, t.rotor_radius, dt)
+    fore_aft = m.fore_aft_acceleration
+    if p.tower_observer.enabled:
+        tower_motion.step(s.tower_observer, m, turn, loads_known, s.limiter.per_second)
+        if p.fore_aft_damper.source == fore_aft_damper.Source.BLADE_LOADS.value:
+            fore_aft = s.tower_observer.tower_acceleration
 
     # Supervisor and operating point
     supervisor.step(p.supervisor, s.supervisor, blind, dt)
@@ -185,14 +207,22 @@ def step(p: Settings, s: State) -> None:
     )
 
     # Torque
-    base = torque.step(p.torque, s.torque, speed, s.handover.torque_reference, p.torque.gain, wind_known, wind, dt)
+    searching = s.torque.on_curve and producing and not blind and s.pitch.speed_loop_pitch <= least
+    gain = s.esc.gain_in_force
+    if p.esc.enabled:
+        felt = s.blade_wind
+        searching &= felt.blade_wind_valid or p.esc.scheme != esc.Scheme.NORMALISED.value
+        ratio = m.generator_speed / (s.torque.speed_per_wind * max(felt.mean_blade_wind, 1.0))
+        expected = felt.model_torque / _shaft_torque(t, 1.0)
+        gain = esc.step(p.esc, s.esc, m.generator_speed, m.generator_torque, expected, ratio, searching, dt)
+    base = torque.step(p.torque, s.torque, speed, s.handover.torque_reference, gain, wind_known, wind, dt)
     damping = side_damper.step(p.side_damper, s.side_damper, m.side_acceleration)
     damping += drive_train_damper.step(p.drive_train_damper, s.drive_train_damper, m.generator_speed)
     out.torque_demand = torque.limit(p.torque, s.torque, base if producing else 0.0, damping, out.torque_demand, dt)
 
     # Collective pitch, which has the first claim on the actuator
     collective = pitch.step(p.pitch, s.pitch, at, speed - s.handover.pitch_reference, least, limits.high, dt)
-    collective += fore_aft_damper.step(p.fore_aft_damper, s.fore_aft_damper, at, m.fore_aft_acceleration, fade)
+    collective += fore_aft_damper.step(p.fore_aft_damper, s.fore_aft_damper, at, fore_aft, fade)
     rest = limiter.limit_collective(s.limiter, collective)
     pitch.unwind(p.pitch, s.pitch, s.limiter.collective_cut, dt)
 
@@ -200,7 +230,7 @@ def step(p: Settings, s: State) -> None:
     if s.ipc.active:
         if not m.individual_pitch:
             s.notices |= 1 << Notice.COLLECTIVE_HOST.value
-        weight = fade if m.individual_pitch and not lost & validity.BLADE_LOADS else 0.0
+        weight = fade if m.individual_pitch and loads_known else 0.0
         ipc.step(p.ipc, s.ipc, at, m.root_moment, turn, m.rotor_speed, weight, rest)
     limiter.limit_blades(s.limiter, s.ipc.ipc_offset, out.pitch_demand)
     if s.ipc.active:

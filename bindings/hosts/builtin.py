@@ -94,6 +94,8 @@ def drive(
             messages.append(f"{time:.2f} {host.message}")
         if progress:
             progress(time)
+    if said := host.finish():
+        messages.append(f"{seconds:.2f} {said}")
     series = dict(zip((*closed_loop.SERIES, *host.channel_names), rows.T, strict=False))
     series["Time"] = np.arange(len(rows)) * (dt * int(clock["steps_per_row"]))
     return Run(figures.figures(series, math.degrees(clock["demand_rate_max"])), series, messages)

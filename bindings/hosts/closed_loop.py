@@ -24,6 +24,7 @@ SERIES = (
     *("Time", "BldPitch1", "BldPitch2", "BldPitch3", "RootMyc1", "RootMyc2", "RootMyc3", "RootMxc1", "RootMxc2"),
     *("RootMxc3", "Azimuth", "RotSpeed", "GenSpeed", "GenTq", "GenPwr", "RotTorq", "LSSTipMys", "LSSTipMzs"),
     *("TwrBsMyt", "TwrBsMxt", "TTDspFA", "TTDspSS", "QD_TFA1", "QD_TSS1", "OoPDefl1", "RotThrust", "RtVAvgxh"),
+    *("YawBrTAxp", "YawBrTAyp"),
 )
 SERIES_COUNT = len(SERIES)
 
@@ -97,7 +98,7 @@ def _record(m: Model, s: Plant, swap: Swap, row: Array) -> None:
         s.generator_torque * speed * m.generator_efficiency * KILO, s.shaft_torque * KILO,
         s.tilt_moment * KILO, s.yaw_moment * KILO, s.base_moment[0] * KILO, s.base_moment[1] * KILO,
         q[X], q[Y], v[X], v[Y], q[FLAP] * math.cos(one.pitch + m.blade.mode_twist),
-        (one.thrust + two.thrust + three.thrust) * KILO, s.rotor_wind,
+        (one.thrust + two.thrust + three.thrust) * KILO, s.rotor_wind, s.acceleration[X], s.acceleration[Y],
     )  # fmt: skip
     for i in range(SERIES_COUNT):
         row[i] = values[i]

@@ -73,11 +73,18 @@ class Discon:
         self.running = self.fail[0] >= 0
         return int(self.fail[0])
 
+    def finish(self) -> str:
+        """Give the last call if the library is running, and return what it says then."""
+        if not self.running:
+            return ""
+        self.swap[avrswap.STATUS] = -1
+        said = self.message if self.call() else ""
+        self.running = False
+        return said
+
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
-        if self.running:
-            self.swap[avrswap.STATUS] = -1
-            self.call()
+        self.finish()
         _ffi.dlclose(self._library)

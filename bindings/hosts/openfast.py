@@ -8,14 +8,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
-
-from rotorloop.bindings import library
+from rotorloop.bindings import library, series_file
 from rotorloop.bindings.hosts import deck_copy
 from rotorloop.bindings.hosts.builtin import check_match, steady_point
 from rotorloop.bindings.hosts.deck_copy import add_channels, put
 from rotorloop.bindings.hosts.run import Run
-from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
 from rotorloop.simulation import figures
@@ -47,17 +44,6 @@ def executable(name: str) -> str:
     if found := shutil.which(name):
         return str(Path(found).absolute())
     raise InputError(f"{name}: no such program on PATH. Install OpenFAST, or name it with --executable")
-
-
-def read_output(path: Path) -> dict[str, Array]:
-    """Read OpenFAST's text or binary output."""
-    from openfast_io.FAST_output_reader import FASTOutputFile  # it imports pandas, which is slow
-
-    try:
-        output = FASTOutputFile(str(path))
-        return dict(zip(output.info["attribute_names"], np.asarray(output.data, float).T, strict=True))
-    except Exception as error:  # the reader raises plain Exception, among others
-        raise InputError(f"{path}: is not OpenFAST output, or is cut off: {error}") from None
 
 
 def _claim(folder: Path, inputs: list[Path]) -> None:
@@ -128,7 +114,7 @@ def run(main: Path, program: str, progress: Callable[[float], object] = lambda t
     if process.returncode:
         last = "\n".join([line for line in said if line.strip()][-12:])
         raise InputError(f"OpenFAST failed on {main}; its whole output is in {log}. It ends:\n{last}")
-    series = read_output(main.with_suffix(".outb"))
+    series = series_file.read_openfast_binary(main.with_suffix(".outb")).values
     if len(series["Time"]) < 4:
         raise InputError(f"{main}: TMax is too short for any figure")
     paragraphs = re.findall(r"rotorloop: (.*(?:\n(?!\s*Time:|.*rotorloop:) *\S.*)*)", "\n".join(said))

@@ -6,6 +6,8 @@ Well above w the last factor integrates, so `gain` acts on the velocity; a senso
 the tower's frequency it leads the velocity by 90 degrees, most of which the actuator and the blades use up.
 """
 
+from enum import IntEnum
+
 from rotorloop.blocks import biquad, lag, table
 from rotorloop.blocks.biquad import Biquad
 from rotorloop.blocks.declare import Vector, channel, parameters, quantity, state
@@ -16,11 +18,19 @@ from rotorloop.blocks.scheduled import scheduled
 from rotorloop.blocks.table import Cursor
 
 
+class Source(IntEnum):
+    ACCELEROMETER = 0
+    BLADE_LOADS = 1
+
+
 @parameters
 class ForeAftDamper:
     """Damps the tower's fore-aft mode through collective pitch."""
 
     enabled: bool = quantity(default=True, doc="Whether the damper acts")
+    source: Source = quantity(
+        default="accelerometer", doc="What tells it the motion. Without the tower observer it is the accelerometer"
+    )
     gain: Vector = scheduled("rad s/m", low=0, high=100, doc="Pitch for each m/s of downwind velocity")
     lead_gain: Vector = scheduled("rad s^2/m", low=-100, high=100, default=[0], doc="Pitch for each m/s^2 of its rate")
     frequency: float = quantity("Hz", low=0.001, high=20, doc="Centre of the filter that integrates the acceleration")

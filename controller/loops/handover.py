@@ -19,12 +19,12 @@ class Handover:
     """Shifts of the speed reference, as shares of rated speed, that keep one loop saturated while the other works."""
 
     pitch_gain: float = quantity(
-        "1/rad", low=0, high=100, default=2, doc="Drop of the torque loop's reference for pitch above its least"
+        "1/rad", low=0, high=100, default=2.5, doc="Drop of the torque loop's reference for pitch above its least"
     )
     torque_gain: float = quantity(
         low=0, high=1, default=0.05, doc="Rise of the pitch loop's reference when the torque is zero"
     )
-    time: float = quantity("s", low=0.001, high=100, default=3, doc="Time constant on the shift")
+    time: float = quantity("s", low=0.001, high=100, default=4, doc="Time constant on the shift")
 
 
 @state

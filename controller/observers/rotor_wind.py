@@ -3,7 +3,8 @@
     J dW/dt = Q(W, pitch, v) - generator torque + noise        dv/dt = noise        measured: W + noise
 
 W is the rotor speed, and Q = (rho pi R^3 / 2) v^2 Cq(W R / v, pitch). The noises are spectral densities, so the
-filter's bandwidth does not depend on the step.
+filter's bandwidth does not depend on the step. Until the wake has settled, a change of torque overshoots the table's;
+a lagging copy of Q stands for the wake, as a known input.
 """
 
 import math
@@ -27,6 +28,8 @@ class WindEstimator:
     enabled: bool = quantity(default=True, doc="Whether the estimator runs")
     air_density: float = quantity("kg/m^3", low=0.1, high=2000, doc="Density of the air")
     inertia: float = quantity("kg m^2", low=1e-3, high=1e12, doc="Inertia of rotor and generator, on the rotor's side")
+    wake_gain: float = quantity(low=0, high=1, default=0.3, doc="Share by which a sudden change of torque overshoots")
+    wake_length: float = quantity("m", low=0.1, high=1e4, doc="Distance that the wind travels while the wake settles")
     wind_noise: float = quantity("1/s^0.5", low=1e-6, high=10, doc="Random walk of the wind, as a share of the wind")
     torque_noise: float = quantity("N m s^0.5", low=0, high=1e12, doc="Density of the error in the rotor's torque")
     speed_noise: float = quantity("rad/s^0.5", low=1e-8, high=10, doc="Density of the noise in the rotor's speed")
@@ -47,6 +50,7 @@ class WindEstimatorState:
     torque_scale: float
     row: Cursor
     column: Cursor
+    settled_torque: float
     speed: float
     speed_variance: float
     covariance: float
@@ -88,15 +92,18 @@ def start(
     s.wind_estimate = 3.0
     while s.wind_estimate < 30 and _aerodynamics(p, s, speed, pitch)[0] < torque:
         s.wind_estimate += 0.1
+    s.settled_torque = _aerodynamics(p, s, speed, pitch)[0]
     _forget(p, s, speed, dt)
 
 
 @kernel
 def step(p: WindEstimator, s: WindEstimatorState, speed: float, pitch: float, torque: float, dt: float) -> None:
     """`speed` and the generator's `torque` are on the rotor's side; `pitch` is the mean of the measured ones."""
-    s.aero_torque, by_speed, by_wind = _aerodynamics(p, s, s.speed, pitch)
+    steady, by_speed, by_wind = _aerodynamics(p, s, s.speed, pitch)
+    s.settled_torque += min(dt * s.wind_estimate / p.wake_length, 1.0) * (steady - s.settled_torque)
+    s.aero_torque = steady + p.wake_gain * (steady - s.settled_torque)
     per_torque = dt / p.inertia
-    a, b = max(1 + per_torque * by_speed, 0.0), per_torque * by_wind
+    a, b = max(1 + per_torque * by_speed, 0.0), per_torque * (1 + p.wake_gain) * by_wind
     predicted = s.speed + per_torque * (s.aero_torque - torque)
     carried = a * s.covariance + b * s.wind_variance
     variance = a * (a * s.speed_variance + b * s.covariance) + b * carried + (p.torque_noise / p.inertia) ** 2 * dt

@@ -67,8 +67,8 @@ def _shadow(m: Model, radius: float, sine: float, cosine: float, deflection: flo
 
 
 @kernel
-def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float) -> None:
-    """Set blade i's section forces, and advance its wake and lift by `dt`."""
+def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float, wake_dt: float) -> None:
+    """Set blade i's section forces. Its lift advances by `dt`, and its far slower wake by `wake_dt`, which may be 0."""
     b, own, q, v = m.blade, s.blades[i], s.position, s.velocity
     azimuth = q[AZIMUTH] + i * 2 * math.pi / 3
     sine, cosine = math.sin(azimuth), math.cos(azimuth)
@@ -80,9 +80,9 @@ def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float) -> None:
     axial, left = math.cos(s.yaw_error) * math.cos(m.tilt), math.sin(s.yaw_error)
     up, cone_cosine = math.cos(s.yaw_error) * math.sin(m.tilt), math.cos(m.cone)
     headwind, outward = left * cosine + up * sine, up * cosine - left * sine
-    through_wake = max(axial - own.induced[3 * SECTIONS // 5] / max(s.hub_wind, 1.0), 0.1)
-    skew = SKEW * outward / (through_wake + math.sqrt(through_wake**2 + left**2 + up**2))
-    wake_share = min(dt * max(s.rotor_wind, 2.0) / (WAKE_LAG * b.tip_radius), 1.0)
+    skewing = 1 + 0.6 * own.induced[3 * SECTIONS // 5] / max(s.rotor_wind, 1.0)  # the wake's angle over the wind's
+    skew = SKEW * outward * skewing / (1 + axial)
+    wake_share = min(wake_dt * max(s.rotor_wind, 2.0) / (WAKE_LAG * b.tip_radius), 1.0)
 
     for k in range(SECTIONS):
         r, flap, edge = b.radius[k], b.shape[0, k], b.shape[1, k]
@@ -105,7 +105,7 @@ def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float) -> None:
         speed = math.sqrt(through * through + along * along) + 1e-9
 
         share = dt / (0.5 * dt + min(ATTACK_LAG * b.chord[k] / speed, LONGEST_ATTACK_LAG))
-        attack = math.atan2(through, along) - b.twist[k] - own.pitch
+        attack = (math.atan(through / along) if along > 0 else math.atan2(through, along)) - b.twist[k] - own.pitch
         change = min(share, 1.0) * wrap(attack - own.attack[k])
         at = (wrap(own.attack[k] + 0.5 * change) + math.pi) * ((POLAR_POINTS - 1) / (2 * math.pi))
         own.attack[k] += change
@@ -115,6 +115,8 @@ def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float) -> None:
         drag = pressure * (b.polar[k, n, 1] + (at - n) * (b.polar[k, n + 1, 1] - b.polar[k, n, 1]))
         own.normal_force[k] = lift * along + drag * through
         own.tangential_force[k] = lift * through - drag * along
+        if wake_dt == 0:
+            continue
 
         exponent = 1.5 * (b.tip_radius - r) * speed / (r * max(abs(through), 1e-3))
         loss = 1.0 if exponent > 7 else 2 / math.pi * math.acos(math.exp(-exponent))

@@ -90,6 +90,7 @@ class BladeState:
 @state
 class Plant:
     time: float
+    steps: int
     position: Array = array(FREEDOMS)
     velocity: Array = array(FREEDOMS)
     acceleration: Array = array(FREEDOMS)

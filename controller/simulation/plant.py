@@ -13,6 +13,7 @@ from rotorloop.turbine.tower import GRAVITY
 
 LONGEST_STEP = 0.0101
 ACTUATOR_SUBSTEPS = 10
+SLOW_STEPS = 5  # between updates of the wake and of the wind over the rotor
 
 
 @kernel
@@ -53,7 +54,7 @@ def _add_blade(m: Model, s: Plant, i: int) -> None:
         bending += normal * r
         torque += tangential * r * coned
         normal += b.mass[k] * (GRAVITY * math.sin(m.tilt) + (GRAVITY * cosine - spin * r) * m.cone)
-        tangential += b.mass[k] * GRAVITY * sine
+        tangential += b.mass[k] * GRAVITY * (sine - roll * q[Y] * cosine)
         own.root_moment += normal * (r - b.root_radius)
         own.in_plane_moment += tangential * (r - b.root_radius)
         force[FLAP + i] += b.shape[0, k] * (normal * out[0] + tangential * lead[0])
@@ -68,6 +69,7 @@ def _add_blade(m: Model, s: Plant, i: int) -> None:
         force[n] -= stiffness * q[n] + b.mode_damping[mode] * v[n]
         relief = spin * b.mode_moment[mode] * out[mode] * q[n]
         own.root_moment += GRAVITY * cosine * b.mode_weight[mode] * out[mode] * q[n] - relief
+        own.in_plane_moment += GRAVITY * cosine * b.mode_weight[mode] * lead[mode] * q[n]
         force[X] -= nod * cosine * relief
         whirl = 2 * v[AZIMUTH] * sine * v[n] + spin * cosine * q[n]
         force[Y] -= (1 + roll * m.hub_z) * b.mode_weight[mode] * lead[mode] * whirl
@@ -123,9 +125,11 @@ def evaluate(m: Model, s: Plant, grid: Grid, direction: Array, dt: float) -> Non
     braking = s.generator_torque * m.gear_ratio / m.gearbox_efficiency
     force[AZIMUTH] = -braking
     force[TWIST] = braking - m.shaft_stiffness * q[TWIST] - m.shaft_damping * v[TWIST]
-    aerodynamics.observe(m, s, grid, direction)
+    slow = s.steps % SLOW_STEPS == 0
+    if slow:
+        aerodynamics.observe(m, s, grid, direction)
     for i in range(3):
-        aerodynamics.load_blade(m, s, i, grid, dt)
+        aerodynamics.load_blade(m, s, i, grid, dt, SLOW_STEPS * dt if slow else 0.0)
         _add_blade(m, s, i)
     _solve(s.mass, force)
     _finish_loads(m, s)
@@ -145,3 +149,4 @@ def advance(m: Model, s: Plant, dt: float) -> None:
             own.pitch_rate /= 1 + 2 * h * m.actuator_damping * frequency
             own.pitch += h * own.pitch_rate
     s.time += dt
+    s.steps += 1

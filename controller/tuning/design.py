@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,7 @@ from rotorloop.parameters.schema import KEYS, Value
 from rotorloop.turbine import linear
 from rotorloop.turbine.linear import System
 from rotorloop.turbine.machine import Machine
-from rotorloop.turbine.operation import Point
+from rotorloop.turbine.operation import Optimum, Point, optimum
 
 DELAY = 0.025  # s, between a measurement and its effect: what holding a demand for a step of 50 ms adds
 
@@ -42,6 +43,7 @@ class Design:
         self.values |= fixed
         self.stations: list[Station] = []
         self.laws: dict[str, Law] = {}
+        self.remarks: list[str] = []
         self.rated_wind = math.nan
 
     def put(self, name: str, value: ArrayLike) -> None:
@@ -49,6 +51,14 @@ class Design:
             declared = KEYS[name].field
             rounded = tuple(float(f"{x / declared.scale:.6g}") for x in np.ravel(value))
             self.values[name] = rounded if declared.kind is Vector else rounded[0]
+
+    def switch_off(self, name: str) -> None:
+        if name not in self.fixed:
+            self.values[name] = False
+
+    @cached_property
+    def optimum(self) -> Optimum:
+        return optimum(self.machine, self["actuator.min_angle_deg"])
 
     def __getitem__(self, name: str) -> float:
         return float(self.table(name)[0])

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from rotorloop.analysis.feedback import gain_at, transfer
-from rotorloop.tuning import modes
+from rotorloop.analysis.feedback import gain_at, series, transfer
+from rotorloop.tuning import modes, tower_motion
 from rotorloop.tuning.design import Design, Station
 from rotorloop.turbine.linear import System
 
@@ -22,7 +22,11 @@ def _transfer(d: Design, station: Station) -> System:
 
 
 def law(d: Design, station: Station) -> System | None:
-    return _transfer(d, station) if station.entry is not None and d["fore_aft_damper.enabled"] else None
+    if station.entry is None or not d["fore_aft_damper.enabled"]:
+        return None
+    if d.values["fore_aft_damper.source"] == "blade_loads" and d["tower_observer.enabled"]:
+        return series(tower_motion.model(d), _transfer(d, station))
+    return _transfer(d, station)
 
 
 def _apply(d: Design, station: Station, gains: list[float], scale: float) -> None:

@@ -54,7 +54,7 @@ def tune(d: Design) -> None:
     machine, ratio, torque = d.machine, d["turbine.gear_ratio"], d.rated_torque * d.gearing
     if not 20 < d.rated_speed * machine.radius < 160:
         raise _refuse_ratings(d, f"has a tip speed of {d.rated_speed * machine.radius:.0f} m/s for")
-    best = operation.optimum(machine, d["actuator.min_angle_deg"])
+    best = d.optimum
     rated_wind = float(operation.wind_for_torque(machine, d.rated_speed, best.pitch, torque)[0])
     swept = 0.5 * machine.air_density * math.pi * machine.radius**2
     if not rated_wind < 25 or torque * d.rated_speed < swept * best.power_coefficient * 4**3:

@@ -142,10 +142,11 @@ def _optimise(d: Design, station: Station, guess: Array | None) -> Array | None:
     # The spectrum knows only wind, but waves and stops ring the tower too: its damper keeps a share of its gain.
     bounds = [(-0.8 if key == "fore_aft_damper.gain" else -2.5, 1.8) for key in free]
     goal = d["tuning.modulus_margin"] + 0.003
+    cost: Any = lambda x: trial(x)[0]  # noqa: E731
     margin_holds: Any = {"type": "ineq", "fun": lambda x: trial(x)[1] - goal}
     for first in ([] if guess is None else [guess]) + [np.zeros(len(free))]:
         found: Array = minimize(
-            lambda x: trial(x)[0], first, method="SLSQP", bounds=bounds,
+            cost, first, method="SLSQP", bounds=bounds,
             constraints=margin_holds,
             options=_SEARCH,
         ).x  # fmt: skip

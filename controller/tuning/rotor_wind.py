@@ -16,6 +16,7 @@ BANDWIDTH = 1.2  # over rated rotor speed; a faster filter would pass the 3p tor
 def tune(d: Design) -> None:
     machine = d.machine
     d.put("wind_estimator.air_density", machine.air_density)
+    d.put("wind_estimator.wake_length", 0.7 * machine.radius)
     d.put("wind_estimator.inertia", machine.inertia)
     d.put(
         "wind_estimator.pitch_deg",

@@ -6,7 +6,9 @@ from collections.abc import Callable, Mapping
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters, check_each
 from rotorloop.tuning import (
+    blade_wind,
     drive_train_damper,
+    esc,
     fore_aft_damper,
     ipc,
     operating_curve,
@@ -16,6 +18,7 @@ from rotorloop.tuning import (
     side_damper,
     speed_filter,
     torque,
+    tower_motion,
 )
 from rotorloop.tuning.design import Design
 from rotorloop.turbine.turbine import Turbine, machine_of
@@ -25,12 +28,15 @@ STAGES = (
     speed_filter,
     drive_train_damper,
     side_damper,
+    tower_motion,
     fore_aft_damper,
     torque,
     pitch,
     ipc,
     optimiser,
     rotor_wind,
+    blade_wind,
+    esc,
 )
 
 
@@ -74,6 +80,7 @@ def parameters_of(turbine: Turbine, d: Design, margins: Mapping[str, tuple[float
     fore_aft, side = (mode.frequency / (2 * math.pi) for mode in (d.machine.fore_aft, d.machine.side))
     notes = [
         f"Tuned for {turbine.name}. Tower modes: {fore_aft:.3f} Hz fore-aft and {side:.3f} Hz side-side.",
+        *d.remarks,
         "Least modulus margin of each loop on the linear model, with the gain and phase margins that it guarantees:",
     ]
     for name, (margin, wind) in margins.items():

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from scipy.integrate import cumulative_trapezoid
 
 from rotorloop.blocks.declare import Array
 
@@ -70,6 +69,11 @@ class Blade:
         return float(self.mass @ self.radius**2)
 
 
+def running_integral(values: Array, x: Array) -> Array:
+    """SciPy's `cumulative_trapezoid`, whose import alone would take a fifth of a simulation's time."""
+    return np.asarray(np.r_[0, np.cumsum(0.5 * (values[1:] + values[:-1]) * np.diff(x))])
+
+
 def _polars_at(planform: Planform, span: Array, column: int) -> Array:
     nodes = np.array([np.interp(ANGLES, polar[:, 0], polar[:, column]) for polar in planform.polars])
     weights = np.array([np.interp(span, planform.span, unit) for unit in np.eye(len(nodes))])
@@ -83,7 +87,7 @@ def _mode(beam: Beam, direction: int, root: float, length: float, centres: Array
     mass = np.interp(x, beam.fraction, beam.mass)
     modal_mass = np.trapezoid(mass * shape(x) ** 2, x) * length + beam.tip_mass
     bending = np.trapezoid(np.interp(x, beam.fraction, beam.stiffness[direction]) * shape.deriv(2)(x) ** 2, x)
-    pull = cumulative_trapezoid(mass * (root + length * x), x * length, initial=0)
+    pull = running_integral(mass * (root + length * x), x * length)
     tension = pull[-1] - pull + beam.tip_mass * (root + length)
     return BladeMode(
         shape=shape(centres),
@@ -103,7 +107,7 @@ def make_blade(root: float, tip: float, planform: Planform, beam: Beam) -> Blade
     span = centres * length
 
     x = np.linspace(0, 1, 2001)
-    inboard_mass = cumulative_trapezoid(np.interp(x, beam.fraction, beam.mass), x * length, initial=0)
+    inboard_mass = running_integral(np.interp(x, beam.fraction, beam.mass), x * length)
     mass = np.diff(np.interp(edges, x, inboard_mass))
     mass[-1] += beam.tip_mass
     tip_motion = beam.shapes[0].deriv(2)(x) * (1 - x)  # what the bending at each station adds to the tip's deflection

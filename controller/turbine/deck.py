@@ -24,6 +24,21 @@ def _shape(file: DeckFile, name: str) -> Polynomial:
     return Polynomial([0, 0, *coefficients])
 
 
+def _capped(polar: Array, file: DeckFile) -> Array:
+    """AeroDyn's Beddoes-Leishman models give no more lift, even in steady flow, than the attached-flow line."""
+    slope = file.number("C_nalpha", default=0.0) if file.flag("InclUAdata", False) else 0.0
+    if slope > 0 and file.has("alpha0"):
+        line = slope * (polar[:, 0] - math.radians(file.number("alpha0", default=0.0)))
+        polar[:, 1] = np.where((np.abs(polar[:, 0]) < 0.5) & (line > 0), np.minimum(polar[:, 1], line), polar[:, 1])
+    return polar
+
+
+def _is_beddoes_leishman(aero: DeckFile) -> bool:
+    if aero.has("UA_Mod"):
+        return aero.number("UA_Mod") in (2, 3)
+    return aero.number("AFAeroMod", default=1) == 2 and aero.number("UAMod", default=0) in (2, 3)
+
+
 def _polar(file: DeckFile, columns: list[int]) -> Array:
     """The first table of an airfoil file, which may stand in a file of its own behind an @."""
     after, count = file.place("NumAlf"), file.count("NumAlf")
@@ -48,7 +63,12 @@ def _planform(aero: DeckFile) -> Planform:
     if len(named) < count:
         raise aero.error(len(aero.lines) - 1, f"the file is cut off: AFNames has {len(named)} of its {count} names")
     columns = [int(aero.number(f"InCol_{name}", 1, 20)) - 1 for name in ("Alfa", "Cl", "Cd")]
-    polars = {n: _polar(aero.named_at(named[n][0], named[n][1][0]), columns) for n in {int(a) - 1 for a in airfoils}}
+    polars = {}
+    for n in {int(a) - 1 for a in airfoils}:
+        airfoil = aero.named_at(named[n][0], named[n][1][0])
+        polars[n] = (
+            _capped(_polar(airfoil, columns), airfoil) if _is_beddoes_leishman(aero) else _polar(airfoil, columns)
+        )
     return Planform(span, chord, np.radians(twist), [polars[int(a) - 1] for a in airfoils], prebend)
 
 

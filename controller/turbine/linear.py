@@ -18,7 +18,8 @@ from rotorloop.turbine.operation import Point
 PITCH = ("pitch", "pitch_cos", "pitch_sin")
 MOMENT = ("moment", "moment_cos", "moment_sin")
 WIND = ("wind", "wind_cos", "wind_sin")
-INPUTS = (*PITCH, *WIND, "torque", "fore_aft_force", "side_force")
+APPLIED = tuple(f"applied_{name}" for name in (*PITCH, "torque"))  # those inputs again, as a controller measures them
+INPUTS = (*PITCH, *WIND, "torque", "fore_aft_force", "side_force", "wind_gradient")
 OUTPUTS = (
     *MOMENT,
     "generator_speed",
@@ -26,6 +27,7 @@ OUTPUTS = (
     "side_acceleration",
     "fore_aft_position",
     "side_position",
+    *APPLIED,
 )
 
 X, Y, AZIMUTH, TWIST, FLAP, EDGE, FREEDOMS = 0, 1, 2, 3, 4, 7, 10
@@ -52,7 +54,7 @@ class System:
 
 # Every quantity below is a row (or one for each section) that multiplies the rotating frame's states and inputs:
 # positions, velocities, lagging attack, induced velocity, then pitch angles, blade winds, generator torque,
-# and forces on the tower's two modes.
+# forces on the tower's two modes, and a wind that rises along every blade by 1 m/s for each rotor radius.
 _VELOCITY, _ATTACK, _WAKE = FREEDOMS, 2 * FREEDOMS, 2 * FREEDOMS + BLADES * SHAPES
 _STATES = _WAKE + BLADES * SHAPES
 _PITCH, _WIND, _TORQUE = _STATES, _STATES + BLADES, _STATES + 2 * BLADES
@@ -84,7 +86,8 @@ def _aerodynamics(flow: bem.Flow, wind: float, out: Array, lead: Array, i: int) 
     fit = np.linalg.solve(weighted @ shapes, weighted)
     own = np.arange(SHAPES) * BLADES + i
 
-    free = _UNIT[_WIND + i] * flow.wind[:, None] / wind - out @ _VELOCITIES
+    gust = _UNIT[_WIND + i] + np.outer(blade.radius / blade.tip_radius - 0.7, _UNIT[-1])
+    free = gust * flow.wind[:, None] / wind - out @ _VELOCITIES
     d_through, d_along = free - shapes @ _UNIT[_WAKE + own], lead @ _VELOCITIES
     attack = (along * d_through - through * d_along) / relative**2 - _UNIT[_PITCH + i]
     behind = fit @ attack - _UNIT[_ATTACK + own]
@@ -166,7 +169,7 @@ def _rotating(machine: Machine, point: Point, free: list[int]) -> tuple[Array, A
     rates[:_ATTACK] = np.vstack([_VELOCITIES, accelerations])
     generator = machine.drive_train.gear_ratio * (_VELOCITIES[AZIMUTH] - _VELOCITIES[TWIST])
     rest = [generator, accelerations[X], accelerations[Y], _POSITIONS[X], _POSITIONS[Y]]
-    return rates, np.vstack([moments - moment_inertia @ accelerations, *rest])
+    return rates, np.vstack([moments - moment_inertia @ accelerations, *rest, _UNIT[_PITCH:_WIND], _UNIT[_TORQUE]])
 
 
 def linearise(machine: Machine, point: Point) -> System:
@@ -183,7 +186,8 @@ def linearise(machine: Machine, point: Point) -> System:
         to_blades[block], turning[block] = triple, triple_rate
     rates[:] = np.linalg.solve(to_blades[:_STATES, :_STATES], rates @ to_blades - turning[:_STATES])
     outputs = outputs @ to_blades
-    outputs[:BLADES] = np.linalg.solve(triple, outputs[:BLADES])
+    for rows in (np.s_[:BLADES], np.s_[-1 - BLADES : -1]):
+        outputs[rows] = np.linalg.solve(triple, outputs[rows])
 
     kept = [i for i in range(_STATES) if i != AZIMUTH and not (i < _ATTACK and i % FREEDOMS in locked)]
     return System(rates[kept][:, kept], rates[kept, _STATES:], outputs[:, kept], outputs[:, _STATES:], INPUTS, OUTPUTS)

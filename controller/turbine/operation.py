@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from numpy.typing import ArrayLike
 
 from rotorloop.blocks.declare import Array
@@ -32,12 +33,22 @@ class Optimum:
 
 def optimum(machine: Machine, least_pitch: float) -> Optimum:
     """Return the peak of the power coefficient, at or above `least_pitch`."""
-    ratio, pitch = np.meshgrid(np.arange(3, 14, 0.05), least_pitch + np.radians(np.arange(0, 10, 0.5)))
     swept = 0.5 * machine.air_density * math.pi * machine.radius**2
-    coefficient = bem.solve(machine, 1.0, ratio / machine.radius, pitch).torque * ratio / machine.radius / swept
-    best = np.unravel_index(np.argmax(coefficient), coefficient.shape)
-    gain = swept * coefficient[best] * (machine.radius / ratio[best]) ** 3
-    return Optimum(float(ratio[best]), float(pitch[best]), float(coefficient[best]), float(gain))
+
+    def coefficient(ratio: Array, pitch: ArrayLike) -> Array:
+        return np.asarray(
+            bem.solve(machine, 1.0, ratio / machine.radius, pitch).torque * ratio / machine.radius / swept
+        )
+
+    ratios, pitches = np.meshgrid(np.arange(3, 14, 0.5), least_pitch + np.radians(np.arange(0, 8, 0.5)))
+    best = np.unravel_index(np.argmax(coefficient(ratios, pitches)), ratios.shape)
+    # The peak of a parabola over the spread that turbulence gives, not of a kink in some polar.
+    near = ratios[best] * np.linspace(0.9, 1.1, 21)
+    fit = Polynomial.fit(near, coefficient(near, pitches[best]), 2)
+    fine = np.linspace(near[0], near[-1], 401)
+    ratio = float(fine[np.argmax(fit(fine))])
+    peak = float(fit(ratio))
+    return Optimum(ratio, float(pitches[best]), peak, swept * peak * (machine.radius / ratio) ** 3)
 
 
 def _lowest_pitch_below(loads: Array, grid: Array, limit: ArrayLike) -> Array:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import Polynomial
-from scipy.integrate import cumulative_trapezoid
 from scipy.linalg import eigh
 
 from rotorloop.blocks.declare import Array
+from rotorloop.turbine.blade import running_integral
 
 GRAVITY = 9.80665
 
@@ -63,7 +63,7 @@ def first_mode(column: Column, top: TopMass, foundation: Foundation | None = Non
     weights[[0, -1]] /= 2
     value, slope, curvature = (np.array([b.deriv(n)(x) for b in basis]) / length**n for n in range(3))
     density = np.interp(x, column.fraction, column.mass)
-    below = cumulative_trapezoid(density, x * length, initial=0)
+    below = running_integral(density, x * length)
     tip, turn = value[:, -1], slope[:, -1]
 
     mass = (value * density * weights) @ value.T + top.mass * np.outer(tip, tip) + top.inertia * np.outer(turn, turn)

@@ -30,8 +30,8 @@ def test_torque_holds_rated_speed_below_rated_power(tuned):
     assert between(run, "GenPwr", 100).max() < 4500
     assert not between(run, "speed_loop_pitch", 100).max() > between(run, "least_pitch", 100).max()
     off = lower.replace({"torque.proportional_gain": 0, "torque.integral_gain": 0})
-    rising = [run_in(p, wind_history([0, 50], [7, 10]), 150).figures["speed_end"] for p in (lower, off)]
-    assert rising[0] < 12.15 < rising[1]
+    held, loose = (run_in(p, wind_history([0, 50], [7, 10]), 150) for p in (lower, off))
+    assert between(held, "GenPwr", 120).mean() > 1.005 * between(loose, "GenPwr", 120).mean()
 
 
 @pytest.mark.parametrize("dt", [0.001, 0.01, 0.05])
