@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rotorloop.blocks.declare import Array, leaves
-from rotorloop.step import State
+from rotorloop.records import State
 
 
 @dataclass(frozen=True)

@@ -1,31 +1,34 @@
 """The controller in Python: the kernels of the library, called directly."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rotorloop import step as kernels
+from rotorloop import notices, records
 from rotorloop.bindings import avrswap, channels
 from rotorloop.bindings.avrswap import Swap
 from rotorloop.blocks.declare import allocate
 from rotorloop.blocks.jit import cached_kernel
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters, settings_record
-from rotorloop.step import Settings, State
+from rotorloop.records import Settings, State
 
 _USED_RECORDS = avrswap.IN_PLANE_MOMENT + 3
 
 
-class Demand(NamedTuple):
-    """Pitch of each blade in rad, and generator torque in N m."""
+@dataclass(frozen=True)
+class Demand:
+    """Pitch of each blade in rad, generator torque in N m, and yaw rate in rad/s."""
 
     pitch: tuple[float, float, float]
     torque: float
+    yaw_rate: float
 
 
-@cached_kernel(*kernels.SOURCES, "bindings.avrswap", "bindings.controller")
+@cached_kernel(*records.SOURCES, "bindings.avrswap", "bindings.controller")
 def _call(p: Settings, s: State, swap: Swap, first: bool) -> None:
     if first:
         avrswap.start(p, s, swap)
@@ -64,6 +67,10 @@ class Controller:
         in_plane_moment: Sequence[float] = (0.0, 0.0, 0.0),
         fore_aft_acceleration: float = 0.0,
         side_acceleration: float = 0.0,
+        hub_wind: float = 0.0,
+        yaw_error: float = 0.0,
+        heading: float = 0.0,
+        demanded_power: float = 0.0,
     ) -> Demand:
         """Advance by `dt` seconds. Measurements are in SI; without a `generator_torque`, the last demand stands in."""
         r = self._records
@@ -76,12 +83,14 @@ class Controller:
             )
             r[avrswap.GENERATOR_TORQUE] = r[avrswap.TORQUE_DEMAND] if generator_torque is None else generator_torque
             r[avrswap.FORE_AFT_ACCELERATION], r[avrswap.SIDE_ACCELERATION] = fore_aft_acceleration, side_acceleration
+            r[avrswap.HUB_WIND], r[avrswap.YAW_ERROR], r[avrswap.HEADING] = hub_wind, yaw_error, heading
+            r[avrswap.DEMANDED_POWER] = demanded_power
             r[list(avrswap.PITCH)] = pitch
             r[avrswap.ROOT_MOMENT : avrswap.ROOT_MOMENT + 3] = root_moment
             r[avrswap.IN_PLANE_MOMENT : avrswap.IN_PLANE_MOMENT + 3] = in_plane_moment
         self._advance()
         one, two, three = r[avrswap.PITCH_DEMAND : avrswap.PITCH_DEMAND + 3].tolist()
-        return Demand((one, two, three), float(r[avrswap.TORQUE_DEMAND]))
+        return Demand((one, two, three), float(r[avrswap.TORQUE_DEMAND]), float(r[avrswap.YAW_RATE_DEMAND]))
 
     def exchange(self, swap: NDArray[np.float32]) -> None:
         """Read a host's avrSWAP array and write the demands into it. Status 0 resets; a negative one does nothing."""
@@ -91,7 +100,7 @@ class Controller:
             return
         if swap[avrswap.STATUS] < 0.5:
             self.reset()
-        self._records[:_USED_RECORDS] = swap[:_USED_RECORDS]
+        self._records[: len(swap)] = swap[: avrswap.RECORDS]
         self._advance()
         swap[:_USED_RECORDS] = self._records[:_USED_RECORDS]
 
@@ -102,12 +111,13 @@ class Controller:
 
     def _advance(self) -> None:
         dt = self._records[avrswap.STEP]
-        if not self._started and not kernels.SHORTEST_STEP <= dt <= kernels.LONGEST_STEP:
+        if not self._started and not records.SHORTEST_STEP <= dt <= records.LONGEST_STEP:
             raise InputError(
-                f"the step is {dt:g} s, but must be from {kernels.SHORTEST_STEP} to {kernels.LONGEST_STEP} s"
+                f"the step is {dt:g} s, but must be from {records.SHORTEST_STEP} to {records.LONGEST_STEP} s"
             )
         _call(self._settings, self._state, self._swap, not self._started)
         self._started = True
-        if fresh := int(self._state["notices"]) & ~self._reported:
-            self._reported |= fresh
-            self.messages += [text for bit, text in kernels.NOTICES.items() if fresh >> bit & 1]
+        raised = int(self._state["notices"])
+        fresh, self._reported = raised & ~self._reported, raised
+        if fresh:
+            self.messages += [text for bit, text in enumerate(notices.TEXTS) if fresh >> bit & 1]

@@ -10,21 +10,21 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 
-from rotorloop import files, step
+from rotorloop import files, notices, records
 from rotorloop.bindings import avrswap
 from rotorloop.bindings.channels import CHANNELS
 from rotorloop.blocks.declare import dtype_of, leaves
 from rotorloop.blocks.jit import OPTIONS, sources_key
 from rotorloop.files import StrPath
 from rotorloop.parameters import reader, schema
-from rotorloop.step import Settings, State
+from rotorloop.records import Settings, State
 from rotorloop.toolchain import cache_folder, link
 
 SHIM = (*reader.SOURCES, "instance.c", "checkpoint.c", "discon.c")
 ENTRIES = ("start", "step")
 STAGES = len(ENTRIES) + 1
 _SOURCES = (
-    *step.SOURCES,
+    *records.SOURCES,
     "parameters",
     "toolchain",
     "c_shim",
@@ -47,9 +47,9 @@ def headers() -> dict[str, bytes]:
         f"RL_LEARNT_GAIN_OFFSET = {members['esc.learnt_gain'][0]}, "
         f"RL_ESC_ENABLED_OFFSET = {schema.KEYS['esc.enabled'].offset}, "
         f"RL_CHANNEL_COUNT = {len(CHANNELS)} }};\n"
-        f"#define RL_SHORTEST_STEP {step.SHORTEST_STEP}\n#define RL_LONGEST_STEP {step.LONGEST_STEP}\n"
+        f"#define RL_SHORTEST_STEP {records.SHORTEST_STEP}\n#define RL_LONGEST_STEP {records.LONGEST_STEP}\n"
         + _macro("RL_STATE_TABLE", [f'{{"{name}", {offset}, {words}}},' for name, (offset, words) in members.items()])
-        + _macro("RL_NOTICE_TABLE", [f"[{bit}] = {json.dumps(text)}," for bit, text in step.NOTICES.items()])
+        + _macro("RL_NOTICE_TABLE", [f"[{bit}] = {json.dumps(text)}," for bit, text in enumerate(notices.TEXTS)])
         + _macro(
             "RL_CHANNEL_TABLE(X)",
             [
@@ -66,8 +66,8 @@ def machine_code(kernel: Any, name: str) -> bytes:
 
     All else is made internal, so the optimiser drops Numba's error path and its calls into Python.
     """
-    records = (numba.from_dtype(dtype) for dtype in (dtype_of(Settings), dtype_of(State), avrswap.SWAP))
-    entry = numba.cfunc(numba.void(*records), **OPTIONS)(kernel.py_func)
+    arguments = (numba.from_dtype(dtype) for dtype in (dtype_of(Settings), dtype_of(State), avrswap.SWAP))
+    entry = numba.cfunc(numba.void(*arguments), **OPTIONS)(kernel.py_func)
     module = llvm.parse_assembly(entry.inspect_llvm())
     for symbol in (*module.functions, *module.global_variables):
         if symbol.name == entry.native_name:

@@ -18,7 +18,7 @@ LARGEST_FILE = 1 << 30
 _OPENFAST_UNITS = {
     "Time": "s", "BldPitch": "deg", "RootM": "kN m", "Azimuth": "deg", "RotSpeed": "rpm", "GenSpeed": "rpm",
     "GenTq": "kN m", "GenPwr": "kW", "RotTorq": "kN m", "LSSTipM": "kN m", "TwrBsM": "kN m", "TTDsp": "m",
-    "QD_T": "m/s", "OoPDefl": "m", "RotThrust": "kN", "RtVAvg": "m/s", "YawBrTA": "m/s^2",
+    "QD_T": "m/s", "OoPDefl": "m", "RotThrust": "kN", "RtVAvg": "m/s", "YawBrTA": "m/s^2", "NacYaw": "deg",
 }  # fmt: skip
 _UNITS = {channel.name: channel.unit for channel in CHANNELS}
 
@@ -112,9 +112,9 @@ def read_text(path: Path) -> Table:
     start, separator, heading = _heading(path, lines)
     named = [re.fullmatch(r"(?s)(.*?)\s*(?:[(\[](.*)[])])?", cell) for cell in heading]
     names, units = [m[1] if m else "" for m in named], [m[2] or "" if m else "" for m in named]
-    if twice := [name for i, name in enumerate(names) if name and name.lower() in map(str.lower, names[:i])]:
-        if separator != "\t":  # OpenFAST repeats a channel that its deck lists twice
-            raise InputError(f"{path}, line {start + 1}: two columns are named {twice[0]}")
+    twice = [name for i, name in enumerate(names) if name and name.lower() in map(str.lower, names[:i])]
+    if twice and separator != "\t":  # OpenFAST repeats a channel that its deck lists twice
+        raise InputError(f"{path}, line {start + 1}: two columns are named {twice[0]}")
     rows: list[list[float]] = []
     for index in range(start + 1, len(lines)):
         cells = _cells(lines[index], separator) if lines[index].strip() else []

@@ -50,6 +50,7 @@ static int report_notice(char *message, size_t room) {
     static const char *const texts[64] = {RL_NOTICE_TABLE};
     uint64_t raised;
     memcpy(&raised, (char *)host.instance.state + RL_NOTICES_OFFSET, sizeof raised);
+    host.instance.reported &= raised;
     uint64_t fresh = raised & ~host.instance.reported;
     if (!fresh) return 0;
     int bit = 0;

@@ -15,6 +15,11 @@ class Measurements:
     in_plane_moment: Array = array(3)
     fore_aft_acceleration: float
     side_acceleration: float
+    spare_moment: Array = array(3)
+    hub_wind: float  # zero where the host has no anemometer
+    yaw_error: float
+    heading: float
+    demanded_power: float
     individual_pitch: bool  # whether the host obeys a demand for each blade
 
 
@@ -25,3 +30,4 @@ class Demands:
     collective_demand: float = channel("rad", "Collective pitch demand, after the limiter")
     collective_rate_demand: float
     torque_demand: float = channel("N m", "Generator torque demand")
+    yaw_rate_demand: float = channel("rad/s", "Yaw rate demand")

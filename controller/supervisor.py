@@ -1,14 +1,64 @@
-"""The turbine's ratings and its operating mode."""
+"""The turbine's ratings, and its operating modes as one table of transitions (Kanev et al., ch. 17 and 18)."""
 
-from enum import IntEnum
+from enum import IntEnum, IntFlag, auto
 
+import numpy as np
+
+from rotorloop.blocks import lag
 from rotorloop.blocks.declare import channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.lag import Lag
 
 
 class Mode(IntEnum):
     PRODUCTION = 0
-    FEATHERING = 1
+    DERATED = 1
+    EXTREME_EVENT = 2
+    START_UP = 3
+    IDLING = 4
+    SHUTDOWN = 5
+    STORM_STOP = 6
+    PARKED = 7
+
+
+class When(IntFlag):
+    ALWAYS = 0
+    TRIPPED = auto()  # a trip or a severe fault; it latches
+    STOP_ASKED = auto()
+    BLIND = auto()  # no speed is measured
+    STORM = auto()
+    GUST = auto()
+    DERATING = auto()
+    CALM = auto()
+    WINDY = auto()  # enough to start
+    UP_TO_SPEED = auto()
+    FEATHERED = auto()
+
+
+M, W = Mode, When
+GENERATING = (M.PRODUCTION, M.DERATED, M.EXTREME_EVENT, M.START_UP)
+STOP = W.TRIPPED | W.STOP_ASKED | W.BLIND
+
+# fmt: off
+TRANSITIONS = (  # the first row that fits is taken
+    # from                        if any of        and none of      to
+    ((*GENERATING, M.IDLING),     STOP,            W.ALWAYS,        M.SHUTDOWN),
+    ((*GENERATING, M.IDLING),     W.STORM,         W.ALWAYS,        M.STORM_STOP),
+    ((M.PRODUCTION, M.DERATED),   W.GUST,          W.ALWAYS,        M.EXTREME_EVENT),
+    ((M.EXTREME_EVENT,),          W.ALWAYS,        W.GUST,          M.PRODUCTION),
+    ((M.PRODUCTION,),             W.DERATING,      W.ALWAYS,        M.DERATED),
+    ((M.DERATED,),                W.ALWAYS,        W.DERATING,      M.PRODUCTION),
+    (GENERATING,                  W.CALM,          W.WINDY,         M.IDLING),
+    ((M.SHUTDOWN,),               W.FEATHERED,     W.ALWAYS,        M.PARKED),
+    ((M.STORM_STOP,),             W.FEATHERED,     W.STORM,         M.PARKED),
+    ((M.PARKED,),                 W.ALWAYS,        STOP | W.STORM,  M.IDLING),
+    ((M.IDLING,),                 W.WINDY,         W.ALWAYS,        M.START_UP),
+    ((M.START_UP,),               W.UP_TO_SPEED,   W.ALWAYS,        M.PRODUCTION),
+)
+# fmt: on
+_TABLE = np.array([(sum(1 << mode for mode in modes), *rest) for modes, *rest in TRANSITIONS], np.int64)
+TRIPPED, STOP_ASKED, BLIND, STORM, GUST, DERATING, CALM, WINDY, UP_TO_SPEED, FEATHERED = (int(flag) for flag in When)
+TRIP_TIME = 0.3  # s for which both speeds must show an overspeed
 
 
 @parameters
@@ -25,21 +75,68 @@ class Ratings:
 
 @parameters
 class Supervisor:
-    """Operating modes."""
+    """When the turbine starts and stops. Winds are those of the host's anemometer, or the estimate if it gives none."""
 
-    blind_time: float = quantity(
-        "s", low=0, high=60, default=1, doc="Time without any speed measurement after which the blades feather"
+    start_time: float = quantity("s", low=0, high=1e9, default=0, doc="A parked turbine stays so until this time")
+    stop_time: float = quantity("s", low=0, high=1e9, default=1e9, doc="Time of a normal stop")
+    start_ramp: float = quantity("s", low=1, high=1e4, default=60, doc="Time in which a start's speed reference rises")
+    idle_pitch: float = quantity("deg", low=0, high=120, default=45, doc="Pitch while it waits for wind")
+    cut_in_wind: float = quantity(
+        "m/s", low=0, high=50, default=3, doc="Mean wind to start at; it idles below 2/3 of it"
     )
+    storm_wind: float = quantity("m/s", low=1, high=200, default=31, doc="Mean wind at which it stops")
+    restart_wind: float = quantity("m/s", low=0, high=200, default=22, below="storm_wind", doc="And starts again")
+    wind_time: float = quantity("s", low=0.1, high=1e4, default=100, doc="Time constant of that mean")
+    overspeed_trip: float = quantity(low=1, high=10, default=1.25, doc="Share of rated speed that trips, for good")
+    yaw_trip: float = quantity("deg", low=1, high=180, default=60, doc="Mean yaw error that trips, for good")
+    blind_time: float = quantity("s", low=0, high=60, default=1, doc="Time without any speed after which it stops")
 
 
 @state
 class SupervisorState:
-    mode: int = channel("-", "Operating mode: 0 production, 1 feathering")
+    mode: int = channel(
+        "-", "0 production, 1 derated, 2 extreme event, 3 start-up, 4 idling, 5 shutdown, 6 storm stop, 7 parked"
+    )
+    entered: bool  # whether that mode began in this step
+    wind: Lag
+    storm: bool
     blind_steps: int
+    overspeed_armed: bool
+    overspeed_time: float
+    overspeed_tripped: bool
+    yaw_tripped: bool
 
 
 @kernel
-def step(p: Supervisor, s: SupervisorState, blind: bool, dt: float) -> None:
-    """Without a speed nothing guards against overspeed, so feather until one returns."""
+def start(p: Supervisor, s: SupervisorState, parked: bool, wind: float, dt: float) -> None:
+    """One sample of a turbulent wind is no mean, so a running turbine's mean starts inside its limits."""
+    s.mode = Mode.PARKED.value if parked else Mode.PRODUCTION.value
+    lag.start(s.wind, p.wind_time, dt, wind if parked else min(max(wind, p.cut_in_wind), p.restart_wind))
+
+
+@kernel
+def watch_trips(p: Supervisor, s: SupervisorState, speed_share: float, yaw_error: float, dt: float) -> None:
+    """`speed_share` is the lower of the two speeds, over rated. A host that starts too fast may slow down."""
+    over = speed_share > p.overspeed_trip
+    s.overspeed_armed |= not over
+    s.overspeed_time = s.overspeed_time + dt if over and s.overspeed_armed else 0.0
+    s.overspeed_tripped |= s.overspeed_time > TRIP_TIME
+    s.yaw_tripped |= abs(yaw_error) > p.yaw_trip and s.mode <= Mode.EXTREME_EVENT.value and speed_share > 0.5
+
+
+@kernel
+def step(p: Supervisor, s: SupervisorState, when: int, time: float, wind: float, blind: bool, dt: float) -> None:
+    """`when` holds the conditions that other parts have found; those of time, wind and the trips are added here."""
+    wind = lag.step(s.wind, wind)
+    s.storm = wind > (p.restart_wind if s.storm else p.storm_wind)
     s.blind_steps = s.blind_steps + 1 if blind else 0
-    s.mode = Mode.FEATHERING.value if s.blind_steps * dt > p.blind_time else Mode.PRODUCTION.value
+    waiting = time < p.start_time and s.mode == Mode.PARKED.value
+    when |= TRIPPED * (s.overspeed_tripped or s.yaw_tripped) | STOP_ASKED * (waiting or time >= p.stop_time)
+    when |= BLIND * (s.blind_steps * dt > p.blind_time) | STORM * s.storm
+    when |= WINDY * (wind >= p.cut_in_wind) | CALM * (wind < p.cut_in_wind * (2 / 3))
+    s.entered = False
+    for row in range(len(_TABLE)):
+        sources, any_of, none_of = _TABLE[row, 0], _TABLE[row, 1], _TABLE[row, 2]
+        if sources >> s.mode & 1 and (any_of == 0 or when & any_of) and not when & none_of:
+            s.mode, s.entered = _TABLE[row, 3], True
+            return

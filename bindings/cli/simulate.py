@@ -22,6 +22,18 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     add("--shear", type=float, default=0.2, metavar="EXPONENT", help="of the wind's power-law profile (default 0.2)")
     add("--yaw-error", type=float, default=0.0, metavar="DEGREES", help="of the wind from the rotor's axis")
+    add(
+        "--gust",
+        metavar="KIND[,TIME]",
+        help="eog, ecd, edc, ews or ews-horizontal, at TIME (default 80); ecd- turns the other way",
+    )
+    add(
+        "--fault",
+        action="append",
+        default=[],
+        metavar="KIND,WHERE,TIME,SIZE",
+        help="bias, gain, drift, stuck or nan on record WHERE; jam or runaway (rad/s) of blade WHERE; grid; yaw",
+    )
     add("--step", type=common.positive, default=0.01, metavar="SECONDS", help="between controller calls (default 0.01)")
     add("--turbine", default=common.BUILT_IN, metavar="DECK.fst", help=f"the plant's deck (default {common.BUILT_IN})")
     add("--library", type=Path, metavar="ANY.so", help="a DISCON library to run in place of the built-in one")
@@ -40,7 +52,8 @@ def run(arguments: argparse.Namespace) -> None:
     with common.progress("simulating", a.seconds, "s") as show, common.stdout_to_stderr():
         result = simulate(
             a.file, wind=a.wind, turbulence=a.turbulence, seed=a.seed, seconds=a.seconds, turbine=turbine,
-            library=a.library, shear=a.shear, yaw_error_deg=a.yaw_error, dt=a.step, progress=show,
+            library=a.library, shear=a.shear, yaw_error_deg=a.yaw_error, gust=a.gust, faults=a.fault, dt=a.step,
+            progress=show,
         )  # fmt: skip
     if a.output:
         series_file.write_csv(a.output, result.series)

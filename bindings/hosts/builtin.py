@@ -3,7 +3,7 @@
 import math
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +11,13 @@ import numpy as np
 
 from rotorloop.bindings import library as own_library
 from rotorloop.bindings.channels import CHANNELS
-from rotorloop.bindings.hosts import closed_loop
+from rotorloop.bindings.hosts import closed_loop, injection
 from rotorloop.bindings.hosts.discon import Discon
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.blocks.declare import allocate
 from rotorloop.files import InputError, StrPath
 from rotorloop.parameters.values import Parameters
-from rotorloop.simulation import figures, model
+from rotorloop.simulation import figures, gusts, model
 from rotorloop.simulation import wind as winds
 from rotorloop.turbine import operation
 from rotorloop.turbine.machine import Machine
@@ -74,12 +74,13 @@ def steady_point(machine: Machine, wind: float, own: Parameters | None) -> Point
 
 def drive(
     host: Discon, plant_model: Any, plant: Any, field: winds.Field, seconds: float, dt: float,
-    progress: Callable[[float], object] | None = None,
+    progress: Callable[[float], object] | None = None, faults: Sequence[str] = (),
 ) -> Run:  # fmt: skip
     """Run a plant in a wind field under a loaded library."""
     clock, steps = allocate(closed_loop.Clock), round(seconds / dt) + 1
     clock["dt"], clock["steps_per_row"] = dt, max(round(ROW_STEP / dt), 1)
     clock["first_counted_step"] = figures.settling_time(seconds) / dt
+    clock["fault_count"] = injection.fill(clock["faults"], faults)
     rows = np.zeros(((steps - 1) // clock["steps_per_row"] + 1, closed_loop.SERIES_COUNT + len(CHANNELS)))
     messages: list[str] = []
     arguments = (plant_model, plant, clock, field.speed, field.direction, host.addresses, host.swap, host.fail, rows)
@@ -112,6 +113,8 @@ def simulate(
     library: StrPath | None = None,
     shear: float = 0.2,
     yaw_error_deg: float = 0.0,
+    gust: str | None = None,
+    faults: Sequence[str] = (),
     dt: float = 0.01,
     progress: Callable[[float], object] | None = None,
 ) -> Run:
@@ -119,6 +122,7 @@ def simulate(
 
     `wind` is the mean at hub height in m/s. `turbulence` is an IEC category or an intensity in percent; None is steady.
     `turbine` defaults to the NREL 5 MW. With a `library`, such as ROSCO's, `parameters` is that library's input file.
+    `gust` and each of `faults` are spelled as for `rotorloop simulate --gust` and `--fault`.
     `progress` is called now and then with the simulated time.
     """
     _check("the wind", wind, 1, 60, " m/s")
@@ -138,6 +142,8 @@ def simulate(
     field = winds.make(
         wind, sigma, shear, math.radians(yaw_error_deg), machine.hub_height, machine.radius, seconds, seed
     )
+    if gust:
+        field = gusts.add(field, gust, wind, turbulence, machine.hub_height, machine.radius, seconds)
 
     with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as scratch:
         if own:  # the plant has actuators of its own
@@ -148,4 +154,4 @@ def simulate(
             assert not isinstance(parameters, Parameters)
             file = Path(parameters).resolve()
         with Discon(Path(library) if library else own_library.cached(), file, Path(scratch, "run.SrvD")) as host:
-            return drive(host, plant_model, plant, field, seconds, dt, progress)
+            return drive(host, plant_model, plant, field, seconds, dt, progress, faults)

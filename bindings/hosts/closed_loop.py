@@ -10,8 +10,9 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from rotorloop.bindings import avrswap
+from rotorloop.bindings.hosts import injection
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD
-from rotorloop.blocks.declare import Array, state
+from rotorloop.blocks.declare import Array, array, state
 from rotorloop.blocks.jit import cached_kernel, kernel
 from rotorloop.simulation import plant
 from rotorloop.simulation.aerodynamics import Grid
@@ -20,11 +21,12 @@ from rotorloop.turbine.linear import AZIMUTH, FLAP, TWIST, X, Y
 
 Swap = NDArray[np.float32]
 DEGREES, RPM, KILO = 180 / math.pi, 30 / math.pi, 1e-3
+SPARE_RECORD = 123  # the plant has a second set of root moment sensors, from this record on
 SERIES = (
     *("Time", "BldPitch1", "BldPitch2", "BldPitch3", "RootMyc1", "RootMyc2", "RootMyc3", "RootMxc1", "RootMxc2"),
     *("RootMxc3", "Azimuth", "RotSpeed", "GenSpeed", "GenTq", "GenPwr", "RotTorq", "LSSTipMys", "LSSTipMzs"),
     *("TwrBsMyt", "TwrBsMxt", "TTDspFA", "TTDspSS", "QD_TFA1", "QD_TSS1", "OoPDefl1", "RotThrust", "RtVAvgxh"),
-    *("YawBrTAxp", "YawBrTAyp"),
+    *("YawBrTAxp", "YawBrTAyp", "NacYaw", "NacYawErr"),
 )
 SERIES_COUNT = len(SERIES)
 
@@ -36,6 +38,8 @@ class Clock:
     steps_per_row: int
     first_counted_step: int
     demand_rate_max: float
+    fault_count: int
+    faults: list[injection.Fault] = array(injection.MOST_FAULTS)
 
 
 def _call_address(context: Any, addresses: Any) -> Any:
@@ -69,16 +73,19 @@ def _measure(m: Model, s: Plant, clock: Clock, swap: Swap) -> None:
     swap[avrswap.ELECTRICAL_POWER] = s.generator_torque * speed * m.generator_efficiency
     swap[avrswap.YAW_ERROR], swap[avrswap.HUB_WIND], swap[avrswap.AIR_DENSITY] = s.yaw_error, s.hub_wind, m.air_density
     swap[avrswap.FORE_AFT_ACCELERATION], swap[avrswap.SIDE_ACCELERATION] = s.acceleration[X], s.acceleration[Y]
+    swap[avrswap.HEADING] = s.heading
     swap[avrswap.AZIMUTH] = s.position[AZIMUTH] % (2 * math.pi)
     for i in range(3):
         swap[avrswap.PITCH[i]] = s.blades[i].pitch
         swap[avrswap.ROOT_MOMENT + i] = s.blades[i].root_moment
+        swap[SPARE_RECORD - 1 + i] = s.blades[i].root_moment
         swap[avrswap.IN_PLANE_MOMENT + i] = s.blades[i].in_plane_moment
 
 
 @kernel
 def _obey(s: Plant, clock: Clock, swap: Swap) -> None:
     s.generator_torque = swap[avrswap.TORQUE_DEMAND] if swap[avrswap.CONTACTOR] > 0.5 else 0.0
+    s.yaw_rate = s.yaw_rate if s.yaw_free else swap[avrswap.YAW_RATE_DEMAND]
     for i in range(3):
         demand = float(swap[avrswap.PITCH_DEMAND + i])
         if clock.step > clock.first_counted_step:
@@ -99,6 +106,7 @@ def _record(m: Model, s: Plant, swap: Swap, row: Array) -> None:
         s.tilt_moment * KILO, s.yaw_moment * KILO, s.base_moment[0] * KILO, s.base_moment[1] * KILO,
         q[X], q[Y], v[X], v[Y], q[FLAP] * math.cos(one.pitch + m.blade.mode_twist),
         (one.thrust + two.thrust + three.thrust) * KILO, s.rotor_wind, s.acceleration[X], s.acceleration[Y],
+        s.heading * DEGREES, s.yaw_error * DEGREES,
     )  # fmt: skip
     for i in range(SERIES_COUNT):
         row[i] = values[i]
@@ -106,7 +114,14 @@ def _record(m: Model, s: Plant, swap: Swap, row: Array) -> None:
         row[SERIES_COUNT + i] = swap[FIRST_LOG_RECORD - 1 + i]
 
 
-@cached_kernel("turbine", "simulation", "bindings.avrswap", "bindings.hosts.discon", "bindings.hosts.closed_loop")
+@cached_kernel(
+    "turbine",
+    "simulation",
+    "bindings.avrswap",
+    "bindings.hosts.discon",
+    "bindings.hosts.injection",
+    "bindings.hosts.closed_loop",
+)
 def run(
     m: Model,
     s: Plant,
@@ -135,8 +150,12 @@ def run(
             plant.evaluate(m, s, grid, direction, dt)
             if substep == 0:
                 _measure(m, s, clock, swap)
+                for i in range(clock.fault_count):
+                    injection.corrupt(clock.faults[i], s.time, swap)
                 call_address(addresses)
                 _obey(s, clock, swap)
+                for i in range(clock.fault_count):
+                    injection.disable(clock.faults[i], s)
                 if clock.step % clock.steps_per_row == 0:
                     _record(m, s, swap, rows[clock.step // clock.steps_per_row])
             plant.advance(m, s, dt)

@@ -53,7 +53,8 @@ def _grid(table: series_file.Table) -> tuple[Array, Array]:
 def rows_from(table: series_file.Table, gear_ratio: float) -> tuple[Rows, list[str]]:
     """Return avrSWAP rows, and what the table lacks."""
     time, grid = _grid(table)
-    rows, lacking = np.zeros((len(grid), avrswap.RECORDS), np.float32), []
+    rows = np.zeros((len(grid), avrswap.RECORDS), np.float32)
+    lacking: list[str] = []
 
     def column(*names: str, angle: bool = False) -> Array | None:
         values = next((found for name in names if (found := table.si(name)) is not None), None)

@@ -12,6 +12,7 @@ from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import wrap
 from rotorloop.signals import Demands, Measurements
 
+LARGEST_WIND = 150.0
 LARGEST_AZIMUTH = 1e7  # rad; a float32 resolves no better than 1 rad there
 
 
@@ -33,11 +34,12 @@ class Sensor(IntEnum):
     BLADE_3_IN_PLANE_MOMENT = 12
     FORE_AFT_ACCELERATION = 13
     SIDE_ACCELERATION = 14
+    HUB_WIND = 15
+    YAW_ERROR = 16
+    HEADING = 17
 
 
 BOTH_SPEEDS = 1 << Sensor.GENERATOR_SPEED | 1 << Sensor.ROTOR_SPEED
-BLADE_LOADS = 7 << Sensor.BLADE_1_ROOT_MOMENT | 1 << Sensor.AZIMUTH
-IN_PLANE_LOADS = 7 << Sensor.BLADE_1_IN_PLANE_MOMENT
 
 
 @parameters
@@ -55,22 +57,25 @@ class Sensors:
 @state
 class ValidityState:
     lost: int
+    good_spares: int  # a bit for each spare root moment that passed
     checked: Measurements
 
 
 @kernel
 def _gate(s: ValidityState, sensor: int, value: float, limit: float, substitute: float) -> float:
-    if abs(value) <= limit:
+    if abs(value) <= limit and not s.lost >> sensor & 1:
         return value
     s.lost |= 1 << sensor
     return substitute
 
 
 @kernel
-def step(p: Sensors, s: ValidityState, raw: Measurements, demanded: Demands, gear_ratio: float, dt: float) -> None:
-    """Update `checked` and `lost` from the host's values and the previous step's demands."""
+def step(
+    p: Sensors, s: ValidityState, raw: Measurements, demanded: Demands, distrusted: int, gear_ratio: float, dt: float
+) -> None:
+    """Update `checked` and `lost` from the host's values and the previous step's demands. `distrusted` are lost."""
     m = s.checked
-    s.lost = 0
+    s.lost, s.good_spares = distrusted, 0
     rotor = _gate(s, Sensor.ROTOR_SPEED.value, raw.rotor_speed, p.max_rotor_speed, m.rotor_speed)
     generator_limit = p.max_rotor_speed * gear_ratio
     m.generator_speed = _gate(s, Sensor.GENERATOR_SPEED.value, raw.generator_speed, generator_limit, rotor * gear_ratio)
@@ -80,6 +85,8 @@ def step(p: Sensors, s: ValidityState, raw: Measurements, demanded: Demands, gea
         s, Sensor.GENERATOR_TORQUE.value, raw.generator_torque, p.max_torque, demanded.torque_demand
     )
     for i in range(3):
+        if raw.spare_moment[i] != 0 and abs(raw.spare_moment[i]) <= p.max_root_moment:
+            m.spare_moment[i], s.good_spares = raw.spare_moment[i], s.good_spares | 1 << i
         m.pitch[i] = _gate(s, Sensor.BLADE_1_PITCH.value + i, raw.pitch[i], math.pi, demanded.pitch_demand[i])
         m.root_moment[i] = _gate(
             s, Sensor.BLADE_1_ROOT_MOMENT.value + i, raw.root_moment[i], p.max_root_moment, m.root_moment[i]
@@ -91,4 +98,8 @@ def step(p: Sensors, s: ValidityState, raw: Measurements, demanded: Demands, gea
         s, Sensor.FORE_AFT_ACCELERATION.value, raw.fore_aft_acceleration, p.max_acceleration, 0.0
     )
     m.side_acceleration = _gate(s, Sensor.SIDE_ACCELERATION.value, raw.side_acceleration, p.max_acceleration, 0.0)
+    m.hub_wind = _gate(s, Sensor.HUB_WIND.value, raw.hub_wind, LARGEST_WIND, 0.0)
+    m.yaw_error = wrap(_gate(s, Sensor.YAW_ERROR.value, raw.yaw_error, 4 * math.pi, 0.0))
+    m.heading = _gate(s, Sensor.HEADING.value, raw.heading, LARGEST_AZIMUTH, m.heading)
+    m.demanded_power = raw.demanded_power if abs(raw.demanded_power) < math.inf else m.demanded_power
     m.individual_pitch = raw.individual_pitch

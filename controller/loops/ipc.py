@@ -53,6 +53,7 @@ class IndividualPitch:
 @state
 class IndividualPitchState:
     active: bool
+    first_harmonic: bool
     gain_real: Array = array(3, POINTS)
     gain_imag: Array = array(3, POINTS)
     steady_moment: Lag
@@ -75,6 +76,7 @@ def _tabulate(s: IndividualPitchState, harmonic: int, gain: Vector, lead: Vector
 def start(p: IndividualPitch, s: IndividualPitchState, moments: Array, dt: float) -> None:
     for i in range(p.harmonics.count):
         if p.harmonics.values[i] == 1:
+            s.first_harmonic = True
             _tabulate(s, 1, p.gain_1p, p.lead_1p, dt)
         elif p.harmonics.values[i] == 2:
             _tabulate(s, 2, p.gain_2p, p.lead_2p, dt)
@@ -99,14 +101,20 @@ def step(
     s: IndividualPitchState,
     at: Cursor,
     moments: Array,
+    target: complex,
+    mean_known: bool,
     turn: complex,
     rotor_speed: float,
     weight: float,
     rest: tuple[float, float, float],
 ) -> None:
-    """Fill `ipc_offset`. `turn` is exp(j azimuth), and `weight` fades the loops: at 0 they die away."""
+    """Fill `ipc_offset`. `turn` is exp(j azimuth), and `weight` fades the loops: at 0 they die away.
+
+    `target` is the 1p moment to aim for, as cos - j sin. Unless `mean_known`, the 3p loop has nothing to act on.
+    """
     common = coleman.mean(moments)
-    loads = _demodulate(coleman.phasor(moments), common - lag.step(s.steady_moment, common), turn)
+    passing = (common - lag.step(s.steady_moment, common)) * mean_known
+    loads = _demodulate(coleman.phasor(moments) - target * turn, passing, turn)
     angle = travel = jolt = 0.0
     for i in range(3):
         change = weight * complex(table.read(at, s.gain_real[i]), table.read(at, s.gain_imag[i])) * loads[i]

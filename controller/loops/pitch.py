@@ -44,3 +44,10 @@ def step(p: Pitch, s: PitchState, at: Cursor, error: float, least: float, most: 
 def unwind(p: Pitch, s: PitchState, cut: float, dt: float) -> None:
     """`cut` is the pitch that the limiter let through, less the pitch that was asked for."""
     s.law.integral += cut * min(dt / p.unwind_time, 1.0)
+
+
+@kernel
+def follow(s: PitchState, gap: float) -> None:
+    """While another law pitches, `gap` from this one, stay with it so as to take over without a bump."""
+    s.law.integral += gap
+    s.speed_loop_pitch += gap

@@ -31,7 +31,7 @@ class ScheduleState:
     power: Lag
     cursor: Cursor
     schedule_pitch: float = channel("rad", "Filtered collective pitch, on which gains are scheduled")
-    power_share: float = channel("-", "Filtered power over rated power")
+    power_share: float = channel("-", "Filtered power over its set-point")
     load_fade: float = channel("-", "Weight of individual pitch and the fore-aft damper")
 
 

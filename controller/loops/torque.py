@@ -50,6 +50,8 @@ class TorqueState:
     min_speed: float
     rated_speed: float
     rated_torque: float
+    top_speed: float  # rated speed and torque, after the set-points
+    top_torque: float
     speed_per_wind: float
     spare: float  # the share of the upper limit that is not in use
     law_torque: float = channel("N m", "Torque that the law asks for, without dampers")
@@ -59,8 +61,8 @@ class TorqueState:
 @kernel
 def _ceiling(p: Torque, s: TorqueState, speed: float) -> float:
     if p.above_rated == AboveRated.CONSTANT_TORQUE.value:
-        return min(s.rated_torque, p.max_torque)
-    return min(s.rated_torque * s.rated_speed / max(speed, 1e-6), p.max_torque)
+        return min(s.top_torque, p.max_torque)
+    return min(s.top_torque * min(s.top_speed / max(speed, 1e-6), p.max_torque / s.rated_torque), p.max_torque)
 
 
 @kernel
@@ -73,12 +75,18 @@ def rate(p: Torque, s: TorqueState, shaft_power: float, rotor_speed: float, gear
 
 
 @kernel
+def aim(s: TorqueState, power_share: float, speed_share: float) -> None:
+    s.top_speed = s.rated_speed * max(speed_share, 0.01)
+    s.top_torque = s.rated_torque * min(power_share / max(speed_share, 0.01), 1.0)
+
+
+@kernel
 def start(p: Torque, s: TorqueState, speed: float, pitched: bool, dt: float) -> float:
     """Return the steady torque for this speed and pitch: the host's own value means nothing at the first call."""
     ceiling = _ceiling(p, s, speed)
     if speed < s.min_speed:
         s.law_torque = 0.0
-    elif pitched and speed > 0.5 * (s.min_speed + s.rated_speed):
+    elif pitched and speed > 0.5 * (s.min_speed + s.top_speed):
         s.law_torque = ceiling
     else:
         s.law_torque = min(p.gain * speed * speed, ceiling)
@@ -95,7 +103,7 @@ def step(
     """Return the torque for the filtered `speed`. `gain` is the k in force, `top_speed` the hand-over's reference."""
     ceiling = _ceiling(p, s, speed)
     curve = gain * max(speed, 0.0) ** 2
-    middle = 0.5 * (s.min_speed + s.rated_speed)
+    middle = 0.5 * (s.min_speed + s.top_speed)
     if wind_known and p.law == Law.TIP_SPEED_RATIO.value:
         best = lag.step(s.tracked_speed, s.speed_per_wind * wind)
         reference, low, high = clamp(best, s.min_speed, top_speed), 0.0, ceiling

@@ -1,8 +1,8 @@
 """Blade-effective winds, shear and yaw misalignment from the root moments (Kanev et al., section 8.4).
 
 An extended Kalman filter whose state is each blade's flap mode, augmented by random walks: the wind, the crossflow, and
-the in-plane moments' steady and once-a-turn (weight) errors. The paper's three blade winds are held in multi-blade form (mean, cos, sin). That is the
-same state, but shear then stands still, and need not be chased round the rotor.
+the in-plane moments' steady and once-a-turn (weight) errors. The paper's three blade winds are held in multi-blade
+form (mean, cos, sin). That is the same state, but shear then stands still and need not be chased round the rotor.
 
 Out of plane, crossflow looks like vertical shear. The in-plane moments tell them apart, so without those moments the
 misalignment stays at zero. One blade is served at a time, which spreads the work over the steps.

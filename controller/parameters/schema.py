@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from rotorloop.blocks.declare import Field, Vector, dtype_of, leaves, members, parameters, quantity
 from rotorloop.parameters.goals import Goals
-from rotorloop.step import Settings
+from rotorloop.records import Settings
 
 FORMAT = 1
 Value = float | int | bool | str | tuple[float, ...]

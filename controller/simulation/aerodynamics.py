@@ -37,7 +37,7 @@ def _on_ring(grid: Grid, frames: tuple[int, int, float], ring: int, spoke: int, 
 def observe(m: Model, s: Plant, grid: Grid, direction: Array) -> None:
     """Set the wind's direction, and the speeds that an anemometer and a rotor-wide average would give."""
     now, later, onward = _frames(len(direction), s.time)
-    s.yaw_error = direction[now] + onward * (direction[later] - direction[now])
+    s.yaw_error = direction[now] + onward * (direction[later] - direction[now]) - s.heading
     frames, total = _frames(len(grid), s.time), 0.0
     for ring in range(RINGS):
         for spoke in range(0, SPOKES, 2):
@@ -92,7 +92,7 @@ def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float, wake_dt: float
         wind = inner + clamp(ring_place - ring, 0.0, 1.0) * (_on_ring(grid, frames, ring + 1, spoke, across) - inner)
         wind *= _shadow(m, r, sine, cosine, flap * q[FLAP + i])
 
-        downwind = v[X] * (1 + m.towers[0].slope * (m.hub_z + r * cosine))
+        downwind = v[X] * (1 + m.towers[0].slope * (m.hub_z + r * cosine)) + s.yaw_rate * r * sine
         downwind += flap * v[FLAP + i] * turned_cosine - edge * v[EDGE + i] * turned_sine
         forward = r * (v[AZIMUTH] * cone_cosine - m.towers[1].slope * v[Y]) - cosine * v[Y] * (
             1 + m.towers[1].slope * m.hub_z

@@ -68,6 +68,7 @@ class Model:
     geared_inertia: float
     shaft_stiffness: float
     shaft_damping: float
+    yaw_inertia: float
     actuator_frequency: float
     actuator_damping: float
 
@@ -77,6 +78,7 @@ class BladeState:
     pitch: float
     pitch_rate: float
     pitch_demand: float
+    driven: bool  # whether a fault has taken over the actuator, which then keeps `pitch_rate`
     attack: Array = array(SECTIONS)  # the angle of attack that the lift has caught up with
     induced: Array = array(SECTIONS)
     swirl: Array = array(SECTIONS)
@@ -100,6 +102,9 @@ class Plant:
     rotor_wind: float  # along the shaft, averaged over the swept area
     hub_wind: float
     yaw_error: float
+    heading: float
+    yaw_rate: float
+    yaw_free: bool
     shaft_torque: float
     tilt_moment: float
     yaw_moment: float
@@ -158,6 +163,7 @@ def make_model(machine: Machine, actuator_frequency: float, actuator_damping: fl
         geared_inertia=machine.geared_inertia,
         shaft_stiffness=train.stiffness if machine.flexible_shaft else 0,
         shaft_damping=train.damping if machine.flexible_shaft else 0,
+        yaw_inertia=machine.yaw_inertia,
         actuator_frequency=actuator_frequency,
         actuator_damping=actuator_damping,
     )

@@ -13,6 +13,7 @@ from rotorloop.turbine.tower import GRAVITY
 
 LONGEST_STEP = 0.0101
 ACTUATOR_SUBSTEPS = 10
+YAW_FRICTION = 0.2  # 1/s, of a free nacelle
 SLOW_STEPS = 5  # between updates of the wake and of the wind over the rotor
 
 
@@ -144,9 +145,15 @@ def advance(m: Model, s: Plant, dt: float) -> None:
     h, frequency = dt / ACTUATOR_SUBSTEPS, m.actuator_frequency
     for i in range(3):
         own = s.blades[i]
+        if own.driven:
+            own.pitch = min(max(own.pitch + dt * own.pitch_rate, 0.0), 0.5 * math.pi)
+            continue
         for _ in range(ACTUATOR_SUBSTEPS):
             own.pitch_rate += h * frequency**2 * (own.pitch_demand - own.pitch)
             own.pitch_rate /= 1 + 2 * h * m.actuator_damping * frequency
             own.pitch += h * own.pitch_rate
+    if s.yaw_free:
+        s.yaw_rate += dt * (s.yaw_moment / m.yaw_inertia - YAW_FRICTION * s.yaw_rate)
+    s.heading += dt * s.yaw_rate
     s.time += dt
     s.steps += 1

@@ -5,7 +5,10 @@ tower's motion are all but the same, so what limits the estimate is how well the
 additions: a wind that varies along the span, and the generator's speed, which tells that wind from a uniform one.
 """
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import solve_continuous_are, solve_continuous_lyapunov
 
 from rotorloop.analysis.feedback import diagonal, selector
@@ -51,7 +54,7 @@ def kalman_filter(plant: System, wind: float, force_noise: float, noise: Array) 
     )
 
 
-def _root(gramian: Array) -> Array:
+def _root(gramian: NDArray[Any]) -> Array:
     values, vectors = np.linalg.eigh(0.5 * (gramian + gramian.T))
     return np.asarray(vectors * np.sqrt(np.maximum(values, 0)))
 

@@ -9,6 +9,7 @@ from rotorloop.tuning import (
     blade_wind,
     drive_train_damper,
     esc,
+    faults,
     fore_aft_damper,
     ipc,
     operating_curve,
@@ -17,8 +18,10 @@ from rotorloop.tuning import (
     rotor_wind,
     side_damper,
     speed_filter,
+    stopping,
     torque,
     tower_motion,
+    yaw,
 )
 from rotorloop.tuning.design import Design
 from rotorloop.turbine.turbine import Turbine, machine_of
@@ -37,6 +40,9 @@ STAGES = (
     rotor_wind,
     blade_wind,
     esc,
+    faults,
+    stopping,
+    yaw,
 )
 
 

@@ -178,6 +178,8 @@ def read_machine(path: Path) -> Machine:
             overhang=structure.number("OverHang"),
             shaft_height=structure.number("Twr2Shft"),
             tilt=-math.radians(structure.number("ShftTilt", -45, 45)),
+            yaw_inertia=structure.number("NacYIner", 0, default=0.0),
+            yaw_stiffness=main.file("ServoFile").number("YawSpr", 0, default=0.0) or math.inf,
         ),
         tower_top=top,
         shadow_radius=_shadow_radius(aero, top - 0.7 * tip),
@@ -185,6 +187,7 @@ def read_machine(path: Path) -> Machine:
         foundations=_foundations(main, structure, notes),
         air_density=aero.number("AirDens", 0.1, 2000, default=main.number("AirDens", 0.1, 2000, default=1.225)),
         start_speed=structure.number("RotSpeed") * math.pi / 30,
+        floating=main.number("CompMooring", default=0) != 0,
         notes=tuple(notes),
     )
     try:

@@ -36,6 +36,8 @@ class Nacelle:
     overhang: float  # along the shaft, negative upwind
     shaft_height: float
     tilt: float
+    yaw_inertia: float  # without the rotor
+    yaw_stiffness: float
 
     @property
     def hub_z(self) -> float:
@@ -55,6 +57,7 @@ class Machine:
     foundations: tuple[Foundation | None, Foundation | None]
     air_density: float
     start_speed: float  # the rotor speed that the deck starts from
+    floating: bool = False
     notes: tuple[str, ...] = ()  # what the deck has and this model lacks
 
     @property
@@ -77,6 +80,11 @@ class Machine:
     @property
     def inertia(self) -> float:
         return self.rotor_inertia + self.geared_inertia
+
+    @property
+    def yaw_inertia(self) -> float:
+        rotor = self.nacelle.hub_mass + BLADES * float(self.blade.mass.sum())
+        return self.nacelle.yaw_inertia + rotor * self.nacelle.overhang**2 + 0.5 * self.rotor_inertia
 
     @property
     def flexible_shaft(self) -> bool:

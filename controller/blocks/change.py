@@ -1,0 +1,88 @@
+"""Tests for a change in a signal (Kanev et al., section 6.4)."""
+
+from rotorloop.blocks.declare import Array, array, state
+from rotorloop.blocks.jit import kernel
+
+WINDOW = 16
+
+
+@state
+class Cusum:
+    above: float
+    below: float
+
+
+@kernel
+def cusum(s: Cusum, value: float, allowance: float, dt: float) -> float:
+    """Return the larger integral of what `value` has exceeded plus or minus `allowance` by, since it last did not."""
+    s.above = max(s.above + (value - allowance) * dt, 0.0)
+    s.below = max(s.below - (value + allowance) * dt, 0.0)
+    return max(s.above, s.below)
+
+
+@state
+class Glrt:
+    residuals: Array = array(WINDOW)
+    newest: int
+
+
+@kernel
+def glrt(s: Glrt, residual: float, signature: Array, length: int) -> float:
+    """Return the likeliest size of a change that began `length` samples ago, and leaves `signature` in the residuals.
+
+    The signature is scaled by its own energy. For white residuals the generalised likelihood ratio grows with the
+    square of this size, so a threshold on one is a threshold on the other. Each onset is tested once, as it passes.
+    """
+    s.newest = (s.newest + 1) & (WINDOW - 1)
+    s.residuals[s.newest] = residual
+    size = 0.0
+    for i in range(length):
+        size += signature[length - 1 - i] * s.residuals[(s.newest - i) & (WINDOW - 1)]
+    return size
+
+
+@kernel
+def scale_signature(signature: Array, length: int) -> float:
+    """Scale a signature for `glrt`, and return the variance of its size for residuals of unit variance."""
+    energy = 0.0
+    for i in range(length):
+        energy += signature[i] ** 2
+    for i in range(length):
+        signature[i] /= energy
+    return 1 / energy
+
+
+@state
+class Mean:
+    """A mean of all samples so far, which turns into a first-order filter once they span its memory."""
+
+    count: float
+    value: float
+
+
+@kernel
+def mean(s: Mean, value: float, most_samples: float) -> float:
+    s.count = min(s.count + 1, max(most_samples, 1.0))
+    s.value += (value - s.value) / s.count
+    return s.value
+
+
+@state
+class Flat:
+    previous: float
+    activity: float
+    time: float
+
+
+@kernel
+def flat_time(s: Flat, value: float, least_activity: float, dt: float) -> float:
+    """Return for how long a signal has not changed at all, if until then it changed by `least_activity` a second.
+
+    A signal that has never moved, or that has died away, is not stuck.
+    """
+    if value != s.previous:
+        s.activity += min(dt, 1.0) * (min(abs(value - s.previous) / dt, 10 * least_activity) - s.activity)
+        s.previous, s.time = value, 0.0
+    elif s.activity > least_activity:
+        s.time += dt
+    return s.time

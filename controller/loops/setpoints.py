@@ -1,0 +1,39 @@
+"""The speed and power that the loops aim for, as shares of rated: derating, and the ramps of a start and a stop."""
+
+from rotorloop.blocks.declare import channel, parameters, quantity, state
+from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.scalar import clamp
+
+
+@parameters
+class Setpoints:
+    """Derating. The torque never exceeds rated, so a lower speed lowers the power too."""
+
+    power: float = quantity(low=0.01, high=1, default=1, doc="Share of rated power to produce at most")
+    speed: float = quantity(low=0.1, high=1.1, default=1, doc="Share of rated speed to run at most")
+    from_host: bool = quantity(
+        default=False, doc="Also obey the host's demanded power (record 13) where it is positive"
+    )
+    rate: float = quantity("1/s", low=1e-4, high=100, default=0.05, doc="Fastest change of either share")
+
+
+@state
+class SetpointsState:
+    power_setpoint: float = channel("-", "Share of rated power that is aimed for")
+    speed_setpoint: float = channel("-", "Share of rated speed that is aimed for")
+    wanted_power: float
+    wanted_speed: float
+
+
+@kernel
+def want(p: Setpoints, s: SetpointsState, power: float, speed: float, host_share: float) -> None:
+    """Set the shares to head for: the least of the file's, the host's, and the `power` and `speed` given."""
+    s.wanted_power = clamp(min(p.power, power, host_share if p.from_host and host_share > 0 else 1.0), 0.01, 1.0)
+    s.wanted_speed = clamp(p.speed * speed, 0.1, 1.1)
+
+
+@kernel
+def step(p: Setpoints, s: SetpointsState, speed: float, speed_rate: float, dt: float) -> None:
+    """Move the power towards its wanted share, and the speed towards `speed` at `speed_rate`."""
+    s.power_setpoint += clamp(s.wanted_power - s.power_setpoint, -p.rate * dt, p.rate * dt)
+    s.speed_setpoint += clamp(speed - s.speed_setpoint, -speed_rate * dt, speed_rate * dt)

@@ -1,0 +1,80 @@
+"""Stopping the rotor (Kanev et al., ch. 12), in four ways. All brake with the generator while there is a grid.
+
+    conventional    feather at the largest rate
+    filtered        the same rate behind a low-pass filter, so as not to ring the tower
+    closed_loop     the speed loop follows a reference that falls to zero
+    predictive      the rates of `predictive_stop`
+
+The last two hand over to the filtered one for the final feathering, and whenever they cannot be trusted.
+"""
+
+import math
+from enum import IntEnum
+
+from rotorloop.blocks.declare import channel, parameters, quantity, state
+from rotorloop.blocks.jit import kernel
+from rotorloop.loops import predictive_stop
+from rotorloop.loops.predictive_stop import PredictiveStop, PredictiveStopState
+
+
+class Method(IntEnum):
+    CONVENTIONAL = 0
+    FILTERED = 1
+    CLOSED_LOOP = 2
+    PREDICTIVE = 3
+
+
+@parameters
+class Shutdown:
+    """How the rotor is stopped."""
+
+    method: Method = quantity(default="predictive", doc="The way to stop")
+    filter_time: float = quantity("s", low=0.01, high=100, default=1.5, doc="Time constant of the filtered way")
+    ramp_time: float = quantity("s", low=1, high=1e3, default=25, doc="Time in which the closed loop's reference falls")
+    final_speed: float = quantity(low=0, high=1, default=0.25, doc="Share of rated speed at which feathering begins")
+    longest: float = quantity("s", low=0, high=1e3, default=60, doc="Time after which it begins at any speed")
+
+
+@state
+class ShutdownState:
+    predictor: PredictiveStopState
+    time: float
+    next_plan: float
+    demand: float
+    rate: float
+    stop_method: int = channel("-", "While stopping: 0 conventional, 1 filtered, 2 closed loop, 3 predictive")
+
+
+@kernel
+def begin(p: Shutdown, s: ShutdownState, pitch: float, rate: float) -> None:
+    s.time = s.next_plan = 0.0
+    s.demand, s.rate, s.stop_method = pitch, max(rate, 0.0), p.method
+
+
+@kernel
+def step(p: Shutdown, model: PredictiveStop, s: ShutdownState, speed_loop: float, trusted: bool, dt: float) -> float:
+    """Return the collective pitch. The caller fills `s.predictor.now`; `speed_loop` is what that loop asks for."""
+    now = s.predictor.now
+    finishing = now.speed < p.final_speed * now.rated_speed or s.time > p.longest or not trusted
+    if s.stop_method > Method.FILTERED.value and (
+        finishing or (s.stop_method == Method.PREDICTIVE.value and not model.enabled)
+    ):
+        s.stop_method = Method.FILTERED.value
+    if s.stop_method == Method.PREDICTIVE.value and s.time >= s.next_plan:
+        now.demand = s.demand
+        rate = predictive_stop.plan(model, s.predictor, s.time == 0)
+        s.next_plan += model.stage
+        if math.isfinite(rate):
+            s.rate = rate
+        else:
+            s.stop_method = Method.FILTERED.value
+    if s.stop_method == Method.CONVENTIONAL.value:
+        s.rate = now.max_rate
+    elif s.stop_method == Method.FILTERED.value:
+        s.rate += min(dt / p.filter_time, 1.0) * (now.max_rate - s.rate)
+    s.time += dt
+    if s.stop_method == Method.CLOSED_LOOP.value:
+        s.demand = speed_loop
+    else:
+        s.demand = min(s.demand + s.rate * dt, now.max_pitch)
+    return s.demand

@@ -1,0 +1,102 @@
+"""The controller's two records: every part's parameters, and every part's state."""
+
+from rotorloop import supervisor
+from rotorloop.blocks.declare import Array, array, parameters, state
+from rotorloop.faults import blade_moments, gust, nacelle, pitch_actuators, speed_sensors, validity
+from rotorloop.faults.settings import Faults
+from rotorloop.loops import (
+    drive,
+    drive_train_damper,
+    esc,
+    fore_aft_damper,
+    gust_pitch,
+    handover,
+    ipc,
+    limiter,
+    min_pitch,
+    pitch,
+    predictive_stop,
+    schedule,
+    setpoints,
+    shutdown,
+    side_damper,
+    speed_filter,
+    torque,
+    yaw,
+)
+from rotorloop.observers import blade_model, blade_wind, rotor_wind, tower_motion, tower_position
+from rotorloop.signals import Demands, Measurements
+
+# What the compiled controller is made of, besides the blocks: caches are keyed on these sources.
+SOURCES = ("signals", "faults", "observers", "supervisor", "loops", "records", "notices", "start", "step")
+SHORTEST_STEP, LONGEST_STEP = 1e-4, 0.25
+
+
+@parameters
+class Settings:
+    turbine: supervisor.Ratings
+    actuator: limiter.Actuator
+    sensors: validity.Sensors
+    supervisor: supervisor.Supervisor
+    setpoints: setpoints.Setpoints
+    speed_filter: speed_filter.SpeedFilter
+    schedule: schedule.Schedule
+    pitch: pitch.Pitch
+    min_pitch: min_pitch.MinPitch
+    torque: torque.Torque
+    handover: handover.Handover
+    ipc: ipc.IndividualPitch
+    fore_aft_damper: fore_aft_damper.ForeAftDamper
+    side_damper: side_damper.SideDamper
+    drive_train_damper: drive_train_damper.DriveTrainDamper
+    pitch_yaw: yaw.PitchYaw
+    yaw: yaw.Yaw
+    faults: Faults
+    events: gust.Events
+    shutdown: shutdown.Shutdown
+    predictive_stop: predictive_stop.PredictiveStop
+    esc: esc.ExtremumSeeking
+    wind_estimator: rotor_wind.WindEstimator
+    tower_observer: tower_motion.TowerObserver
+    blade_wind: blade_wind.BladeWind
+    blade_model: blade_model.BladeModel
+
+
+@state
+class State:
+    dt: float
+    steps: int
+    notices: int  # the bits of `rotorloop.notices` that have been raised
+    raw: Measurements
+    demands: Demands
+    validity: validity.ValidityState
+    supervisor: supervisor.SupervisorState
+    speed_filter: speed_filter.SpeedFilterState
+    schedule: schedule.ScheduleState
+    pitch: pitch.PitchState
+    min_pitch: min_pitch.MinPitchState
+    torque: torque.TorqueState
+    handover: handover.HandoverState
+    ipc: ipc.IndividualPitchState
+    fore_aft_damper: fore_aft_damper.ForeAftDamperState
+    side_damper: side_damper.SideDamperState
+    drive_train_damper: drive_train_damper.DriveTrainDamperState
+    limiter: limiter.LimiterState
+    drive: drive.DriveState
+    esc: esc.ExtremumSeekingState
+    wind_estimator: rotor_wind.WindEstimatorState
+    tower_observer: tower_motion.TowerObserverState
+    blade_wind: blade_wind.BladeWindState
+    distrusted: int  # the bits of `validity.Sensor` that a detector has found at fault
+    good_moments: int  # a bit for each root moment that a sensor gives
+    trim_moment: Array = array(3)
+    setpoints: setpoints.SetpointsState
+    yaw: yaw.YawState
+    blade_moments: blade_moments.BladeMomentsState
+    pitch_actuators: pitch_actuators.PitchActuatorsState
+    speed_sensors: speed_sensors.SpeedSensorsState
+    nacelle: nacelle.NacelleState
+    gust: gust.GustState
+    gust_pitch: gust_pitch.GustPitchState
+    tower_position: tower_position.TowerPositionState
+    shutdown: shutdown.ShutdownState

@@ -1,0 +1,94 @@
+"""The first call: every part is discretised for the host's step, and settled on the measurements."""
+
+import math
+
+from rotorloop import supervisor
+from rotorloop.blocks import coleman
+from rotorloop.blocks.jit import kernel
+from rotorloop.faults import blade_moments, gust, pitch_actuators, validity
+from rotorloop.loops import (
+    drive,
+    drive_train_damper,
+    esc,
+    fore_aft_damper,
+    gust_pitch,
+    handover,
+    ipc,
+    limiter,
+    min_pitch,
+    pitch,
+    schedule,
+    setpoints,
+    side_damper,
+    speed_filter,
+    torque,
+    yaw,
+)
+from rotorloop.observers import blade_wind, rotor_wind, tower_motion
+from rotorloop.records import Settings, State
+from rotorloop.signals import Measurements
+
+PITCHED = math.radians(1)  # this far above the least pitch, a turbine starts above rated
+PARKED_PITCH, PARKED_SPEED = math.radians(60), 0.3  # beyond this pitch and below this share of rated speed, parked
+
+
+@kernel
+def _fallback_pitch(p: Settings, raw: Measurements) -> float:
+    """Return what stands in for a pitch that is lost at the first call: another blade's, or else feathered."""
+    for i in range(3):
+        if abs(raw.pitch[i]) <= math.pi:
+            angle: float = raw.pitch[i]
+            return angle
+    return p.actuator.max_angle
+
+
+@kernel
+def start(p: Settings, s: State) -> None:
+    """Discretise for the host's step and settle every part on `s.raw`. The rest of `s` must be zero."""
+    t, m, out = p.turbine, s.validity.checked, s.demands
+    s.dt = dt = s.raw.step
+    coleman.spread(_fallback_pitch(p, s.raw), 0j, out.pitch_demand)
+    validity.step(p.sensors, s.validity, s.raw, out, 0, t.gear_ratio, dt)
+    limiter.start(p.actuator, s.limiter, m.pitch, dt)
+    for i in range(3):
+        out.pitch_demand[i] = s.limiter.blades[i].position
+    drive.start(s.drive, out.pitch_demand, p.actuator.frequency, p.actuator.damping, dt)
+    angle, speed, stop = s.limiter.collective.position, m.generator_speed, s.limiter.limits.low
+    out.collective_demand = angle
+
+    aim = s.setpoints
+    setpoints.want(p.setpoints, aim, 1.0, 1.0, m.demanded_power / t.rated_power)
+    aim.power_setpoint, aim.speed_setpoint = aim.wanted_power, aim.wanted_speed
+    torque.rate(p.torque, s.torque, t.rated_power / t.generator_efficiency, t.rated_speed, t.gear_ratio, t.rotor_radius)
+    torque.aim(s.torque, aim.power_setpoint, aim.speed_setpoint)
+    pitched = angle > min_pitch.step(p.min_pitch, s.min_pitch, False, 0.0, 1.0, stop) + PITCHED
+    out.torque_demand = m.generator_torque = torque.start(p.torque, s.torque, speed, pitched, dt)
+    load = out.torque_demand * t.gear_ratio / t.gearbox_efficiency
+    rotor_wind.start(p.wind_estimator, s.wind_estimator, t.rotor_radius, m.rotor_speed, angle, load, dt)
+    wind, power_share = s.wind_estimator.wind_estimate, 1 - s.torque.spare
+    min_pitch.start(p.min_pitch, s.min_pitch, wind, dt)
+    least = min_pitch.step(p.min_pitch, s.min_pitch, p.wind_estimator.enabled, wind, power_share, stop)
+
+    blade_wind.start(p.blade_wind, p.blade_model, s.blade_wind, dt)
+    tower_motion.start(p.tower_observer, s.tower_observer, dt)
+
+    esc.start(p.esc, s.esc, p.torque.gain, speed, dt)
+    speed_filter.start(p.speed_filter, s.speed_filter, speed, dt)
+    schedule.start(p.schedule, s.schedule, angle, dt)
+    handover.start(p.handover, s.handover, s.torque.top_speed, max(angle - least, 0.0), s.torque.spare, dt)
+    pitch.start(p.pitch, s.pitch, s.schedule.cursor, speed - s.handover.pitch_reference, angle, least)
+    ipc.start(p.ipc, s.ipc, m.root_moment, dt)
+    fore_aft_damper.start(p.fore_aft_damper, s.fore_aft_damper, dt)
+    side_damper.start(p.side_damper, s.side_damper, dt)
+    drive_train_damper.start(p.drive_train_damper, s.drive_train_damper, speed, dt)
+    yaw.start(p.yaw, s.yaw, m.yaw_error, m.heading, dt)
+    gust.start(s.gust, dt)
+    gust_pitch.start(s.gust_pitch, wind, dt)
+    if p.faults.enabled:
+        blade_moments.start(p.faults, s.blade_moments, dt)
+        pitch_actuators.start(s.pitch_actuators, out.pitch_demand, p.actuator.frequency, p.actuator.damping, dt)
+    parked = angle > PARKED_PITCH and m.rotor_speed < PARKED_SPEED * t.rated_speed
+    supervisor.start(
+        p.supervisor, s.supervisor, parked, m.hub_wind if m.hub_wind > 0 else p.supervisor.restart_wind, dt
+    )
+    s.shutdown.demand = angle

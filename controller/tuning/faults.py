@@ -1,0 +1,73 @@
+"""The detectors' thresholds, from the loads that class A turbulence gives and the stated rates of false alarm."""
+
+import math
+
+import numpy as np
+from scipy.linalg import solve_discrete_are
+from scipy.special import ndtri
+
+from rotorloop.faults import blade_moments
+from rotorloop.tuning import fatigue
+from rotorloop.tuning.design import Design
+from rotorloop.turbine import bem, linear, operation
+
+CLASS_A = 0.16 / 0.14  # over class B
+CUT_OUT = 25.0
+SMOOTHNESS = 0.05  # the noise on a moment's third difference, over the sensor's own
+HEAVY_TAILS = 1.5  # turbulence comes in patches, so a residual's rare values are larger than Gauss's
+
+
+def _moment_gains() -> np.ndarray[tuple[int], np.dtype[np.float64]]:
+    a, drive = np.array([[1, 1, 0.5], [0, 1, 1], [0, 0, 1]]), np.array([[1 / 6], [0.5], [1]]) * SMOOTHNESS
+    covariance = solve_discrete_are(a.T, np.eye(3)[:, :1], drive @ drive.T, np.eye(1))
+    return np.asarray(covariance[:, 0] / (covariance[0, 0] + 1), float)
+
+
+def _deviations(tests: float) -> float:
+    """Return the threshold that one in so many Gaussian samples exceeds."""
+    return -float(ndtri(1 / max(tests, 10)))
+
+
+def _drift_density(d: Design) -> float:
+    """Return the density, in N m s^0.5, of the slow difference between one blade's moment and the others' at cut-out.
+
+    What stands still on a blade whirls backwards at the rotor's speed in the fixed frame.
+    """
+    station = min(d.above_rated, key=lambda s: abs(s.point.wind - CUT_OUT))
+    band = station.point.speed * np.array([0.99, 1.0, 1.01])
+    plant = d.closed(station, *d.laws)
+    rows, columns = (
+        [names.index(n) for n in wanted[1:]]
+        for names, wanted in ((plant.outputs, linear.MOMENT), (plant.inputs, linear.WIND))
+    )
+    gain = np.linalg.norm(plant.response(band)[1][np.ix_(rows, columns)], 2)
+    one_sided = fatigue.Turbulence(d.machine, station.point, band).variance[1, 1:].max() / (band[1] - band[0])
+    return 1.5 * CLASS_A * float(gain) * math.sqrt(math.pi * one_sided)
+
+
+def tune(d: Design) -> None:
+    """The detectors are tuned even while they are off, so that they can be switched on in the file."""
+    machine, seconds = d.machine, 3600 * d["tuning.false_fault_hours"]
+    moment = float(bem.solve(machine, d.rated_wind, d.rated_speed, d.optimum.pitch).root_moment)
+    d.switch_off("faults.enabled")
+    d.put("faults.moment_gains", _moment_gains())
+    d.put("faults.moment_jump", 0.02 * moment)
+    d.put("faults.jump_deviations", HEAVY_TAILS * _deviations(6 * seconds / blade_moments.PERIOD))
+    # Siegmund's run length of a CUSUM in white noise. A gust's 1p load, while it grows, adds up to its own integral.
+    d.put("faults.drift_allowance", 0.04 * moment)
+    density, allowance = _drift_density(d), d["faults.drift_allowance"]
+    chance = density**2 / (2 * allowance) * math.log(1 + 12 * seconds * (allowance / density) ** 2)
+    d.put("faults.drift_threshold", chance + 0.3 * moment / d.rated_speed)
+    d.put("faults.speed_tolerance_rpm", 0.04 * d.rated_speed)
+    twist = max(moment / machine.nacelle.yaw_stiffness, math.radians(0.1))
+    d.put("faults.yaw_slip_deg", math.pi if machine.floating else twist)  # a platform turns the nacelle with it
+
+    d.switch_off("events.enabled")
+    d.put("events.deviations", _deviations(3600 * d["tuning.false_event_hours"] / (0.25 * d["events.window"])))
+    d.put("events.lead_time", 2 * d["actuator.damping"] / d["actuator.frequency_hz"] + 0.5)
+    d.put("events.wind", d.rated_wind * np.array([0.9, 1, 1.05, 1.15, 1.3, 1.5, 1.8, 2.2, 2.7, 3.3, 4]))
+    torque = d.rated_torque * d.gearing
+    d.put(
+        "events.pitch_deg",
+        operation.pitch_for_torque(machine, d.table("events.wind"), d.rated_speed, torque, d.optimum.pitch),
+    )

@@ -1,0 +1,34 @@
+"""The shutdowns: a filter below the tower's mode, and the predictive one's tables of the rotor."""
+
+import numpy as np
+
+from rotorloop.tuning.design import Design
+from rotorloop.turbine import bem
+
+PITCHES = [0, 4, 8, 12, 16, 20, 25, 30, 36, 43, 51, 60, 70, 80, 90]
+RATIOS = [0, 0.5, 1, 1.5, 2, 2.5, 3, 3.6, 4.3, 5, 6, 7, 8.5, 10, 13]
+
+
+def tune(d: Design) -> None:
+    machine, mode = d.machine, d.machine.fore_aft
+    d.put("shutdown.filter_time", 3 / mode.frequency)
+    d.put(
+        "shutdown.ramp_time",
+        max(32 / d.rated_speed, 2 * machine.inertia * d.rated_speed / (d.rated_torque * d.gearing)),
+    )
+    d.put("shutdown.longest", 2.5 * d["shutdown.ramp_time"])
+    d.put("supervisor.start_ramp", 2.5 * d["shutdown.ramp_time"])
+
+    rated = bem.solve(machine, d.rated_wind, d.rated_speed, d.optimum.pitch)
+    d.put("predictive_stop.stage", 0.4 / mode.frequency)
+    d.put("predictive_stop.inertia", machine.inertia)
+    d.put("predictive_stop.tower_mass", mode.mass)
+    d.put("predictive_stop.tower_frequency_hz", mode.frequency)
+    d.put("predictive_stop.rated_thrust", rated.thrust)
+    d.put("predictive_stop.thrust_per_moment", rated.thrust / rated.root_moment)
+    d.put("predictive_stop.pitch_deg", np.radians(PITCHES))
+    d.put("predictive_stop.tip_speed_ratio", RATIOS)
+    pitch, ratio = d.table("predictive_stop.pitch_deg"), d.table("predictive_stop.tip_speed_ratio")
+    flow = bem.solve(machine, 1.0, ratio / machine.radius, pitch[:, None])
+    d.put("predictive_stop.torque", flow.torque)
+    d.put("predictive_stop.thrust", flow.thrust)
