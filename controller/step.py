@@ -101,7 +101,7 @@ def _observe(p: Settings, s: State, turn: complex) -> None:
     if p.events.enabled:
         # A sensor's jump is a gust to the observer until it is isolated, and so is the loss of one of its inputs.
         sound = s.blade_wind.blade_wind_valid and good == 7 and s.supervisor.mode <= Mode.EXTREME_EVENT.value
-        gust.step(p.events, s.gust, s.blade_wind.mean_blade_wind, sound, dt)
+        gust.step(p.events, s.gust, s.blade_wind.mean_blade_wind, m.rotor_speed, sound, dt)
 
 
 @kernel
@@ -159,7 +159,7 @@ def _least_pitch(p: Settings, s: State) -> float:
     stop, wind = s.limiter.limits.low, s.wind_estimator.wind_estimate
     least = min_pitch.step(p.min_pitch, s.min_pitch, p.wind_estimator.enabled, wind, s.schedule.power_share, stop)
     if p.events.enabled:
-        coming = s.blade_wind.mean_blade_wind + p.events.lead_time * max(s.gust.gust_rise, 0.0) / p.events.window
+        coming = s.blade_wind.mean_blade_wind + p.events.lead_time * max(s.gust.gust_rise, 0.0)
         active = s.supervisor.mode == Mode.EXTREME_EVENT.value
         least = gust_pitch.step(s.gust_pitch, p.events.wind, p.events.pitch, coming, active, least)
     return max(least, stop + p.pitch_yaw.room) if s.nacelle.yaw_failed else least

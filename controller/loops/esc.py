@@ -27,7 +27,7 @@ from rotorloop.blocks.scalar import clamp, unit_phasor
 
 SAMPLES = 240  # in one period: the search needs no more, whatever the host's step
 LEAST_SAMPLES = 24  # with fewer, a period moves the gain less
-CORRELATED = 16  # samples that turbulence makes into one
+CORRELATED = 22  # samples that turbulence makes into one
 DRIFT, DRIFT_BY_STEP = 0.002, 0.1  # of the correction: in each period, and for each unit of change in log(gain)
 
 
@@ -53,7 +53,7 @@ class ExtremumSeeking:
     rate: float = quantity(low=0, high=100, doc="Change of log(gain) in a period, for each unit of log-log slope")
     max_step: float = quantity(low=0.001, high=0.5, default=0.15, doc="Greatest change of log(gain) in a period")
     curvature: float = quantity(low=0, high=10, doc="The design's c of log(power) = -c log(gain / best gain)^2")
-    doubt: float = quantity(low=0, high=10, default=0.04, doc="Deviation of the true slope from the design's, at first")
+    doubt: float = quantity(low=0, high=10, default=0.03, doc="Deviation of the true slope from the design's, at first")
     inertia: float = quantity("kg m^2", low=1e-6, high=1e12, doc="Inertia of the drive train, on the generator's side")
     power: float = quantity("W", low=1e-3, high=1e9, doc="Power at which the thesis's schemes have that rate")
     lead: float = quantity("deg", low=-180, high=180, doc="Lead of their swing over their demodulation")

@@ -8,8 +8,9 @@ from rotorloop.tuning.design import Design
 from rotorloop.turbine import bem, operation
 
 REFERENCE_WIND = 0.7  # over rated wind
-PERIOD = 18  # in the longer of the rotor's and the wake's time constants
-NEWTON_SHARE = {"normalised": 0.45, "conventional": 0.15, "sample_hold": 0.2, "minimal": 0.15}  # taken in each period
+# In the longer of the rotor's and the wake's time constants. Without a model of the wake, the swing must be slower.
+PERIOD = (18, 26)
+NEWTON_SHARE = {"normalised": 0.45, "conventional": 0.2, "sample_hold": 0.25, "minimal": 0.2}  # taken in each period
 
 
 def _curvature(d: Design, best: operation.Optimum) -> float:
@@ -27,7 +28,7 @@ def tune(d: Design) -> None:
     gain = best.torque_gain / (to_generator * d["turbine.gear_ratio"])
     rotor_time = machine.inertia / (3 * best.torque_gain * speed)
     d.switch_off("esc.enabled")
-    d.put("esc.period", PERIOD * max(rotor_time, 0.7 * machine.radius / wind))
+    d.put("esc.period", PERIOD[scheme != "normalised"] * max(rotor_time, 0.7 * machine.radius / wind))
     d.put("esc.min_gain", min(0.4 * gain, d["torque.gain"]))
     d.put("esc.max_gain", max(2.5 * gain, d["torque.gain"]))
     d.put("esc.inertia", machine.inertia / to_generator)

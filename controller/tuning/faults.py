@@ -63,7 +63,7 @@ def tune(d: Design) -> None:
     d.put("faults.yaw_slip_deg", math.pi if machine.floating else twist)  # a platform turns the nacelle with it
 
     d.switch_off("events.enabled")
-    d.put("events.deviations", _deviations(3600 * d["tuning.false_event_hours"] / (0.25 * d["events.window"])))
+    d.put("events.deviations", _deviations(3600 * d["tuning.false_event_hours"] * d.rated_speed))
     d.put("events.lead_time", 2 * d["actuator.damping"] / d["actuator.frequency_hz"] + 0.5)
     d.put("events.wind", d.rated_wind * np.array([0.9, 1, 1.05, 1.15, 1.3, 1.5, 1.8, 2.2, 2.7, 3.3, 4]))
     torque = d.rated_torque * d.gearing

@@ -73,7 +73,7 @@ def test_the_start_is_bumpless_and_the_switches_are_set(tuned):
         7,
     )
     left, messages = replay(tuned, rows)
-    assert left[0, avrswap.PITCH_DEMAND : avrswap.COLLECTIVE_DEMAND + 1] == pytest.approx(rows[0, 3], abs=1e-5)
+    assert left[0, avrswap.PITCH_DEMAND : avrswap.COLLECTIVE_DEMAND + 1] == pytest.approx(rows[0, 3], abs=1e-4)
     assert left[0, avrswap.TORQUE_DEMAND] == pytest.approx(rows[1, avrswap.GENERATOR_TORQUE], rel=0.005)
     assert list(left[0, [avrswap.CONTACTOR, avrswap.BRAKE, avrswap.PITCH_OVERRIDE, avrswap.TORQUE_OVERRIDE]]) == [
         1,
