@@ -42,11 +42,11 @@ def test_python_gives_the_same_demands_and_channels_bit_for_bit(tuned, tuned_fil
         demand = named.step(
             0.01, generator_speed=row[19], rotor_speed=row[20], generator_torque=row[22], pitch=row[[3, 32, 33]],
             azimuth=row[59], root_moment=row[29:32], in_plane_moment=row[68:71], fore_aft_acceleration=row[52],
-            side_acceleration=row[53],
+            side_acceleration=row[53], hub_wind=row[26],
         )  # fmt: skip
         controller.exchange(row)
         assert row[DEMANDS].tobytes() == expected[DEMANDS].tobytes()
-        assert (*demand.pitch, demand.torque) == (*expected[41:44], expected[46])
+        assert (*demand.pitch, demand.torque, demand.yaw_rate) == (*expected[41:44], *expected[46:48])
     assert logged == {name: np.float32(value) for name, value in controller.channels.items()}
 
 

@@ -1,0 +1,43 @@
+"""Write docs/reference.md from the declarations beside the kernels."""
+
+import math
+from pathlib import Path
+
+from rotorloop.bindings.channels import CHANNELS
+from rotorloop.blocks.declare import Vector
+from rotorloop.parameters.schema import KEYS, SECTIONS, Key, spell
+
+PAGE = Path(__file__).with_name("reference.md")
+
+
+def row(key: Key) -> str:
+    f = key.field
+    allowed = ", ".join(f.choices) or ("true, false" if f.kind is bool else "")
+    if math.isfinite(f.low):
+        allowed = f"{f.low:g} to {f.high:g}"
+    if f.kind is Vector:
+        allowed += f"; one for each of `{'` by `'.join(f.like)}`" if f.like else f"; up to {f.capacity} values"
+    default = "" if f.default is None else f"`{spell(f.default)}`"
+    return f"| `{key.name.rpartition('.')[2]}` | {f.unit} | {allowed} | {default} | {f.doc} |"
+
+
+def page() -> str:
+    lines = [
+        "# Parameters and log channels",
+        "",
+        "`make reference` writes this page from the source. A key without a default is required while its section is",
+        "on. A default is what the library takes for a missing key; `rotorloop tune` may choose another value.",
+    ]
+    for section, declared in SECTIONS.items():
+        lines += ["", f"## [{section}]", "", declared.__doc__ or "", "", "| Key | Unit | Range | Default | Meaning |"]
+        lines += ["|---" * 5 + "|", *(row(key) for key in KEYS.values() if key.section == section)]
+    lines += ["", "## Log channels", "", "| Channel | Unit | Meaning |", "|---|---|---|"]
+    groups: dict[tuple[str, str], list[str]] = {}
+    for channel in CHANNELS:
+        groups.setdefault((channel.unit, channel.doc), []).append(f"`{channel.name}`")
+    lines += [f"| {', '.join(names)} | {unit} | {doc} |" for (unit, doc), names in groups.items()]
+    return "\n".join(lines) + "\n"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")

@@ -1,0 +1,46 @@
+from functools import cache
+
+import numpy as np
+import pytest
+
+from rotorloop import simulate
+from tests.support import between
+
+
+@pytest.fixture(scope="module")
+def stop(tuned):
+    @cache
+    def run(method, fault, wind=16, **changes):
+        parameters = tuned.replace({"faults.enabled": True, "shutdown.method": method} | changes)
+        result = simulate(parameters, wind=wind, turbulence="B", seed=3, faults=[fault], seconds=150, dt=0.02)
+        assert result.series["mode"][-1] == 7
+        return result
+
+    return run
+
+
+def swing(run):
+    return -between(run, "TTDspFA", 60).min()
+
+
+@pytest.mark.parametrize("wind", [12, 16, 20])
+def test_after_grid_loss_the_predictive_stop_halves_the_swing_for_no_overspeed(stop, wind):
+    conventional, predictive = (stop(method, "grid,0,60", wind) for method in ("conventional", "predictive"))
+    assert swing(predictive) < 0.5 * swing(conventional)
+    assert predictive.figures["speed_max"] < 1.03 * conventional.figures["speed_max"]
+
+
+@pytest.mark.parametrize("wind", [12, 16])
+def test_with_a_stuck_blade_the_predictive_stop_spares_the_shaft(stop, wind):
+    conventional, predictive = (stop(method, "jam,1,60", wind) for method in ("conventional", "predictive"))
+    assert predictive.figures["shaft_bending_max"] < 0.6 * conventional.figures["shaft_bending_max"]
+
+
+def test_the_filter_and_the_closed_loop_each_soften_the_stop(stop):
+    conventional, filtered, closed = (swing(stop(m, "grid,0,60")) for m in ("conventional", "filtered", "closed_loop"))
+    assert closed < 0.7 * filtered < 0.55 * conventional
+
+
+def test_without_its_model_the_predictive_stop_is_the_filtered_one(stop):
+    fallen_back = stop("predictive", "grid,0,60", **{"predictive_stop.enabled": False})
+    np.testing.assert_array_equal(fallen_back.series["BldPitch1"], stop("filtered", "grid,0,60").series["BldPitch1"])
