@@ -5,6 +5,8 @@ from rotorloop.blocks.declare import Array, array, parameters, state
 from rotorloop.faults import blade_moments, gust, nacelle, pitch_actuators, speed_sensors, validity
 from rotorloop.faults.settings import Faults
 from rotorloop.loops import (
+    avoidance,
+    balancing,
     drive,
     drive_train_damper,
     esc,
@@ -13,6 +15,7 @@ from rotorloop.loops import (
     handover,
     ipc,
     limiter,
+    lqg,
     min_pitch,
     pitch,
     predictive_stop,
@@ -22,6 +25,7 @@ from rotorloop.loops import (
     side_damper,
     speed_filter,
     torque,
+    wake_mixing,
     yaw,
 )
 from rotorloop.observers import blade_model, blade_wind, rotor_wind, tower_motion, tower_position
@@ -45,7 +49,11 @@ class Settings:
     min_pitch: min_pitch.MinPitch
     torque: torque.Torque
     handover: handover.Handover
+    avoidance: avoidance.Avoidance
     ipc: ipc.IndividualPitch
+    lqg: lqg.Lqg
+    balancing: balancing.Balancing
+    wake_mixing: wake_mixing.WakeMixing
     fore_aft_damper: fore_aft_damper.ForeAftDamper
     side_damper: side_damper.SideDamper
     drive_train_damper: drive_train_damper.DriveTrainDamper
@@ -89,7 +97,11 @@ class State:
     blade_wind: blade_wind.BladeWindState
     distrusted: int  # the bits of `validity.Sensor` that a detector has found at fault
     good_moments: int  # a bit for each root moment that a sensor gives
-    trim_moment: Array = array(3)
+    offsets: Array = array(3)  # what is asked to be added to each blade's pitch
+    avoidance: avoidance.AvoidanceState
+    lqg: lqg.LqgState
+    balancing: balancing.BalancingState
+    wake_mixing: wake_mixing.WakeMixingState
     setpoints: setpoints.SetpointsState
     yaw: yaw.YawState
     blade_moments: blade_moments.BladeMomentsState

@@ -7,6 +7,8 @@ from rotorloop.blocks import coleman
 from rotorloop.blocks.jit import kernel
 from rotorloop.faults import blade_moments, gust, pitch_actuators, validity
 from rotorloop.loops import (
+    avoidance,
+    balancing,
     drive,
     drive_train_damper,
     esc,
@@ -15,6 +17,7 @@ from rotorloop.loops import (
     handover,
     ipc,
     limiter,
+    lqg,
     min_pitch,
     pitch,
     schedule,
@@ -78,6 +81,11 @@ def start(p: Settings, s: State) -> None:
     handover.start(p.handover, s.handover, s.torque.top_speed, max(angle - least, 0.0), s.torque.spare, dt)
     pitch.start(p.pitch, s.pitch, s.schedule.cursor, speed - s.handover.pitch_reference, angle, least)
     ipc.start(p.ipc, s.ipc, m.root_moment, dt)
+    if p.lqg.enabled:
+        lqg.start(p.lqg, s.lqg, t.rated_speed, dt)
+    if p.balancing.enabled:
+        balancing.start(p.balancing, s.balancing)
+    avoidance.start(p.avoidance, s.avoidance, speed, t.gear_ratio)
     fore_aft_damper.start(p.fore_aft_damper, s.fore_aft_damper, dt)
     side_damper.start(p.side_damper, s.side_damper, dt)
     drive_train_damper.start(p.drive_train_damper, s.drive_train_damper, speed, dt)

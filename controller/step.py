@@ -1,5 +1,7 @@
 """One step of the controller: checks, observers, supervisor, loops, limiter. Here, and only here, the parts meet."""
 
+import math
+
 from rotorloop import notices, supervisor
 from rotorloop.blocks import coleman
 from rotorloop.blocks.jit import kernel
@@ -7,6 +9,8 @@ from rotorloop.blocks.scalar import clamp, unit_phasor
 from rotorloop.faults import blade_moments, gust, nacelle, pitch_actuators, speed_sensors, validity
 from rotorloop.faults.validity import Sensor
 from rotorloop.loops import (
+    avoidance,
+    balancing,
     drive,
     drive_train_damper,
     esc,
@@ -15,6 +19,7 @@ from rotorloop.loops import (
     handover,
     ipc,
     limiter,
+    lqg,
     min_pitch,
     pitch,
     predictive_stop,
@@ -24,6 +29,7 @@ from rotorloop.loops import (
     side_damper,
     speed_filter,
     torque,
+    wake_mixing,
     yaw,
 )
 from rotorloop.observers import blade_wind, rotor_wind, tower_motion, tower_position
@@ -65,7 +71,7 @@ def _check(p: Settings, s: State) -> None:
     watch = m.rotor_speed if armed and generating and m.rotor_speed > WATCHED_SPEED * t.rated_speed else 0.0
     known = s.good_moments | s.validity.good_spares << 3
     s.good_moments = blade_moments.step(
-        f, s.blade_moments, m.root_moment, m.spare_moment, known, s.trim_moment, watch, dt
+        f, s.blade_moments, m.root_moment, m.spare_moment, known, s.balancing.trim_moment, watch, dt
     )
     pitch_actuators.step(f, s.pitch_actuators, out.pitch_demand, m.pitch, armed, dt)
     speed_sensors.step(f, s.speed_sensors, m, t.gear_ratio, lost, armed, dt)
@@ -162,7 +168,7 @@ def _least_pitch(p: Settings, s: State) -> float:
         coming = s.blade_wind.mean_blade_wind + p.events.lead_time * max(s.gust.gust_rise, 0.0)
         active = s.supervisor.mode == Mode.EXTREME_EVENT.value
         least = gust_pitch.step(s.gust_pitch, p.events.wind, p.events.pitch, coming, active, least)
-    return max(least, stop + p.pitch_yaw.room) if s.nacelle.yaw_failed else least
+    return max(least, stop + p.pitch_yaw.room * s.nacelle.yaw_failed + s.wake_mixing.mixing_amplitude)
 
 
 @kernel
@@ -177,8 +183,12 @@ def _torque(p: Settings, s: State, least: float) -> float:
         gain = esc.step(
             p.esc, s.esc, m.generator_speed, m.generator_torque, felt.model_torque / _gearing(p), ratio, usable, dt
         )
-    wind_known, wind = p.wind_estimator.enabled, s.wind_estimator.wind_estimate
-    base = torque.step(p.torque, s.torque, speed, s.handover.torque_reference, gain, wind_known, wind, dt)
+    allowed = (0.0, math.inf)
+    if p.avoidance.enabled:
+        natural_speed = math.sqrt(s.torque.law_torque / gain)
+        allowed = avoidance.step(p.avoidance, s.avoidance, natural_speed, p.turbine.gear_ratio, dt)
+    wind = s.wind_estimator.wind_estimate
+    base = torque.step(p.torque, s.torque, speed, s.handover.torque_reference, allowed, gain, wind, dt)
     if mode > Mode.START_UP.value:
         base = _braking(p, s) * predictive_stop.braking_share(speed / s.torque.rated_speed)
     damping = side_damper.step(p.side_damper, s.side_damper, m.side_acceleration)
@@ -240,6 +250,28 @@ def _collective(p: Settings, s: State, least: float, fade: float) -> float:
 
 
 @kernel
+def _individual(p: Settings, s: State, turn: complex, fade: float, rest: tuple[float, float, float]) -> complex:
+    """Run the integrators, and return the phasor of what the other laws add."""
+    m, at, speed = s.validity.checked, s.schedule.cursor, s.validity.checked.rotor_speed
+    usable, whole, steering = m.individual_pitch and _individual_loads(s), s.good_moments == 7, s.nacelle.yaw_failed
+    others = 0j
+    if s.ipc.active:
+        s.notices |= (not m.individual_pitch) << notices.COLLECTIVE_HOST
+        weight = max(fade, steering and s.supervisor.mode <= Mode.START_UP.value) * usable
+        multivariable = p.lqg.enabled and s.ipc.first_harmonic and s.ipc.second_harmonic
+        if multivariable:
+            multivariable = whole and not steering and abs(speed / p.turbine.rated_speed - 1) < lqg.SPEED_BAND
+            own = weight * multivariable
+            room = (min(rest[0], own * p.ipc.max_amplitude), rest[1], rest[2])
+            others = lqg.step(p.lqg, s.lqg, at, m.root_moment, turn, speed, own, room, s.ipc.unwind_share)
+        target = complex(0.0, -s.yaw.yaw_moment_demand)
+        ipc.step(p.ipc, s.ipc, at, m.root_moment, target, not multivariable, whole, turn, speed, weight, rest)
+    if p.balancing.enabled:
+        others += balancing.step(p.balancing, s.balancing, m, turn, fade * (usable and whole), s.dt)
+    return others
+
+
+@kernel
 def step(p: Settings, s: State) -> None:
     """Turn `s.raw` into `s.demands`."""
     m, out, dt, aim = s.validity.checked, s.demands, s.dt, s.setpoints
@@ -263,25 +295,15 @@ def step(p: Settings, s: State) -> None:
     out.torque_demand = _torque(p, s, least)
 
     # Collective pitch has the first claim on the actuator, and individual pitch gets what is left.
-    rest = limiter.limit_collective(s.limiter, _collective(p, s, least, fade))
+    pulse, helix = 0.0, 0j
+    if p.wake_mixing.enabled:
+        pulse, helix = wake_mixing.step(p.wake_mixing, s.wake_mixing, turn, (1 - fade) * generating, dt)
+    rest = limiter.limit_collective(s.limiter, _collective(p, s, least, fade) + pulse)
     pitch.unwind(p.pitch, s.pitch, s.limiter.collective_cut, dt)
-    if s.ipc.active:
-        s.notices |= (not m.individual_pitch) << notices.COLLECTIVE_HOST
-        weight = max(fade, s.nacelle.yaw_failed * generating) * (m.individual_pitch and _individual_loads(s))
-        target = complex(0.0, -s.yaw.yaw_moment_demand)
-        ipc.step(
-            p.ipc,
-            s.ipc,
-            s.schedule.cursor,
-            m.root_moment,
-            target,
-            s.good_moments == 7,
-            turn,
-            m.rotor_speed,
-            weight,
-            rest,
-        )
-    limiter.limit_blades(s.limiter, s.ipc.ipc_offset, out.pitch_demand)
+    coleman.spread(0.0, (_individual(p, s, turn, fade, rest) + helix) * m.individual_pitch, s.offsets)
+    for i in range(3):
+        s.offsets[i] += s.ipc.ipc_offset[i]
+    limiter.limit_blades(s.limiter, s.offsets, out.pitch_demand)
     if s.ipc.active:
         ipc.unwind(s.ipc, s.limiter.offset_cut, turn)
 

@@ -20,7 +20,12 @@ def test_every_mode_can_be_entered_and_left():
 def test_a_storm_stops_the_turbine_and_it_starts_again_afterwards(tuned):
     quick = tuned.replace({"supervisor.wind_time": 20})
     run = run_in(quick, wind_history([0, 40, 120, 160], [22, 35, 35, 15]), 400, dt=0.02)
-    assert [m for m in modes(run) if m not in ("PARKED", "IDLING")] == ["PRODUCTION", "STORM_STOP", "START_UP", "PRODUCTION"]
+    assert [m for m in modes(run) if m not in ("PARKED", "IDLING")] == [
+        "PRODUCTION",
+        "STORM_STOP",
+        "START_UP",
+        "PRODUCTION",
+    ]
     assert between(run, "GenPwr", 110, 150).max() == 0
     assert between(run, "GenPwr", 380).mean() == pytest.approx(5000, rel=0.01)
     assert run.series["RotSpeed"].max() < 1.1 * 12.1
@@ -59,7 +64,9 @@ def test_a_host_that_starts_too_fast_does_not_trip(tuned):
 
 
 def test_a_yaw_error_trip_latches(tuned):
-    run = simulate(tuned.replace({"supervisor.yaw_trip_deg": 20}), gust="edc,10", faults=["gain,24,70,0"], seconds=250, dt=0.04)
+    run = simulate(
+        tuned.replace({"supervisor.yaw_trip_deg": 20}), gust="edc,10", faults=["gain,24,70,0"], seconds=250, dt=0.04
+    )
     assert modes(run) == ["PRODUCTION", "SHUTDOWN", "PARKED"]
     assert "yaw error" in run.messages[0]
 

@@ -32,7 +32,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KIND,WHERE,TIME,SIZE",
-        help="bias, gain, drift, stuck or nan on record WHERE; jam or runaway (rad/s) of blade WHERE; grid; yaw",
+        help="bias, gain, drift, stuck or nan on record WHERE; jam, runaway, offset or mass of blade WHERE; grid; yaw",
     )
     add("--step", type=common.positive, default=0.01, metavar="SECONDS", help="between controller calls (default 0.01)")
     add("--turbine", default=common.BUILT_IN, metavar="DECK.fst", help=f"the plant's deck (default {common.BUILT_IN})")

@@ -14,8 +14,8 @@ from rotorloop.files import InputError
 from rotorloop.simulation.model import Plant
 
 MOST_FAULTS = 8
-KINDS = ("bias", "gain", "drift", "stuck", "nan", "jam", "runaway", "grid", "yaw")
-BIAS, GAIN, DRIFT, STUCK, NAN, JAM, RUNAWAY, GRID, YAW = range(len(KINDS))
+KINDS = ("bias", "gain", "drift", "stuck", "nan", "jam", "runaway", "offset", "mass", "grid", "yaw")
+BIAS, GAIN, DRIFT, STUCK, NAN, JAM, RUNAWAY, OFFSET, MASS, GRID, YAW = range(len(KINDS))
 
 
 @state
@@ -25,6 +25,8 @@ class Fault:
     time: float
     size: float
     held: float
+    clean: float
+    written: float
 
 
 def fill(records: Any, faults: Sequence[str]) -> int:
@@ -52,13 +54,15 @@ def corrupt(f: Fault, time: float, swap: NDArray[np.float32]) -> None:
     """Apply a sensor's fault to what the controller is about to read."""
     if f.kind > NAN:
         return
-    value = swap[f.where - 1]
+    value = swap[f.where - 1] if swap[f.where - 1] != f.written else f.clean  # the plant does not renew every record
+    f.clean = value
     if time < f.time:
         f.held = value
     elif f.kind in (BIAS, DRIFT):
         swap[f.where - 1] = value + f.size * (time - f.time if f.kind == DRIFT else 1.0)
     else:
         swap[f.where - 1] = value * f.size if f.kind == GAIN else f.held if f.kind == STUCK else math.nan
+    f.written = swap[f.where - 1]
 
 
 @kernel
@@ -68,6 +72,10 @@ def disable(f: Fault, s: Plant) -> None:
         return
     if f.kind in (JAM, RUNAWAY):
         s.blades[f.where - 1].driven, s.blades[f.where - 1].pitch_rate = True, f.size * (f.kind == RUNAWAY)
+    elif f.kind == OFFSET:
+        s.blades[f.where - 1].pitch_offset = f.size
+    elif f.kind == MASS:
+        s.blades[f.where - 1].imbalance = f.size
     elif f.kind == GRID:
         s.generator_torque = 0.0
     elif f.kind == YAW:

@@ -33,7 +33,7 @@ class Events:
     enabled: bool = quantity(default=True, doc="Whether to watch for gusts")
     method: Method = quantity(default="cusum", doc="The test. The glrt one is patented: see the manual")
     deviations: float = quantity(low=0.5, high=100, doc="Rise that is still turbulence, in deviations of that rise")
-    least_rise: float = quantity("m/s", low=0.01, high=50, default=0.25, doc="Rise that is never a gust")
+    least_rise: float = quantity("m/s", low=0.01, high=50, default=0.15, doc="Rise that is never a gust")
     rise_time: float = quantity("s", low=0.001, high=100, default=0.1, doc="Threshold, as a time at twice that rise")
     lead_time: float = quantity("s", low=0, high=10, doc="Time by which the pitch anticipates the wind")
     hold_time: float = quantity("s", low=0, high=1e3, default=3, doc="Time after the last rise until the hand-back")

@@ -54,6 +54,7 @@ class IndividualPitch:
 class IndividualPitchState:
     active: bool
     first_harmonic: bool
+    second_harmonic: bool
     gain_real: Array = array(3, POINTS)
     gain_imag: Array = array(3, POINTS)
     steady_moment: Lag
@@ -62,7 +63,7 @@ class IndividualPitchState:
     ipc_cos: Array = channel("rad", "Pitch amplitude with cos(n azimuth), for each harmonic n", 3)
     ipc_sin: Array = channel("rad", "Pitch amplitude with -sin(n azimuth), for each harmonic n", 3)
     ipc_share: float = channel("-", "Share of the amplitudes that the limits leave room for")
-    ipc_offset: Array = channel("rad", "Pitch that individual pitch asks to add to each blade", 3)
+    ipc_offset: Array = channel("rad", "Pitch that the integrators ask to add to each blade", 3)
 
 
 @kernel
@@ -79,6 +80,7 @@ def start(p: IndividualPitch, s: IndividualPitchState, moments: Array, dt: float
             s.first_harmonic = True
             _tabulate(s, 1, p.gain_1p, p.lead_1p, dt)
         elif p.harmonics.values[i] == 2:
+            s.second_harmonic = True
             _tabulate(s, 2, p.gain_2p, p.lead_2p, dt)
         else:
             _tabulate(s, 3, p.gain_3p, p.lead_3p, dt)
@@ -102,6 +104,7 @@ def step(
     at: Cursor,
     moments: Array,
     target: complex,
+    cyclic: bool,
     mean_known: bool,
     turn: complex,
     rotor_speed: float,
@@ -110,7 +113,8 @@ def step(
 ) -> None:
     """Fill `ipc_offset`. `turn` is exp(j azimuth), and `weight` fades the loops: at 0 they die away.
 
-    `target` is the 1p moment to aim for, as cos - j sin. Unless `mean_known`, the 3p loop has nothing to act on.
+    `target` is the 1p moment to aim for, as cos - j sin. Unless `cyclic`, the 1p and 2p loops give way to another
+    law and die away. Unless `mean_known`, the 3p loop has nothing to act on.
     """
     common = coleman.mean(moments)
     passing = (common - lag.step(s.steady_moment, common)) * mean_known
@@ -118,6 +122,9 @@ def step(
     angle = travel = jolt = 0.0
     for i in range(3):
         change = weight * complex(table.read(at, s.gain_real[i]), table.read(at, s.gain_imag[i])) * loads[i]
+        if i < 2 and not cyclic:
+            change = complex(s.ipc_cos[i], s.ipc_sin[i])
+            change *= -0.3 * s.unwind_share if magnitude(change) > 1e-12 else -1.0
         s.ipc_cos[i] += change.real
         s.ipc_sin[i] += change.imag
         size = magnitude(complex(s.ipc_cos[i], s.ipc_sin[i]))

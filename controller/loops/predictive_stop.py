@@ -34,7 +34,7 @@ class PredictiveStop:
     overspeed_weight: float = quantity(low=0, high=1e4, default=30, doc="On speed above rated, beside 1 on any speed")
     swing_weight: float = quantity(low=0, high=1e4, default=5, doc="On the tower's deflection upwind")
     motion_weight: float = quantity(low=0, high=1e4, default=1.5, doc="On the tower's velocity")
-    bending_weight: float = quantity(low=0, high=1e4, default=1, doc="On the square of a stuck blade's extra thrust")
+    bending_weight: float = quantity(low=0, high=1e4, default=3, doc="On the square of a stuck blade's extra thrust")
     pitch: Vector = quantity("deg", low=-90, high=180, capacity=AXIS, least=2, increasing=True, doc="Of each row")
     tip_speed_ratio: Vector = quantity(low=0, high=100, capacity=AXIS, least=2, increasing=True, doc="Of each column")
     torque: Vector = quantity(

@@ -98,19 +98,29 @@ def start(p: Torque, s: TorqueState, speed: float, pitched: bool, dt: float) -> 
 
 @kernel
 def step(
-    p: Torque, s: TorqueState, speed: float, top_speed: float, gain: float, wind_known: bool, wind: float, dt: float
+    p: Torque,
+    s: TorqueState,
+    speed: float,
+    top_speed: float,
+    allowed: tuple[float, float],
+    gain: float,
+    wind: float,
+    dt: float,
 ) -> float:
-    """Return the torque for the filtered `speed`. `gain` is the k in force, `top_speed` the hand-over's reference."""
-    ceiling = _ceiling(p, s, speed)
+    """Return the torque for the filtered `speed`. `gain` is the k in force, and `wind` is zero where it is unknown.
+
+    `top_speed` is the hand-over's reference, and `allowed` narrows the range of speeds further.
+    """
+    ceiling, least = _ceiling(p, s, speed), max(s.min_speed, allowed[0])
     curve = gain * max(speed, 0.0) ** 2
-    middle = 0.5 * (s.min_speed + s.top_speed)
-    if wind_known and p.law == Law.TIP_SPEED_RATIO.value:
+    middle = 0.5 * (least + min(s.top_speed, allowed[1]))
+    if wind > 0 and p.law == Law.TIP_SPEED_RATIO.value:
         best = lag.step(s.tracked_speed, s.speed_per_wind * wind)
         reference, low, high = clamp(best, s.min_speed, top_speed), 0.0, ceiling
     elif speed < middle:
-        reference, low, high = s.min_speed, 0.0, min(curve, ceiling)
+        reference, low, high = least, 0.0, min(curve, ceiling)
     else:
-        reference, low, high = max(top_speed, middle), min(curve, ceiling), ceiling
+        reference, low, high = max(min(top_speed, allowed[1]), middle), min(curve, ceiling), ceiling
     if s.on_curve:
         s.law.integral = curve  # it moves with the curve, so that crossing the middle is bumpless
     s.law_torque = pi.step(s.law, speed - reference, p.proportional_gain, p.integral_gain * dt, low, high)

@@ -105,7 +105,12 @@ def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float, wake_dt: float
         speed = math.sqrt(through * through + along * along) + 1e-9
 
         share = dt / (0.5 * dt + min(ATTACK_LAG * b.chord[k] / speed, LONGEST_ATTACK_LAG))
-        attack = (math.atan(through / along) if along > 0 else math.atan2(through, along)) - b.twist[k] - own.pitch
+        attack = (
+            (math.atan(through / along) if along > 0 else math.atan2(through, along))
+            - b.twist[k]
+            - own.pitch
+            - own.pitch_offset
+        )
         change = min(share, 1.0) * wrap(attack - own.attack[k])
         at = (wrap(own.attack[k] + 0.5 * change) + math.pi) * ((POLAR_POINTS - 1) / (2 * math.pi))
         own.attack[k] += change

@@ -78,6 +78,8 @@ class BladeState:
     pitch: float
     pitch_rate: float
     pitch_demand: float
+    pitch_offset: float  # of the blade from its actuator
+    imbalance: float  # extra first moment of mass
     driven: bool  # whether a fault has taken over the actuator, which then keeps `pitch_rate`
     attack: Array = array(SECTIONS)  # the angle of attack that the lift has caught up with
     induced: Array = array(SECTIONS)

@@ -62,7 +62,9 @@ def _add_blade(m: Model, s: Plant, i: int) -> None:
         force[EDGE + i] += b.shape[1, k] * (normal * out[1] + tangential * lead[1])
     force[X] += own.thrust * (1 + nod * m.hub_z) + nod * cosine * bending
     force[Y] -= roll * torque + cosine * (1 + roll * m.hub_z) * sideways
-    force[AZIMUTH] += torque
+    force[Y] -= (1 + roll * m.hub_z) * own.imbalance * spin * sine
+    own.in_plane_moment += own.imbalance * GRAVITY * sine
+    force[AZIMUTH] += torque + own.imbalance * GRAVITY * sine
 
     for mode in range(2):
         n = FLAP + 3 * mode + i

@@ -17,10 +17,11 @@ from rotorloop.turbine.linear import MOMENT, PITCH, System
 
 RECOMMENDED = (1, 2, 3)
 BANDWIDTHS = {1: 0.3, 2: 0.2, 3: 0.03}  # where the optimiser starts, over rated rotor speed
-_SLOWER_LOOPS = ("collective pitch", "torque", "fore-aft damper", "side-side damper", "drive-train damper")
+CYCLIC = "1p and 2p pitch"
+SLOWER_LOOPS = ("collective pitch", "torque", "fore-aft damper", "side-side damper", "drive-train damper")
 
 
-def _real(z: complex) -> np.ndarray[tuple[int, int], np.dtype[np.float64]]:
+def rotation(z: complex) -> np.ndarray[tuple[int, int], np.dtype[np.float64]]:
     """Multiplication by z, as it acts on (cos, sin) of the phasor cos - j sin."""
     return np.array([[z.real, z.imag], [-z.imag, z.real]])
 
@@ -30,8 +31,10 @@ def _harmonic(d: Design, station: Station, n: int) -> System:
     passing = 3j * station.point.speed
     if n < 3:
         pole, gain = (0j, gain) if n == 1 else (-passing, gain.conjugate())
-        return System(_real(pole), _real(gain), np.eye(2), np.zeros((2, 2)), MOMENT[1:], PITCH[1:])
-    resonator = System(_real(passing), _real(2 * gain)[:, :1], np.eye(2)[:1], np.zeros((1, 1)), ("washed",), PITCH[:1])
+        return System(rotation(pole), rotation(gain), np.eye(2), np.zeros((2, 2)), MOMENT[1:], PITCH[1:])
+    resonator = System(
+        rotation(passing), rotation(2 * gain)[:, :1], np.eye(2)[:1], np.zeros((1, 1)), ("washed",), PITCH[:1]
+    )
     return series(transfer([1, 0], [1, 1 / d["ipc.washout_time"]], MOMENT[0], "washed"), resonator)
 
 
@@ -41,7 +44,7 @@ def _law(harmonics: Sequence[int], d: Design, station: Station) -> System | None
 
 def _plant_gain(d: Design, station: Station, n: int) -> complex:
     """Return the moment's amplitude for a unit pitch amplitude at harmonic n, with the other loops closed."""
-    plant, passing = d.closed(station, *_SLOWER_LOOPS), 3 * station.point.speed
+    plant, passing = d.closed(station, *SLOWER_LOOPS), 3 * station.point.speed
     if n == 3:
         return gain_at(plant, passing, PITCH[0], MOMENT[0]) / (1 + 1 / (1j * passing * d["ipc.washout_time"]))
     (cc, cs), (sc, ss) = ([gain_at(plant, -passing * (n - 1), u, y) for u in PITCH[1:]] for y in MOMENT[1:])
@@ -67,7 +70,7 @@ def tune(d: Design) -> None:
         for entry, inverse in enumerate(inverses):
             gains[entry][n] = BANDWIDTHS[n] * d.rated_speed * abs(inverse)
 
-    for name, group, active in (("1p and 2p pitch", [1, 2], cyclic), ("3p pitch", [3], [3] * (3 in used))):
+    for name, group, active in ((CYCLIC, [1, 2], cyclic), ("3p pitch", [3], [3] * (3 in used))):
         d.laws[name] = partial(_law, active or group)
         for station, wanted in zip(d.above_rated, gains, strict=True):
             d.back_off([station], partial(_apply, d, station, {n: wanted[n] for n in group}))

@@ -5,8 +5,9 @@ computed once, and a trial costs one small matrix inverse for each frequency.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -18,19 +19,22 @@ from rotorloop.tuning import fatigue
 from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.fatigue import Figures, Turbulence
 from rotorloop.turbine import linear
+from rotorloop.turbine.linear import System
 
 REFERENCE_WIND = 1.4  # over rated wind
 TRAVEL = math.radians(1.97)  # the recommended rms pitch rate at that wind, for each rad/s of rated rotor speed
 SIDE_WEIGHT = 0.1
 BANDS = 8  # of frequency, each with a margin constraint of its own: one peak over all would not be smooth
+LQG = "multivariable pitch"
 _GAINS = {
     "collective pitch": ("pitch.proportional_gain", "pitch.integral_gain"),
     "fore-aft damper": ("fore_aft_damper.gain", "fore_aft_damper.lead_gain"),
     "1p and 2p pitch": ("ipc.gain_1p", "ipc.gain_2p"),
+    LQG: ("lqg.gain",),
     "3p pitch": ("ipc.gain_3p",),
 }
 _SEARCH: Any = {"maxiter": 30, "ftol": 1e-4, "eps": 1e-5}
-_LEADS = {f"ipc.gain_{n}p": f"ipc.lead_{n}p_deg" for n in (1, 2, 3)}
+_LEADS = {f"ipc.gain_{n}p": f"ipc.lead_{n}p_deg" for n in (1, 2, 3)} | {"lqg.gain": "lqg.lead_deg"}
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,14 @@ class Term:
     across: Response  # the same for a lead of 90 degrees
 
 
+@lru_cache(maxsize=32)
+def _surroundings(d: Design, entry: int, closed: frozenset[str]) -> tuple[System, Response, Turbulence]:
+    """The plant with the torque loops closed, which no pitch law changes; its response; and the wind."""
+    station = d.above_rated[entry]
+    plant, frequency = d.closed(station, *closed), station.feedback.frequency
+    return plant, plant.response(frequency), Turbulence(d.machine, station.point, frequency)
+
+
 class Problem:
     """The pitch loops at one station, with the torque loops closed. `values` maps keys to their entries."""
 
@@ -48,15 +60,14 @@ class Problem:
         self.d, self.station = d, station
         laws, frequency = d.laws_at(station), station.feedback.frequency
         self.laws = {name: laws[name] for name in _GAINS if name in laws}
-        plant = d.closed(station, *(laws.keys() - self.laws.keys()))
+        plant, response, self.turbulence = _surroundings(d, station.entry, frozenset(laws.keys() - self.laws.keys()))
         signals = [name for law in self.laws.values() for name in law.outputs]
         self.signals = len(signals)
-        self.response = plant.response(frequency) @ selector(plant.inputs, [*signals, *linear.WIND])
+        self.response = response @ selector(plant.inputs, [*signals, *linear.WIND])
         self.outputs = plant.outputs
         self.reported = selector(fatigue.ROWS, plant.outputs) @ self.response
         self.actuators = d.actuators(station.point).response(frequency)[:, :3, :3] @ selector(linear.PITCH, signals)
         self.collective = selector(linear.PITCH[:1], signals)[0]
-        self.turbulence = Turbulence(d.machine, station.point, frequency)
         self.terms = list(self._terms())
         self.bands = np.linspace(0, len(frequency), BANDS, endpoint=False).astype(int)
         steady = selector(linear.MOMENT[1:], plant.outputs) @ plant.response(np.array([1e-4]))[0]
@@ -102,27 +113,32 @@ class Problem:
         return self.turbulence.figures(outputs, self.actuators @ demands, self.shear_pitch), margins.ravel()
 
 
-def _cost(d: Design, f: Figures, budget: float) -> float:
+def _cost(d: Design, station: Station, f: Figures) -> float:
     """Logarithms make each weight an exchange rate between percentages. The budget is a steep but finite wall."""
     weights = [1, d["tuning.hub_weight"], d["tuning.speed_weight"], d["tuning.tower_weight"], SIDE_WEIGHT]
-    travel = f.pitch_rate / budget
+    turbulence = fatigue.deviation(station.point.wind) / fatigue.deviation(REFERENCE_WIND * d.rated_wind)
+    travel = f.pitch_rate / (d["tuning.pitch_rate_rms_deg_s"] * turbulence)
     return float(np.dot(weights, np.log(f[:5]))) + 0.02 * travel**2 + 30 * max(math.log(travel), 0.0) ** 2
 
 
-def _optimise(d: Design, station: Station, guess: Array | None) -> Array | None:
+def score(d: Design, station: Station) -> float:
+    """Return the cost of the laws as they stand, which is high where they lack their margin."""
+    if not station.feedback.is_stable(d.laws_at(station)):
+        return math.inf
+    problem = Problem(d, station)
+    figures, margins = problem.evaluate(problem.present())
+    return _cost(d, station, figures) + 5 * max(d["tuning.modulus_margin"] - 0.005 - float(margins.min()), 0.0)
+
+
+def _optimise(d: Design, station: Station, keys: Collection[str], guess: Array | None) -> Array | None:
     """Search the logarithms of the gains and the changes of the leads; return them as a guess for the next station."""
     problem = Problem(d, station)
     start = problem.present()
-    free = [key for key in start if key not in d.fixed]
+    free = [key for key in start if key in keys and key not in d.fixed]
     if not free:
         return None
     lead_scale = start.get("fore_aft_damper.gain", 0) / d.machine.fore_aft.frequency
     steps = {"fore_aft_damper.lead_gain": lead_scale} | dict.fromkeys(_LEADS.values(), 0.5)
-    budget = (
-        d["tuning.pitch_rate_rms_deg_s"]
-        * fatigue.deviation(station.point.wind)
-        / fatigue.deviation(REFERENCE_WIND * d.rated_wind)
-    )
     known: dict[bytes, tuple[float, Array]] = {}
 
     def values(x: Array) -> dict[str, float]:
@@ -134,7 +150,7 @@ def _optimise(d: Design, station: Station, guess: Array | None) -> Array | None:
         if x.tobytes() not in known:
             figures, margins = problem.evaluate(values(x))
             known[x.tobytes()] = (
-                _cost(d, figures, budget) + 0.002 * float(x @ x),
+                _cost(d, station, figures) + 0.002 * float(x @ x),
                 margins,
             )  # the pull keeps tables smooth
         return known[x.tobytes()]
@@ -159,8 +175,13 @@ def _optimise(d: Design, station: Station, guess: Array | None) -> Array | None:
     return None
 
 
-def tune(d: Design) -> None:
-    d.put("tuning.pitch_rate_rms_deg_s", TRAVEL * d.rated_speed)
+def refine(d: Design, keys: Collection[str]) -> None:
+    """Optimise these tables, entry by entry."""
     guess = None
     for station in d.above_rated:
-        guess = _optimise(d, station, guess)
+        guess = _optimise(d, station, keys, guess)
+
+
+def tune(d: Design) -> None:
+    d.put("tuning.pitch_rate_rms_deg_s", TRAVEL * d.rated_speed)
+    refine(d, [*(gain for gains in _GAINS.values() for gain in gains), *_LEADS.values()])

@@ -5,13 +5,12 @@ tower's motion are all but the same, so what limits the estimate is how well the
 additions: a wind that varies along the span, and the generator's speed, which tells that wind from a uniform one.
 """
 
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.linalg import solve_continuous_are, solve_continuous_lyapunov
+from scipy.linalg import solve_continuous_are
 
 from rotorloop.analysis.feedback import diagonal, selector
+from rotorloop.analysis.reduction import balanced
 from rotorloop.blocks.declare import Array
 from rotorloop.blocks.modal import MODES
 from rotorloop.tuning.design import Design
@@ -54,26 +53,14 @@ def kalman_filter(plant: System, wind: float, force_noise: float, noise: Array) 
     )
 
 
-def _root(gramian: NDArray[Any]) -> Array:
-    values, vectors = np.linalg.eigh(0.5 * (gramian + gramian.T))
-    return np.asarray(vectors * np.sqrt(np.maximum(values, 0)))
-
-
 def reduced_modes(system: System, sizes: Array) -> tuple[Array, Array]:
     """Return poles p and residues r, for inputs in units of `sizes`, with system = Re sum r s / (s - p) in the band."""
-    b = system.b * sizes
-    reach, sight = (
-        _root(solve_continuous_lyapunov(system.a, -b @ b.T)),
-        _root(solve_continuous_lyapunov(system.a.T, -system.c.T @ system.c)),
-    )
-    left, hankel, right = np.linalg.svd(sight.T @ reach)
     for order in range(ORDER, 1, -1):
-        scale = hankel[:order] ** -0.5
-        down, up = (sight @ left[:, :order] * scale).T, reach @ right[:order].T * scale
-        poles, shapes = np.linalg.eig(down @ system.a @ up)
+        a, b, c = balanced(system.a, system.b * sizes, system.c, order)
+        poles, shapes = np.linalg.eig(a)
         if (kept := poles.imag >= 0).sum() <= MODES and poles.real.max() < -1e-4:
             break
-    residues = (system.c @ up @ shapes).T * np.linalg.solve(shapes, down @ b) / poles[:, None]
+    residues = (c @ shapes).T * np.linalg.solve(shapes, b) / poles[:, None]
     return poles[kept], (residues * np.where(poles.imag > 0, 2, 1)[:, None])[kept]
 
 

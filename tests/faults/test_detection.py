@@ -52,7 +52,11 @@ def test_a_sensor_fault_is_named_once_and_the_turbine_goes_on(watchful, fault, w
 
 @pytest.mark.parametrize(
     ("fault", "words", "within"),
-    [("jam,2,70,0", "blade 2 pitch is stuck", 2), ("runaway,1,70,-0.1", "blade 1 pitch runs away", 1), ("grid,0,70,0", "grid", 0.2)],
+    [
+        ("jam,2,70,0", "blade 2 pitch is stuck", 2),
+        ("runaway,1,70,-0.1", "blade 1 pitch runs away", 1),
+        ("grid,0,70,0", "grid", 0.2),
+    ],
 )
 def test_a_severe_fault_is_named_and_stops_the_turbine(watchful, fault, words, within):
     run = faulty(watchful, fault, seconds=150)

@@ -18,7 +18,10 @@ def test_a_gust_with_a_turn_is_met_within_two_seconds_and_handed_back(tuned, gus
     assert 80 < float(message.split()[0]) < 82
     assert on.figures["speed_max"] - 12.1 < 0.6 * (off.figures["speed_max"] - 12.1)
     handed_back = on.series["Time"][on.series["mode"] == 2][-1]
-    assert np.abs(np.diff(between(on, "collective_demand", handed_back - 0.2, handed_back + 1))).max() < np.radians(2) * 0.05
+    assert (
+        np.abs(np.diff(between(on, "collective_demand", handed_back - 0.2, handed_back + 1))).max()
+        < np.radians(2) * 0.05
+    )
     assert between(on, "GenPwr", 120).mean() == pytest.approx(5000, rel=0.01)
 
 

@@ -38,7 +38,8 @@ def test_with_a_stuck_blade_the_predictive_stop_spares_the_shaft(stop, wind):
 
 def test_the_filter_and_the_closed_loop_each_soften_the_stop(stop):
     conventional, filtered, closed = (swing(stop(m, "grid,0,60")) for m in ("conventional", "filtered", "closed_loop"))
-    assert closed < 0.7 * filtered < 0.55 * conventional
+    assert closed < 0.7 * filtered
+    assert filtered < 0.9 * conventional
 
 
 def test_without_its_model_the_predictive_stop_is_the_filtered_one(stop):

@@ -1,0 +1,131 @@
+"""The multivariable law: LQG on the cyclic plant, with the wind's rotational modes as states to feed forward from.
+
+Three equal blades make the cyclic plant one complex input and output, m = moment_cos - j moment_sin. The wind that they
+feel peaks at 0 and at plus and minus three times the rotor speed there, so a first-order mode at each models it. The
+cost is the moment's variance plus a price on the blades' pitch rate; the price is chosen by the optimiser's own cost.
+"""
+
+import cmath
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag, solve_continuous_are
+
+from rotorloop.analysis.feedback import parallel
+from rotorloop.analysis.reduction import balanced
+from rotorloop.loops.lqg import MODES
+from rotorloop.tuning import fatigue, ipc, optimiser
+from rotorloop.tuning.design import Design, Station
+from rotorloop.turbine import linear
+from rotorloop.turbine.linear import MOMENT, PITCH, System
+
+PLANT_ORDER = 10
+WIND_DECAY = (0.025, 0.1, 0.1)  # over the rotor speed; the first is slow since shear lasts
+PROBE = 0.3  # over the rotor speed: how far from each peak the wind's model is fitted to its spectrum
+PRICES, NOISES = (0.01, 0.03, 0.09, 0.27, 0.8, 2.4), (0.004, 0.012, 0.036)
+DEMAND_PRICE = 0.02  # on the demand itself, which rolls the law off ahead of the blades' higher modes
+
+
+def law(d: Design, station: Station) -> System | None:
+    if station.entry is None:
+        return None
+    factor = cmath.rect(d.at("lqg.gain", station), d.at("lqg.lead_deg", station))
+    parts = [d.along(f"lqg.{name}", "lqg.decay") for name in ("decay", "frequency", "real", "imag")]
+    return parallel(
+        [
+            System(
+                ipc.rotation(complex(-a, w)),
+                ipc.rotation(factor * complex(x, y)),
+                np.eye(2),
+                np.zeros((2, 2)),
+                MOMENT[1:],
+                PITCH[1:],
+            )
+            for a, w, x, y in zip(*parts, strict=True)
+        ]
+    )
+
+
+def _designs(d: Design, station: Station) -> Iterator[tuple[Any, Any]]:
+    """Yield the poles and residues of a stable law for each price and noise."""
+    plant, speed = d.closed(station, *ipc.SLOWER_LOOPS), station.point.speed
+
+    def source(matrix: Any, names: tuple[str, ...]) -> Any:
+        return 0.5 * (matrix[..., plant.inputs.index(names[1])] + 1j * matrix[..., plant.inputs.index(names[2])])
+
+    def target(matrix: Any, names: tuple[str, ...]) -> Any:
+        return matrix[plant.outputs.index(names[1])] - 1j * matrix[plant.outputs.index(names[2])]
+
+    # In units of the wind: the moment that 1 m/s gives, the pitch that cancels it, and time in radians of azimuth.
+    steady = plant.response(np.array([0.1 * speed]))[0]
+    moment = abs(source(target(steady, MOMENT), linear.WIND))
+    pitch = moment / abs(source(target(steady, MOMENT), PITCH))
+    own_pitch = target(plant.c, linear.APPLIED)
+    outputs = np.array([target(plant.c, MOMENT) / moment, (own_pitch @ plant.a / speed + 1j * own_pitch) / pitch])
+    a, b, c = balanced(
+        plant.a / speed,
+        np.c_[source(plant.b, PITCH) * pitch, source(plant.b, linear.WIND)] / speed,
+        outputs,
+        PLANT_ORDER,
+    )
+
+    frequency, peaks = station.feedback.frequency, np.array([0, -3, 3])
+    density = fatigue.Turbulence(d.machine, station.point, frequency).variance[:, 1:] / np.gradient(frequency)[:, None]
+    level = np.array([np.interp(abs(n * speed) + PROBE * speed, frequency, density[:, int(n < 0)]) for n in peaks])
+    a = block_diag(a, np.diag(1j * peaks - WIND_DECAY))
+    a[:PLANT_ORDER, PLANT_ORDER:] = b[:, 1:]
+    b = np.r_[b[:, :1], np.zeros((3, 1))]
+    c = np.c_[c, [[source(target(plant.d, MOMENT), linear.WIND) / moment] * 3, [0] * 3]]
+    process = np.diag(np.r_[np.zeros(PLANT_ORDER), level / level[0] * PROBE**2]).astype(complex)
+    for price in PRICES:
+        effort = np.eye(1) * DEMAND_PRICE * price
+        regulator = b.conj().T @ solve_continuous_are(a, b, c.conj().T @ np.diag([1, price]) @ c, effort) / effort
+        for noise in NOISES:
+            observer = (
+                solve_continuous_are(a.conj().T, c[:1].conj().T, process, np.eye(1) * noise) @ c[:1].conj().T / noise
+            )
+            whole = a - b @ regulator - observer @ c[:1]
+            if np.linalg.eigvals(whole).real.max() < 0:
+                small, into, out = balanced(whole, observer, -regulator, MODES)
+                poles, shapes = np.linalg.eig(small)
+                if poles.real.max() * speed < -1e-3:
+                    yield (
+                        poles * speed,
+                        (out @ shapes)[0] * np.linalg.solve(shapes, into)[:, 0] * speed * pitch / moment,
+                    )
+
+
+def _put(d: Design, poles: Any, residues: Any) -> None:
+    for name, values in {
+        "decay": -poles.real,
+        "frequency": poles.imag,
+        "real": residues.real,
+        "imag": residues.imag,
+    }.items():
+        d.put(f"lqg.{name}", values)
+
+
+def tune(d: Design) -> None:
+    """Design the law, and leave it switched on if it beats the integrators. They keep their gains either way."""
+    station = min(d.above_rated, key=lambda s: abs(s.point.wind - optimiser.REFERENCE_WIND * d.rated_wind))
+    rival, integrators = optimiser.score(d, station), d.laws.pop(ipc.CYCLIC)
+    designs = list(_designs(d, station))
+    d.laws[optimiser.LQG] = law
+    d.put("lqg.gain", 1.0)
+    d.put("lqg.lead_deg", 0.0)
+    scored: list[tuple[float, int, Any, Any]] = []
+    for poles, residues in designs:
+        _put(d, poles, residues)
+        scored.append((optimiser.score(d, station), len(scored), poles, residues))
+    if scored:
+        _put(d, *min(scored)[2:])
+        optimiser.refine(d, ("lqg.gain", "lqg.lead_deg"))
+    else:
+        _put(d, np.array([-1 + 0j]), np.zeros(1, complex))
+    sound = bool(scored) and all(min(d.margins(s).values()) > 0 for s in d.above_rated)
+    if not (sound and optimiser.score(d, station) < rival):
+        d.switch_off("lqg.enabled")
+    if not (scored and d["lqg.enabled"] and {1, 2} <= set(d.table("ipc.harmonics"))):
+        del d.laws[optimiser.LQG]
+        d.laws[ipc.CYCLIC] = integrators
