@@ -35,6 +35,13 @@ class PredictiveStop:
     swing_weight: float = quantity(low=0, high=1e4, default=5, doc="On the tower's deflection upwind")
     motion_weight: float = quantity(low=0, high=1e4, default=1.5, doc="On the tower's velocity")
     bending_weight: float = quantity(low=0, high=1e4, default=3, doc="On the square of a stuck blade's extra thrust")
+    urgency: float = quantity(
+        "1/s",
+        low=0,
+        high=100,
+        default=0.15,
+        doc="Growth of the weight on speed with a stuck blade, lest the stop stall",
+    )
     pitch: Vector = quantity("deg", low=-90, high=180, capacity=AXIS, least=2, increasing=True, doc="Of each row")
     tip_speed_ratio: Vector = quantity(low=0, high=100, capacity=AXIS, least=2, increasing=True, doc="Of each column")
     torque: Vector = quantity(
@@ -50,6 +57,7 @@ class PredictiveStop:
 class Situation:
     """What a plan starts from. Speeds and torques are the rotor's."""
 
+    time: float  # since the stop began
     wind: float
     speed: float
     rated_speed: float
@@ -111,7 +119,7 @@ def _foresee(p: PredictiveStop, s: PredictiveStopState, residuals: Array) -> Non
         velocity += h * (thrust / p.tower_mass - p.tower_frequency**2 * position)
         position += h * velocity
         share = speed / now.rated_speed
-        residuals[TERMS * k] = share + p.overspeed_weight * max(share - 1, 0.0)
+        residuals[TERMS * k] = (1 + p.urgency * now.time * now.stuck) * share + p.overspeed_weight * max(share - 1, 0.0)
         residuals[TERMS * k + 1] = p.swing_weight * min(position / sag, 0.0)
         residuals[TERMS * k + 2] = p.motion_weight * velocity / (sag * p.tower_frequency)
         residuals[TERMS * k + 3] = p.bending_weight * extra * extra

@@ -61,7 +61,7 @@ def step(p: Shutdown, model: PredictiveStop, s: ShutdownState, speed_loop: float
     ):
         s.stop_method = Method.FILTERED.value
     if s.stop_method == Method.PREDICTIVE.value and s.time >= s.next_plan:
-        now.demand = s.demand
+        now.time, now.demand = s.time, s.demand
         rate = predictive_stop.plan(model, s.predictor, s.time == 0)
         s.next_plan += model.stage
         if math.isfinite(rate):

@@ -51,7 +51,7 @@ def tune(d: Design) -> None:
     moment = float(bem.solve(machine, d.rated_wind, d.rated_speed, d.optimum.pitch).root_moment)
     d.switch_off("faults.enabled")
     d.put("faults.moment_gains", _moment_gains())
-    d.put("faults.moment_jump", 0.02 * moment)
+    d.put("faults.moment_jump", 0.04 * moment)  # AeroDyn's unsteady models jump by half of this as they switch
     d.put("faults.jump_deviations", HEAVY_TAILS * _deviations(6 * seconds / blade_moments.PERIOD))
     # Siegmund's run length of a CUSUM in white noise. A gust's 1p load, while it grows, adds up to its own integral.
     d.put("faults.drift_allowance", 0.04 * moment)

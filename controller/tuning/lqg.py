@@ -20,11 +20,11 @@ from rotorloop.tuning.design import Design, Station
 from rotorloop.turbine import linear
 from rotorloop.turbine.linear import MOMENT, PITCH, System
 
-PLANT_ORDER = 10
+PLANT_ORDER, LEAST_DAMPING = 10, 0.08
 WIND_DECAY = (0.025, 0.1, 0.1)  # over the rotor speed; the first is slow since shear lasts
 PROBE = 0.3  # over the rotor speed: how far from each peak the wind's model is fitted to its spectrum
-PRICES, NOISES = (0.01, 0.03, 0.09, 0.27, 0.8, 2.4), (0.004, 0.012, 0.036)
-DEMAND_PRICE = 0.02  # on the demand itself, which rolls the law off ahead of the blades' higher modes
+PRICES, NOISES = (0.01, 0.03, 0.09, 0.27, 0.8, 2.4), (0.004, 0.012, 0.036, 0.1, 0.3)
+DEMAND_PRICE = 0.2  # on the demand itself, which rolls the law off ahead of the blades' higher modes
 
 
 def law(d: Design, station: Station) -> System | None:
@@ -47,6 +47,13 @@ def law(d: Design, station: Station) -> System | None:
     )
 
 
+def _blunted(a: Any) -> Any:
+    """Give the plant's sharp modes more damping than they have, or the law would try to cancel them with its own."""
+    poles, shapes = np.linalg.eig(a)
+    more = np.maximum(poles.real + LEAST_DAMPING * np.abs(poles.imag), 0.0)
+    return a - ((shapes * more) @ np.linalg.inv(shapes)).real
+
+
 def _designs(d: Design, station: Station) -> Iterator[tuple[Any, Any]]:
     """Yield the poles and residues of a stable law for each price and noise."""
     plant, speed = d.closed(station, *ipc.SLOWER_LOOPS), station.point.speed
@@ -64,7 +71,7 @@ def _designs(d: Design, station: Station) -> Iterator[tuple[Any, Any]]:
     own_pitch = target(plant.c, linear.APPLIED)
     outputs = np.array([target(plant.c, MOMENT) / moment, (own_pitch @ plant.a / speed + 1j * own_pitch) / pitch])
     a, b, c = balanced(
-        plant.a / speed,
+        _blunted(plant.a / speed),
         np.c_[source(plant.b, PITCH) * pitch, source(plant.b, linear.WIND)] / speed,
         outputs,
         PLANT_ORDER,

@@ -21,6 +21,7 @@ def tune(d: Design) -> None:
 
     rated = bem.solve(machine, d.rated_wind, d.rated_speed, d.optimum.pitch)
     d.put("predictive_stop.stage", 0.4 / mode.frequency)
+    d.put("predictive_stop.urgency", 0.8 / d["shutdown.ramp_time"])
     d.put("predictive_stop.inertia", machine.inertia)
     d.put("predictive_stop.tower_mass", mode.mass)
     d.put("predictive_stop.tower_frequency_hz", mode.frequency)
