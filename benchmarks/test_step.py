@@ -14,6 +14,7 @@ ROUNDS, STEPS = 5, 60_000
 VARIANTS = {
     "recommended": {},
     "all observers": {"esc.enabled": True, "fore_aft_damper.source": "blade_loads"},
+    "all detectors": {"faults.enabled": True, "events.enabled": True, "esc.enabled": True},
 }
 
 

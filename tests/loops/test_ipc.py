@@ -7,6 +7,11 @@ from tests.support import RATED_SPEED, between, harmonic, run_in, wind_history
 REVOLUTION = 2 * np.pi / RATED_SPEED
 
 
+@pytest.fixture(scope="module")
+def integrators(tuned):
+    return tuned.replace({"lqg.enabled": False})
+
+
 @pytest.mark.parametrize("n", [1, 2, 3])
 def test_each_harmonic_removes_its_own_load_and_leaves_the_others(tuned, n):
     on, off = (run_in(tuned.replace({"ipc.harmonics": h}), wind_history([0], [16]), 260) for h in ([n], []))
@@ -15,9 +20,9 @@ def test_each_harmonic_removes_its_own_load_and_leaves_the_others(tuned, n):
     assert harmonic(on, "RootMyc1", other, 220) > 0.5 * harmonic(off, "RootMyc1", other, 220)
 
 
-def test_without_its_lead_the_2p_loop_does_not_settle(tuned):
+def test_without_its_lead_the_2p_loop_does_not_settle(integrators):
     variants = ({}, {"ipc.lead_2p_deg": -20})
-    led, lagging = (run_in(tuned.replace(v), wind_history([0], [16]), 100) for v in variants)
+    led, lagging = (run_in(integrators.replace(v), wind_history([0], [16]), 100) for v in variants)
     assert between(lagging, "RootMyc1", 60).std() > 3 * between(led, "RootMyc1", 60).std()
 
 
@@ -31,14 +36,16 @@ def test_blade_fatigue_falls_by_a_quarter_for_no_power(tuned, wind, seed):
     assert on["power_mean"] > 0.998 * off["power_mean"]
 
 
-def test_it_fades_out_below_rated(tuned):
-    run = run_in(tuned, wind_history([0, 60, 100], [15, 15, 7]), 160)
-    assert np.abs(between(run, "ipc_offset_1", 40, 60)).max() > np.radians(1)
-    assert np.abs(between(run, "ipc_offset_1", 140)).max() == 0
+@pytest.mark.parametrize("lqg", [False, True])
+def test_it_fades_out_below_rated(tuned, lqg):
+    run = run_in(tuned.replace({"lqg.enabled": lqg}), wind_history([0, 60, 100], [15, 15, 7]), 160)
+    assert np.abs(between(run, "BldPitch1", 40, 60) - between(run, "BldPitch2", 40, 60)).max() > 1
+    assert np.abs(between(run, "BldPitch1", 140) - between(run, "BldPitch2", 140)).max() < 1e-9
 
 
-def test_at_three_degrees_a_second_collective_pitch_comes_first(tuned):
-    slow = tuned.replace({"actuator.max_rate_deg_s": 3})
+@pytest.mark.parametrize("lqg", [False, True])
+def test_at_three_degrees_a_second_collective_pitch_comes_first(tuned, lqg):
+    slow = tuned.replace({"actuator.max_rate_deg_s": 3, "lqg.enabled": lqg})
     on, off = (
         simulate(p, wind=18, turbulence="A", seed=5, seconds=400).figures
         for p in (slow, slow.replace({"ipc.harmonics": []}))
@@ -62,8 +69,8 @@ def test_it_recovers_within_two_revolutions_after_the_limit_lifts(tuned):
     assert size[time > lifted + 2 * REVOLUTION] == pytest.approx(size[-1], rel=0.2)
 
 
-def test_the_integrators_do_not_wind_up_under_a_lasting_limit(tuned):
-    run = run_in(tuned.replace({"actuator.max_rate_deg_s": 1}), wind_history([0], [20], shear=0.4), 200)
+def test_the_integrators_do_not_wind_up_under_a_lasting_limit(integrators):
+    run = run_in(integrators.replace({"actuator.max_rate_deg_s": 1}), wind_history([0], [20], shear=0.4), 200)
     asked = sum(
         n * RATED_SPEED * np.hypot(between(run, f"ipc_cos_{n}", 100), between(run, f"ipc_sin_{n}", 100))
         for n in (1, 2, 3)

@@ -36,6 +36,15 @@ def test_with_a_stuck_blade_the_predictive_stop_spares_the_shaft(stop, wind):
     assert predictive.figures["shaft_bending_max"] < 0.6 * conventional.figures["shaft_bending_max"]
 
 
+def test_a_stuck_blade_in_a_rising_wind_does_not_stall_the_stop(tuned):
+    def seconds_to_stop(changes):
+        parameters = tuned.replace({"faults.enabled": True} | changes)
+        run = simulate(parameters, wind=16, turbulence="B", seed=4, faults=["jam,1,60"], seconds=150, dt=0.025)
+        return run.series["Time"][np.argmax(run.series["RotSpeed"] < 3)] - 60
+
+    assert 0 < seconds_to_stop({}) < 35 < seconds_to_stop({"predictive_stop.urgency": 0})
+
+
 def test_the_filter_and_the_closed_loop_each_soften_the_stop(stop):
     conventional, filtered, closed = (swing(stop(m, "grid,0,60")) for m in ("conventional", "filtered", "closed_loop"))
     assert closed < 0.7 * filtered

@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+from rotorloop import simulate
+from rotorloop.bindings import avrswap
+from tests.support import PITCH_DEMANDS, between, harmonic, replay, run_in, trace, wind_history
+
+
+def test_the_tuner_recommends_it_because_it_beats_the_integrators(tuned):
+    assert tuned["lqg.enabled"]
+    lqg, integrators = (
+        np.mean([simulate(p, wind=w, turbulence="B", seed=21, seconds=400).figures["blade_del"] for w in (16, 20)])
+        for p in (tuned, tuned.replace({"lqg.enabled": False}))
+    )
+    assert lqg < 0.985 * integrators
+
+
+@pytest.mark.parametrize("n", [1, 2])
+def test_it_takes_out_the_steady_harmonics(tuned, n):
+    on, off = (run_in(tuned.replace({"ipc.harmonics": h}), wind_history([0], [16]), 120) for h in ([1, 2], []))
+    assert np.abs(between(on, "ipc_offset_1", 80)).max() == 0
+    assert harmonic(on, "RootMyc1", n, 80) < 0.3 * harmonic(off, "RootMyc1", n, 80)
+
+
+def test_the_library_runs_the_modes_of_its_file(tuned):
+    pole, residue, dt = complex(-0.5, 2.0), complex(1e-9, -2e-9), 0.01
+    law = {"decay": [-pole.real], "frequency": [pole.imag], "real": [residue.real], "imag": [residue.imag]}
+    settings = {f"lqg.{key}": value for key, value in (law | {"gain": 1, "lead_deg": 0}).items()}
+    rows = trace(6000, dt)
+    rows[:, avrswap.ROTOR_SPEED] *= 1.002  # above rated, so that the law stays faded in
+    rows[:, avrswap.GENERATOR_SPEED] = np.maximum(rows[:, avrswap.GENERATOR_SPEED], 123)
+    demands = replay(tuned.replace(settings | {"ipc.harmonics": [1, 2]}), rows)[0][:, PITCH_DEMANDS]
+
+    turns = np.exp(1j * (rows[:, [avrswap.AZIMUTH]] + np.arange(3) * 2 * np.pi / 3))
+    moment = 2 / 3 * (rows[:, avrswap.ROOT_MOMENT : avrswap.ROOT_MOMENT + 3] * turns.conj()).sum(1)
+    moved = np.exp(pole * dt)
+    expected = (lfilter([(moved - 1) / pole * residue], [1, -moved], moment)[:, None] * turns).real[3000:]
+    offsets = (demands - demands.mean(1, keepdims=True))[3000:]
+    assert np.sqrt(np.mean((offsets - expected) ** 2)) < 0.03 * expected.std()
+
+
+def test_it_does_not_wind_up_under_a_lasting_limit(tuned):
+    run = run_in(tuned.replace({"actuator.max_rate_deg_s": 1}), wind_history([0], [20], shear=0.4), 200)
+    assert np.degrees(np.hypot(between(run, "lqg_cos", 100), between(run, "lqg_sin", 100))).max() < 1.2
+    assert between(run, "lqg_share", 100).mean() > 0.5
