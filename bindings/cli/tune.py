@@ -18,18 +18,26 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("deck", metavar="DECK.fst", help=f"an OpenFAST main file, or {common.BUILT_IN}, which needs no ratings")
     add("--rated-power", type=common.positive, metavar="WATTS", help="rated electrical power")
     add("--rated-speed", type=common.positive, metavar="RPM", help="rated rotor speed")
+    add("--from-rosco", type=Path, metavar="DISCON.IN", help="carry over this ROSCO tuning, ratings included")
     add("--set", action="append", default=[], metavar="section.key=value", help="hold a value, and tune around it")
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="the parameter file to write")
     common.add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from rotorloop.bindings.rosco_tuning import Conversion
     from rotorloop.parameters.values import read_assignment
     from rotorloop.tuning import tuner
 
     common.refuse_overwriting(arguments.output, arguments.deck)
     ratings = {"turbine.rated_power": arguments.rated_power, "turbine.rated_speed_rpm": arguments.rated_speed}
-    settings = {name: value for name, value in ratings.items() if value is not None}
+    settings: dict[str, object] = {}
+    left_out: list[str] = []
+    if arguments.from_rosco:
+        common.refuse_overwriting(arguments.output, arguments.from_rosco)
+        converted = Conversion(arguments.from_rosco)
+        settings, left_out = converted.settings, converted.left_out
+    settings |= {name: value for name, value in ratings.items() if value is not None}
     for text in arguments.set:
         try:
             settings |= read_assignment(text)
@@ -41,12 +49,13 @@ def run(arguments: argparse.Namespace) -> None:
 
     with common.progress("tuning", len(tuner.STAGES), "loop") as show:
         design = tuner.design(turbine, settings, show)
+    design.remarks += [f"Not carried over from ROSCO: {text}" for text in left_out]
     margins = tuner.least_margins(design)
     parameters, warnings = tuner.parameters_of(turbine, design, margins), tuner.warnings(design, margins)
     parameters.save(arguments.output)
     if arguments.json:
         loops = {name: {"modulus_margin": round(m, 3), "wind": round(wind, 1)} for name, (m, wind) in margins.items()}
-        print(json.dumps({"file": str(arguments.output), "loops": loops, "warnings": warnings}))
+        print(json.dumps({"file": str(arguments.output), "loops": loops, "warnings": warnings, "left_out": left_out}))
     else:
         print(*parameters.notes[: len(parameters.notes) - len(warnings)], f"Wrote {arguments.output}", sep="\n")
     for warning in warnings:

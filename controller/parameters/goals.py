@@ -15,11 +15,11 @@ class Goals:
         doc="Budget of pitch travel, at 1.4 times rated wind in class B turbulence. More travel buys lower loads",
     )  # fmt: skip
     speed_weight: float = quantity(
-        low=0.01, high=100, default=0.2, doc="Worth of 1% less speed deviation, in percent of blade fatigue"
+        low=0.01, high=100, default=0.4, doc="Worth of 1% less speed deviation, in percent of blade fatigue"
     )
     tower_weight: float = quantity(low=0, high=100, default=1, doc="The same for 1% less fore-aft tower fatigue")
     hub_weight: float = quantity(low=0, high=100, default=0.3, doc="The same for 1% less tilt and yaw fatigue")
-    thrust_limit: float = quantity(low=0.5, high=1, default=0.79, doc="Share of the peak thrust that shaving leaves")
+    thrust_limit: float = quantity(low=0.5, high=1, default=0.82, doc="Share of the peak thrust that shaving leaves")
     side_damping: float = quantity(low=0, high=1, default=0.02, doc="Damping ratio to add to the side-side mode")
     drive_train_damping: float = quantity(low=0, high=1, default=0.05, doc="Damping ratio to add to the drive train")
     false_fault_hours: float = quantity(low=1, high=1e9, default=1e5, doc="Hours of class A wind between false faults")

@@ -114,9 +114,9 @@ def _put(d: Design, poles: Any, residues: Any) -> None:
 
 
 def tune(d: Design) -> None:
-    """Design the law, and leave it switched on if it beats the integrators. They keep their gains either way."""
+    """Design the law, switched off: it wins on the linear model, but oscillates in OpenFAST in high wind."""
     station = min(d.above_rated, key=lambda s: abs(s.point.wind - optimiser.REFERENCE_WIND * d.rated_wind))
-    rival, integrators = optimiser.score(d, station), d.laws.pop(ipc.CYCLIC)
+    integrators = d.laws.pop(ipc.CYCLIC)
     designs = list(_designs(d, station))
     d.laws[optimiser.LQG] = law
     d.put("lqg.gain", 1.0)
@@ -130,9 +130,7 @@ def tune(d: Design) -> None:
         optimiser.refine(d, ("lqg.gain", "lqg.lead_deg"))
     else:
         _put(d, np.array([-1 + 0j]), np.zeros(1, complex))
-    sound = bool(scored) and all(min(d.margins(s).values()) > 0 for s in d.above_rated)
-    if not (sound and optimiser.score(d, station) < rival):
-        d.switch_off("lqg.enabled")
+    d.switch_off("lqg.enabled")
     if not (scored and d["lqg.enabled"] and {1, 2} <= set(d.table("ipc.harmonics"))):
         del d.laws[optimiser.LQG]
         d.laws[ipc.CYCLIC] = integrators

@@ -7,8 +7,13 @@ from rotorloop.bindings import avrswap
 from tests.support import PITCH_DEMANDS, between, harmonic, replay, run_in, trace, wind_history
 
 
-def test_the_tuner_recommends_it_because_it_beats_the_integrators(tuned):
-    assert tuned["lqg.enabled"]
+@pytest.fixture(scope="module")
+def tuned(tuned):
+    assert not tuned["lqg.enabled"]
+    return tuned.replace({"lqg.enabled": True})
+
+
+def test_on_the_built_in_plant_it_beats_the_integrators(tuned):
     lqg, integrators = (
         np.mean([simulate(p, wind=w, turbulence="B", seed=21, seconds=400).figures["blade_del"] for w in (16, 20)])
         for p in (tuned, tuned.replace({"lqg.enabled": False}))

@@ -1,0 +1,61 @@
+"""The values of a ROSCO DISCON.IN, by name. A line is `values ! Name - remark`."""
+
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+
+from rotorloop import files
+from rotorloop.blocks.declare import Array
+from rotorloop.files import InputError
+
+LARGEST_FILE = 1 << 20
+
+
+class RoscoFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._lines: dict[str, tuple[int, str]] = {}
+        for number, line in enumerate(files.decode(files.read_bytes(path, LARGEST_FILE)).split("\n"), 1):
+            values, _, remark = line.partition("!")
+            if values.strip() and (name := re.match(r"\s*(\w+)", remark)):
+                self._lines.setdefault(name[1].lower(), (number, values))
+
+    def has(self, name: str) -> bool:
+        return name.lower() in self._lines
+
+    def error(self, name: str, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {self._lines[name.lower()][0]}: {name} {cause}")
+
+    def array(self, name: str, least: int = 1) -> Array:
+        if not self.has(name):
+            raise InputError(f"{self.path}: {name} is missing; the file is cut off, or is not ROSCO's DISCON.IN")
+        words = self._lines[name.lower()][1].replace(",", " ").split()
+        try:
+            values = [float(word.lower().replace("d", "e")) for word in words]
+        except ValueError:
+            values = [math.nan]
+        if not np.isfinite(values).all():
+            raise self.error(name, "must hold finite numbers only")
+        if len(values) < least:
+            raise self.error(name, f"needs {least} values, and has {len(values)}")
+        return np.array(values)
+
+    def number(self, name: str) -> float:
+        return float(self.array(name)[0])
+
+    def positive(self, name: str) -> float:
+        if self.number(name) <= 0:
+            raise self.error(name, "must be above zero")
+        return self.number(name)
+
+    def mode(self, name: str) -> int:
+        """Return a switch, which is off in a version of ROSCO that lacks it."""
+        return int(self.number(name)) if self.has(name) else 0
+
+    def table(self, axis: str, name: str) -> tuple[Array, Array]:
+        points = self.array(axis)
+        if (np.diff(points) <= 0).any():
+            raise self.error(axis, "must increase")
+        return points, self.array(name, len(points))[: len(points)]
