@@ -36,6 +36,8 @@ Law = Callable[["Design", Station], System | None]
 class Design:
     """Keys are those of the file; values pass in and out in SI. What the user has set is never overwritten."""
 
+    delay = DELAY
+
     def __init__(self, machine: Machine, fixed: Mapping[str, Value]) -> None:
         self.machine = machine
         self.fixed = frozenset(fixed)
@@ -109,9 +111,9 @@ class Design:
     def actuators(self, point: Point) -> System:
         """From the demands to the blades' pitch and the generator's torque."""
         frequency, damping = self["actuator.frequency_hz"], self["actuator.damping"]
-        lag = np.polymul([1 / frequency**2, 2 * damping / frequency, 1], [DELAY, 1]).tolist()
+        lag = np.polymul([1 / frequency**2, 2 * damping / frequency, 1], [self.delay, 1]).tolist()
         pitch = [transfer([1], lag, name, name) for name in linear.PITCH]
-        drives, order = parallel([*pitch, transfer([1], [DELAY, 1], "torque", "torque")]), len(lag) - 1
+        drives, order = parallel([*pitch, transfer([1], [self.delay, 1], "torque", "torque")]), len(lag) - 1
         # The pitch actuators turn with the blades, which couples the states of the cos and sin ones.
         cosine, sine = np.arange(order, 2 * order), np.arange(2 * order, 3 * order)
         drives.a[cosine, sine], drives.a[sine, cosine] = -point.speed, point.speed

@@ -1,0 +1,95 @@
+"""Report every loop's margins over the wind range, the closed-loop modes and the Floquet multipliers."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from rotorloop.bindings.cli import common
+from rotorloop.files import InputError
+
+EXAMPLE = "rotorloop analyze iea15.toml --turbine IEA-15.fst --lin linearizations/ -o iea15.html"
+MOST_WINDS = 200
+
+
+def _winds(text: str) -> list[float]:
+    winds = [common.positive(word) for word in text.split(",")]
+    if not all(1 <= wind <= 60 for wind in winds) or len(winds) > MOST_WINDS:
+        raise argparse.ArgumentTypeError(f"needs up to {MOST_WINDS} speeds from 1 to 60 m/s, not {text[:60]!r}")
+    return winds
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE", help="a parameter file; its values are analysed as they stand")
+    add("--turbine", default=common.BUILT_IN, metavar="DECK.fst", help=f"the file's deck (default {common.BUILT_IN})")
+    add(
+        "--lin",
+        type=Path,
+        nargs="+",
+        action="extend",
+        metavar="PATH",
+        help="OpenFAST .lin files, or folders of them, to use in place of the built-in model (32 MiB each at most)",
+    )
+    add(
+        "--wind",
+        type=_winds,
+        action="extend",
+        metavar="M_PER_S,...",
+        help="winds to analyse (default: every 2 m/s from cut-in to the storm stop, or those of the .lin files)",
+    )
+    add("--step", type=common.positive, default=0.01, metavar="SECONDS", help="between controller calls (default 0.01)")
+    add("-o", "--output", type=Path, metavar="FILE.html", help="the report (default: FILE-analysis.html, here)")
+    common.add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from rotorloop import files
+    from rotorloop.bindings import lin_models, stability, stability_report
+    from rotorloop.bindings.hosts.builtin import check_match
+    from rotorloop.parameters.values import Parameters
+    from rotorloop.tuning.as_filed import AsFiled
+    from rotorloop.tuning.review import review
+    from rotorloop.turbine.turbine import machine_of
+
+    a, source = arguments, str(arguments.file)
+    if not 0.001 <= a.step <= 0.05:
+        raise InputError(f"--step must be from 0.001 to 0.05 s, not {a.step:g}")
+    output, paths = a.output or Path(f"{a.file.stem}-analysis.html"), lin_models.paths_in(a.lin or [])
+    common.refuse_overwriting(output, a.file, a.turbine, *paths)
+    parameters, turbine = Parameters.load(a.file), common.open_turbine(a.turbine)
+    check_match(parameters, turbine, source)
+    with common.progress("reading", len(paths), "file") as show:
+        groups = lin_models.read_samples(paths, show)
+    try:
+        d = AsFiled(machine_of(turbine), parameters, a.step)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    cases = stability.lin_cases(d, groups, a.wind, source) if paths else stability.built_in_cases(d, a.wind, source)
+
+    with common.progress("analysing", len(cases.models) + 1, "wind") as show:
+        reviews = []
+        for model, regime in cases.models:
+            reviews.append(review(d, model, regime))
+            show(len(reviews))
+        figures = {
+            "file": source,
+            "turbine": turbine.name,
+            "model": "OpenFAST .lin files" if paths else "built-in",
+            "step": a.step,
+            "report": str(output),
+            "notes": [*stability.notes_on(d, reviews), *cases.notes],
+            **stability.figures_of(reviews),
+        }
+        files.write_text(output, stability_report.render(figures, reviews))
+
+    if a.json:
+        print(json.dumps(figures, allow_nan=False))
+    else:
+        for name, *cells in stability_report.summary(figures):
+            print(f"{name:<20}" + "".join(f"{cell:>{24 if i == 0 else 20}}" for i, cell in enumerate(cells)))
+        worst = max(reviews, key=lambda r: abs(r.floquet.multipliers[0]))
+        print(f"Largest Floquet multiplier: {abs(worst.floquet.multipliers[0]):.4f} at {worst.point.wind:.3g} m/s")
+        print(f"Wrote {output}")
+    for note in figures["notes"]:
+        print(f"warning: {note}", file=sys.stderr)
