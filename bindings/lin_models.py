@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -21,10 +21,11 @@ SAME_WIND = 0.05  # m/s
 
 _BLADE_PITCH = [f"ED Blade {i} pitch command" for i in (1, 2, 3)]
 _COLLECTIVE_PITCH, _TORQUE = "ED Extended input: collective blade-pitch command", "ED Generator torque"
+_SERVO_TORQUE = "SrvD GenTq"
 _CHANNELS = {  # the first is what OpenFAST hands a controller
-    "generator_speed": ("GenSpeed", "HSShftV"),
-    "fore_aft_acceleration": ("YawBrTAxp", "NcIMUTAxs"),
-    "side_acceleration": ("YawBrTAyp", "NcIMUTAys"),
+    "generator_speed": ("ED GenSpeed", "ED HSShftV"),
+    "fore_aft_acceleration": ("ED YawBrTAxp", "ED NcIMUTAxs"),
+    "side_acceleration": ("ED YawBrTAyp", "ED NcIMUTAys"),
 }
 _TO_SI = {"rpm": math.pi / 30, "kn-m": 1e3, "n-m": 1.0, "m/s^2": 1.0}
 _BLADE = re.compile(r"(?i)(blade\s*|BD_?)([123])\b")
@@ -32,7 +33,7 @@ _BLADE = re.compile(r"(?i)(blade\s*|BD_?)([123])\b")
 # What to add to a linearisation that lacks a signal
 SOURCES = {
     **{name: f"output {channels[0]}" for name, channels in _CHANNELS.items()},
-    **dict.fromkeys(MOMENT, "outputs RootMyc1 to RootMyc3"),
+    **dict.fromkeys(MOMENT, "outputs ED RootMyc1 to RootMyc3"),
     **{f"{prefix}{name}": "the blades' pitch inputs" for name in PITCH for prefix in ("", "applied_")},
     **dict.fromkeys(("torque", "applied_torque"), "the generator torque input"),
 }
@@ -59,7 +60,7 @@ def _find(variables: Sequence[Variable], *names: str) -> int | None:
 
 def _output_row(lin: Linearisation, *channels: str) -> Array | None:
     """Return the row that picks the first of these channels, in SI."""
-    if (index := _find(lin.outputs, *(f"ED {channel}" for channel in channels))) is None:
+    if (index := _find(lin.outputs, *channels)) is None:
         return None
     output = lin.outputs[index]
     unit = output.description.rpartition(",")[2].strip(" ()").lower().replace("·", "-")
@@ -106,7 +107,7 @@ def _signals(lin: Linearisation, triple: Array) -> tuple[dict[str, Array], dict[
         if name not in inputs and (index := _find(lin.inputs, description)) is not None:
             inputs[name] = column(index)
     outputs = {name: row for name, channels in _CHANNELS.items() if (row := _output_row(lin, *channels)) is not None}
-    moments = [row for i in (1, 2, 3) if (row := _output_row(lin, f"RootMyc{i}", f"RootMOoP{i}")) is not None]
+    moments = [row for i in (1, 2, 3) if (row := _output_row(lin, f"ED RootMyc{i}", f"ED RootMOoP{i}")) is not None]
     if len(moments) == len(MOMENT):
         outputs |= zip(MOMENT, np.linalg.solve(triple, moments), strict=True)
     return inputs, outputs
@@ -116,11 +117,20 @@ def _notes(lin: Linearisation) -> tuple[str, ...]:
     notes = [
         f"The .lin files lack {best}, so {other} stands in for it, though the IMU is not at the tower's top."
         for best, other in (_CHANNELS["fore_aft_acceleration"], _CHANNELS["side_acceleration"])
-        if _find(lin.outputs, f"ED {best}") is None and _find(lin.outputs, f"ED {other}") is not None
+        if _find(lin.outputs, best) is None and _find(lin.outputs, other) is not None
     ]
-    if (torque := _find(lin.outputs, "SrvD GenTq")) is not None and lin.c[torque].any():
-        notes.append("In some .lin files ServoDyn's own torque law is closed, and acts on top of this controller's.")
+    if _find(lin.outputs, _SERVO_TORQUE) is None:
+        notes.append("The .lin files lack SrvD GenTq, so a torque law that ServoDyn had closed in them stays closed.")
     return tuple(notes)
+
+
+def _without_torque_law(lin: Linearisation) -> Linearisation:
+    """OpenFAST linearises with ServoDyn's own torque law closed. Open it, for the file's law takes its place."""
+    torque, servo = _find(lin.inputs, _TORQUE), _output_row(lin, _SERVO_TORQUE)
+    if torque is None or servo is None:
+        return lin
+    law = servo @ lin.c
+    return replace(lin, a=lin.a - np.outer(lin.b[:, torque], law), c=lin.c - np.outer(lin.d[:, torque], law))
 
 
 def _sample(lin: Linearisation) -> Sample:
@@ -137,7 +147,7 @@ def _sample(lin: Linearisation) -> Sample:
     inputs, outputs = _signals(lin, triple)
     act = np.reshape([*inputs.values()], (len(inputs), len(lin.inputs))).T
     read = np.reshape([*outputs.values()], (len(outputs), len(lin.outputs)))
-    a, b = (np.linalg.solve(to_blades, m) for m in (lin.a @ to_blades - turning, lin.b @ act))
+    a, b = (np.asarray(np.linalg.solve(to_blades, m), float) for m in (lin.a @ to_blades - turning, lin.b @ act))
     c = np.vstack([read @ lin.c @ to_blades, np.zeros((len(inputs), len(a)))])
     d = np.vstack([read @ lin.d @ act, np.eye(len(inputs))])
     # The azimuth is the clock of the periodic model. As a state it would be a pole at zero, give or take rounding.
@@ -183,7 +193,7 @@ def read_samples(paths: Sequence[Path], progress: Callable[[int], object] = lamb
     """Return the files' samples, a list for each wind."""
     samples = []
     for done, path in enumerate(paths, 1):
-        samples.append(_sample(lin_file.read(path)))
+        samples.append(_sample(_without_torque_law(lin_file.read(path))))
         progress(done)
     groups: list[list[Sample]] = []
     for sample in sorted(samples, key=lambda sample: sample.point.wind):
@@ -211,6 +221,8 @@ def model_of(samples: Sequence[Sample]) -> Model:
         reached = reached | (np.dot(links, reached) > 0)
     if not reached.any():
         raise InputError(f"{first.path}: neither pitch nor torque acts on any of its states")
-    terms = tuple(System(t.a[reached][:, reached], t.b[reached], t.c[:, reached], t.d, t.inputs, t.outputs) for t in terms)
+    terms = tuple(
+        System(t.a[reached][:, reached], t.b[reached], t.c[:, reached], t.d, t.inputs, t.outputs) for t in terms
+    )
     torque = None if first.torque is None else float(np.mean([s.torque or 0.0 for s in samples]))
     return Model(point, torque, tuple(part for part, kept in zip(first.parts, reached, strict=True) if kept), terms)

@@ -10,6 +10,7 @@ from rotorloop.analysis.model import Model
 from rotorloop.bindings import lin_models
 from rotorloop.bindings.lin_models import Sample
 from rotorloop.files import InputError
+from rotorloop.parameters.values import Parameters
 from rotorloop.tuning.as_filed import AsFiled, Regime
 from rotorloop.tuning.review import Review, usual_winds
 
@@ -36,21 +37,28 @@ def built_in_cases(d: AsFiled, winds: Sequence[float] | None, source: str) -> Ca
     return Cases([case for case in settled.values() if case], [*d.machine.notes, *notes])
 
 
-def lin_cases(d: AsFiled, groups: Sequence[Sequence[Sample]], winds: Sequence[float] | None, source: str) -> Cases:
+def choose_samples(
+    groups: list[list[Sample]], winds: Sequence[float] | None, parameters: Parameters, source: str
+) -> list[list[Sample]]:
+    """Keep those at the `winds`, and refuse any that are not of the file's turbine."""
     present = [group[0].point.wind for group in groups]
     if winds:
         nearest = {wind: min(present, key=lambda other: abs(other - wind)) for wind in winds}
         if absent := [wind for wind, other in nearest.items() if abs(other - wind) > lin_models.SAME_WIND]:
             raise InputError(f"--wind: no .lin file is for {_listed(absent)}; they are for {_listed(present)}")
         groups = [group for group in groups if group[0].point.wind in nearest.values()]
-    ratio = d["turbine.gear_ratio"]
+    ratio, rated = parameters["turbine.gear_ratio"], parameters["turbine.rated_speed_rpm"]
     for sample in (sample for group in groups for sample in group):
-        if abs((sample.gear_ratio or ratio) / ratio - 1) > 0.02 or sample.point.speed > 1.25 * d.rated_speed:
-            rpm, rated = (speed * 30 / math.pi for speed in (sample.point.speed, d.rated_speed))
+        rpm = sample.point.speed * 30 / math.pi
+        if abs((sample.gear_ratio or ratio) / ratio - 1) > 0.02 or rpm > 1.25 * rated:
             raise InputError(
                 f"{sample.path}: is of another turbine: {rpm:.3g} rpm and a gear ratio of "
                 f"{sample.gear_ratio or ratio:.3g}, but {source} is tuned for {rated:.3g} rpm and {ratio:g}"
             )
+    return groups
+
+
+def lin_cases(d: AsFiled, groups: Sequence[Sequence[Sample]]) -> Cases:
     models = [lin_models.model_of(group) for group in groups]
     notes = list(dict.fromkeys(note for group in groups for sample in group for note in sample.notes))
     if flat := [model.point.wind for model in models if len(model.terms) == 1]:

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import TABLEAU_COLORS, Normalize
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullFormatter
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from rotorloop.analysis.edge import REACH
 from rotorloop.bindings.stability import Figures
@@ -81,6 +81,9 @@ def modes(reviews: Sequence[Review]) -> Figure:
     """Draw the turbine's own modes in colour, and those of the laws, actuators and air in grey."""
     figure = Figure(figsize=(11, 5), layout="constrained")
     frequency, damping = figure.subplots(1, 2)
+    for axes in (frequency, damping):
+        axes.set_prop_cycle(color=[colour for name, colour in TABLEAU_COLORS.items() if name != "tab:gray"])
+        axes.margins(x=0.08)
     groups: dict[str, list[tuple[float, float, float]]] = {}
     for review in reviews:
         for mode in review.modes:
@@ -96,11 +99,13 @@ def modes(reviews: Sequence[Review]) -> Figure:
     winds, turns = np.transpose([(r.point.wind, r.point.speed / (2 * math.pi)) for r in reviews])
     for n in (1, 3, 6):
         frequency.plot(winds, n * turns, "--", color=GREY, linewidth=0.8)
-        frequency.annotate(f" {n}p", (winds[-1], n * turns[-1]), color=GREY, va="center")
+        frequency.annotate(f"  {n}p", (winds[-1], n * turns[-1]), color=GREY, va="center")
     frequency.set(yscale="log", xlabel=WIND, title="frequency in the fixed frame [Hz]")
+    frequency.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     damping.axhline(0, color=RED, linewidth=1)
     damping.set_yscale("symlog", linthresh=1)
-    damping.set(xlabel=WIND, title="damping ratio [%]")
+    least = min((row[2] for rows in groups.values() for row in rows), default=0.0)
+    damping.set(xlabel=WIND, ylim=(min(1.5 * least, 0) - 0.2, 100), title="damping ratio [%]")
     for axes in (frequency, damping):
         axes.yaxis.set_major_formatter("{x:g}")
         axes.grid(alpha=0.3)
@@ -125,7 +130,7 @@ def floquet(reviews: Sequence[Review]) -> Figure:
         limits.plot([review.point.wind for review in reviews], factors, "o-", markersize=4, label=name)
     _factor_axis(limits, "gain factor at which a harmonic goes unstable")
     if names:
-        limits.legend(ncols=4, loc="lower center")
+        limits.legend(ncols=4)
     else:
         limits.set_visible(False)
     return figure

@@ -61,11 +61,13 @@ def run(arguments: argparse.Namespace) -> None:
     check_match(parameters, turbine, source)
     with common.progress("reading", len(paths), "file") as show:
         groups = lin_models.read_samples(paths, show)
+    if paths:
+        groups = stability.choose_samples(groups, a.wind, parameters, source)
     try:
         d = AsFiled(machine_of(turbine), parameters, a.step)
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
-    cases = stability.lin_cases(d, groups, a.wind, source) if paths else stability.built_in_cases(d, a.wind, source)
+    cases = stability.lin_cases(d, groups) if paths else stability.built_in_cases(d, a.wind, source)
 
     with common.progress("analysing", len(cases.models) + 1, "wind") as show:
         reviews = []

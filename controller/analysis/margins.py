@@ -111,6 +111,22 @@ def _phase_margin(frequency: Array, loci: Response) -> tuple[float, float] | tup
     return min(found) if found else (None, None)
 
 
+def _peak(loop: System, frequency: Array, response: Response, centre: float) -> float:
+    """Return the largest distance of the sensitivity from `centre`, with a second, finer look around it."""
+    unit, scale = np.eye(len(loop.inputs)), np.ones(len(loop.inputs))
+    if "torque" in loop.inputs:  # beside a pitch, the norm would otherwise depend on the units
+        sizes = np.abs(np.linalg.inv(unit + response) - unit).max(axis=0)
+        scale = matrix_balance(sizes, permute=False, separate=True)[1][0]
+
+    def distances(gains: Response) -> Array:
+        return largest_gain(np.linalg.inv(unit + gains) * scale / scale[:, None] - centre * unit)
+
+    coarse = distances(response)
+    top = int(np.clip(np.argmax(coarse), 1, len(coarse) - 2))
+    fine = distances(_response(loop, np.geomspace(frequency[top - 1], frequency[top + 1], 20)))
+    return max(float(coarse.max()), float(fine.max()), 1 - centre)  # the last is its value at infinite frequency
+
+
 def margins(loop: System) -> Margins:
     """Return the margins of a strictly proper loop gain. The gain limits come from the closed loop's eigenvalues."""
 
@@ -133,12 +149,6 @@ def margins(loop: System) -> Margins:
         return Margins(below, growing(below), None, 0.0, None, 0.0, 0.0, frequency, loci)
 
     above = first_change(is_stable, stable, trials[trials > 1], TOLERANCE)
-    unit = np.eye(len(loop.inputs))
-    sensitivity = np.linalg.inv(unit + response)
-    if "torque" in loop.inputs:  # beside a pitch, the norm would otherwise depend on the units
-        scale = matrix_balance(np.abs(sensitivity - unit).max(axis=0), permute=False, separate=True)[1][0]
-        sensitivity = sensitivity * scale / scale[:, None]
-    disk = 1 / max(float(largest_gain(sensitivity - 0.5 * unit).max()), 0.5)
-    modulus = 1 / max(float(largest_gain(sensitivity).max()), 1.0)
+    disk, modulus = (1 / _peak(loop, frequency, response, centre) for centre in (0.5, 0.0))
     phase, crossover = _phase_margin(frequency, loci)
     return Margins(above, growing(above), below, phase, crossover, disk, modulus, frequency, loci)

@@ -19,7 +19,7 @@ COORDINATES = ("collective", "cyclic", "cyclic")
 
 def _waves(azimuth: Array, harmonics: int) -> Array:
     angles = np.outer(azimuth, BLADES * np.arange(1, harmonics + 1))
-    return np.c_[np.ones(len(azimuth)), np.cos(angles), np.sin(angles)]
+    return np.column_stack([np.ones(len(azimuth)), np.cos(angles), np.sin(angles)])
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,10 @@ def built_in(machine: Machine, point: Point, torque: float) -> Model:
         return [f"{name}, {coordinate}" for coordinate in COORDINATES]
 
     tower = ["tower fore-aft", "tower side-side"]
-    rest = ["drive train"] * machine.flexible_shaft + blades("blade flap") + blades("blade edge") * machine.flexible_edge
+    rest = (
+        ["drive train"] * machine.flexible_shaft + blades("blade flap") + blades("blade edge") * machine.flexible_edge
+    )
     air = ["lift lag"] * BLADES * linear.SHAPES + ["wake"] * BLADES * linear.SHAPES
-    return Model(point, torque, (*tower, *rest, *tower, "rotor speed", *rest, *air), (linear.linearise(machine, point),))
+    return Model(
+        point, torque, (*tower, *rest, *tower, "rotor speed", *rest, *air), (linear.linearise(machine, point),)
+    )

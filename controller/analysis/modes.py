@@ -23,7 +23,8 @@ class Mode:
 
 def modes(a: Array, parts: Sequence[str]) -> list[Mode]:
     """Return one mode for each real pole and each pair, slowest first. `parts` names the owner of each state."""
-    poles, left, right = eig(matrix_balance(a, permute=False)[0], left=True)
+    balanced = np.asarray(matrix_balance(a, permute=False)[0], float)
+    poles, left, right = eig(balanced, left=True, right=True)
     names = list(dict.fromkeys(parts))
     shares = np.array([[part == name for part in parts] for name in names], float) @ np.abs(left * right)
     shares /= np.maximum(shares.sum(axis=0), 1e-300)

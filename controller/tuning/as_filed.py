@@ -107,6 +107,12 @@ class AsFiled(Design):
             speed, regime = np.interp(0, -excess[last : last + 2], speeds[last : last + 2]), Regime.ON_CURVE
         return float(speed), float(np.interp(speed, speeds, torques)), regime
 
+    def pitching_wind(self) -> float:
+        """Return the wind from which on the pitch holds the speed. Peak shaving puts it above the rated wind."""
+        winds = np.arange(2, 40, 0.1)
+        torques = bem.solve(self.machine, winds, self.top_speed, [self._least_pitch(w, 1.0) for w in winds]).torque
+        return float(winds[np.argmax(torques > self.top_torque * self.gearing)])
+
     def settle(self, wind: float) -> tuple[Model, Regime] | None:
         """Return the built-in model where this controller holds the turbine, or None where it makes no power."""
         pitch, load = self._least_pitch(wind, 1.0), self.top_torque * self.gearing

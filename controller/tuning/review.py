@@ -12,7 +12,6 @@ from rotorloop.analysis.model import Model
 from rotorloop.analysis.modes import Mode, modes
 from rotorloop.analysis.periodic import Floquet
 from rotorloop.tuning.as_filed import HARMONIC_LAWS, AsFiled, Regime
-from rotorloop.turbine import operation
 from rotorloop.turbine.operation import Point
 
 WIND_STEP = 2  # m/s
@@ -37,10 +36,9 @@ class Review:
 
 
 def usual_winds(d: AsFiled) -> list[float]:
-    """Return even winds from cut-in to the storm stop, and the gain tables' first, where margins tend to be least."""
+    """Return even winds from cut-in to the storm stop, and one just above rated, where margins tend to be least."""
     low, high = d["supervisor.cut_in_wind"], min(d["supervisor.storm_wind"], 40)
-    first = operation.wind_for_torque(d.machine, d.top_speed, d["schedule.pitch_deg"], d.top_torque * d.gearing)
-    winds = np.r_[np.arange(WIND_STEP, 41, WIND_STEP), np.round(first, 1)]
+    winds = np.r_[np.arange(WIND_STEP, 41, WIND_STEP), round(d.pitching_wind() + 0.2, 1)]
     return [float(wind) for wind in np.unique(winds[(winds >= low) & (winds <= high)])]
 
 
