@@ -77,6 +77,8 @@ def notes_on(d: AsFiled, reviews: Sequence[Review]) -> list[str]:
             lacking.setdefault((name, needs), []).append(r.point.wind)
     for (name, needs), winds in lacking.items():
         notes.append(f"The {name} loop is left out at {_listed(winds)}: the .lin files lack {needs}.")
+    if d["balancing.enabled"]:
+        notes.append("The rotor-balancing trim is not analysed: it is taken as constant.")
     if d.tracks_ratio and any(r.regime == Regime.HELD_SPEED for r in reviews):
         notes.append("Below rated, the wind estimate that the torque loop tracks is taken as constant.")
     return notes

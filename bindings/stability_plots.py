@@ -109,7 +109,7 @@ def modes(reviews: Sequence[Review]) -> Figure:
     for axes in (frequency, damping):
         axes.yaxis.set_major_formatter("{x:g}")
         axes.grid(alpha=0.3)
-    figure.legend(*damping.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(*damping.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
     return figure
 
 

@@ -131,7 +131,8 @@ def _floquet(figures: Figures, reviews: Sequence[Review]) -> list[str]:
         _tag(
             "p",
             "The whole loop with individual pitch modulated by the azimuth, as the controller runs it. It is stable "
-            "when every multiplier is inside the unit circle.",
+            "when every multiplier is inside the unit circle. Where the multivariable law stands in for 1p and 2p, it "
+            "is part of this loop, and its gain limit is in its own table above.",
         ),
         _image(plots.floquet(reviews), "Floquet multipliers, and the gain limit of each harmonic"),
         _table([*heading, *(f"{name}: unstable at gain factor" for name in names)], rows),

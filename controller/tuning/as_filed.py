@@ -1,7 +1,6 @@
 """The controller of a parameter file as it stands: where it settles in a steady wind, and its linear laws there."""
 
 import cmath
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from enum import StrEnum
@@ -11,18 +10,36 @@ import numpy as np
 from rotorloop.analysis.feedback import Feedback
 from rotorloop.analysis.model import Model, built_in
 from rotorloop.blocks.declare import Array, Vector
+from rotorloop.loops.lqg import SPEED_BAND
 from rotorloop.parameters.schema import KEYS
 from rotorloop.parameters.values import Parameters
-from rotorloop.tuning import blade_wind, esc, faults, optimiser, rotor_wind, speed_filter, stopping, tuner, yaw
+from rotorloop.tuning import (
+    blade_wind,
+    esc,
+    faults,
+    ipc,
+    lqg,
+    optimiser,
+    options,
+    rotor_wind,
+    speed_filter,
+    stopping,
+    tuner,
+    yaw,
+)
 from rotorloop.tuning.design import Design, Station
 from rotorloop.turbine import bem, operation
 from rotorloop.turbine.linear import System
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Point
 
-HARMONIC_LAWS = {1: "1p and 2p pitch", 2: "1p and 2p pitch", 3: "3p pitch"}
-_FADED_LAWS = {"fore-aft damper", *HARMONIC_LAWS.values()}
-_STAGES_WITHOUT_LAWS = (optimiser, rotor_wind, blade_wind, esc, faults, stopping, yaw)
+HARMONIC_LAWS = {1: ipc.CYCLIC, 2: ipc.CYCLIC, 3: "3p pitch"}
+_FADED_LAWS = {"fore-aft damper", optimiser.LQG, *HARMONIC_LAWS.values()}
+_POLAR = {  # a gain and its lead, which the controller interpolates as one complex number
+    **{f"ipc.gain_{n}p": f"ipc.lead_{n}p_deg" for n in HARMONIC_LAWS},
+    "lqg.gain": "lqg.lead_deg",
+}
+_SKIPPED = (optimiser, lqg, options, rotor_wind, blade_wind, esc, faults, stopping, yaw)
 _ROOM = np.radians(0.5)  # above the pitch stop; with less, the limiter leaves the faded laws nothing to work with
 
 
@@ -36,14 +53,16 @@ class AsFiled(Design):
     """A design whose values are the file's, with gain tables read between their entries as the controller does."""
 
     def __init__(self, machine: Machine, parameters: Parameters, step: float) -> None:
-        # The stages run only to enter their laws. They make tables of their own, which the file's then replace.
+        # The stages that enter a law run for that alone. They make tables of their own, which the file's then replace.
         tables = {name for name, key in KEYS.items() if key.field.kind is Vector and not key.field.whole}
         super().__init__(machine, {name: value for name, value in parameters.items() if name not in tables})
         for stage in tuner.STAGES:
-            if stage not in _STAGES_WITHOUT_LAWS:
+            if stage not in _SKIPPED:
                 stage.tune(self)
         self.values |= parameters
         self.delay = step / 2
+        if self["lqg.enabled"] and {1, 2} <= set(self.table("ipc.harmonics")):
+            self.laws[optimiser.LQG] = lqg.law  # its stage would design a law afresh, and enter it only if it is good
 
     def back_off(self, stations: Sequence[Station], apply: Callable[[float], None]) -> None:
         apply(1.0)
@@ -51,16 +70,17 @@ class AsFiled(Design):
     def at(self, name: str, station: Station) -> float:
         if name in station.trial:
             return station.trial[name]
-        if found := re.fullmatch(r"ipc\.(gain|lead)_(\d)p.*", name):
-            gain = self.harmonic_gain(int(found[2]), station.point.pitch)
-            return abs(gain) if found[1] == "gain" else cmath.phase(gain)
+        for gain, lead in _POLAR.items():
+            if name in (gain, lead):
+                value = self.complex_gain(gain, station.point.pitch)
+                return abs(value) if name == gain else cmath.phase(value)
         return float(np.interp(station.point.pitch, self.table("schedule.pitch_deg"), self._scheduled(name)))
 
     def _scheduled(self, name: str) -> Array:
         return self.along(name, "schedule.pitch_deg")
 
-    def harmonic_gain(self, n: int, pitch: float) -> complex:
-        gains = self._scheduled(f"ipc.gain_{n}p") * np.exp(1j * self._scheduled(f"ipc.lead_{n}p_deg"))
+    def complex_gain(self, name: str, pitch: float) -> complex:
+        gains = self._scheduled(name) * np.exp(1j * self._scheduled(_POLAR[name]))
         return complex(np.interp(pitch, self.table("schedule.pitch_deg"), gains))
 
     @property
@@ -105,6 +125,10 @@ class AsFiled(Design):
         else:
             last = np.flatnonzero(excess > 0)[-1]  # a slower balance would be a stalled one
             speed, regime = np.interp(0, -excess[last : last + 2], speeds[last : last + 2]), Regime.ON_CURVE
+        if not self.tracks_ratio and self["avoidance.enabled"]:
+            low, high = self["avoidance.low_speed_rpm"], self["avoidance.high_speed_rpm"]
+            if low < speed < high:
+                speed, regime = low if speed < 0.5 * (low + high) else min(high, self.top_speed), Regime.HELD_SPEED
         return float(speed), float(np.interp(speed, speeds, torques)), regime
 
     def pitching_wind(self) -> float:
@@ -157,6 +181,8 @@ class AsFiled(Design):
             laws.pop(name, None)
             if fade > 0:
                 laws[name] = _scaled(scheduled[name], fade)
+        if optimiser.LQG in laws:
+            del laws[ipc.CYCLIC if abs(point.speed / self.rated_speed - 1) < SPEED_BAND else optimiser.LQG]
         speed = replace(speed_filter.model(self), outputs=("torque",))
         if regime == Regime.ON_CURVE:
             laws["torque"] = _scaled(speed, 2 * self["torque.gain"] * ratio * point.speed)

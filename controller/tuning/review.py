@@ -59,7 +59,7 @@ def review(d: AsFiled, model: Model, regime: Regime) -> Review:
     parts += [f"{name} law" for name, law in laws.items() for _ in law.a]
 
     harmonics = sorted({int(n) for n in d.table("ipc.harmonics") if HARMONIC_LAWS[int(n)] in laws})
-    gains = {n: d.fade(model, regime) * d.harmonic_gain(n, model.point.pitch) for n in harmonics}
+    gains = {n: d.fade(model, regime) * d.complex_gain(f"ipc.gain_{n}p", model.point.pitch) for n in harmonics}
     others = [law for name, law in laws.items() if name not in HARMONIC_LAWS.values()]
     return Review(
         model.point,

@@ -22,9 +22,10 @@ class Page(HTMLParser):
         self.text += data + "\n"
 
 
-def test_the_report_and_the_json_agree_and_a_file_name_stays_text(capsys, tmp_path, tuned_file, monkeypatch):
+def test_the_report_and_the_json_agree_and_a_file_name_stays_text(capsys, tmp_path, tuned, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (file := tmp_path / "<b>$a&b$.toml").write_bytes(tuned_file.read_text().replace("\n", "\r\n").encode("utf-16"))
+    tuned.replace({"lqg.enabled": False}).save(file := tmp_path / "<b>$a&b$.toml")
+    file.write_bytes(file.read_text().replace("\n", "\r\n").encode("utf-16"))
     status, out, _ = run(capsys, "analyze", file.name, "--wind", "16,8", "--wind", "1", "--json")
     figures, page = json.loads(out), Page(tmp_path / "<b>$a&b$-analysis.html")
     below, above = figures["points"]

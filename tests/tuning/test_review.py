@@ -13,6 +13,12 @@ WIND = 15.0
 
 
 @pytest.fixture(scope="module")
+def tuned(tuned):
+    """With the integrators of 1p and 2p, which make the periodic loop."""
+    return tuned.replace({"lqg.enabled": False})
+
+
+@pytest.fixture(scope="module")
 def filed(tuned):
     return AsFiled(MACHINE, tuned, 0.01)
 
@@ -47,6 +53,18 @@ def unrest(parameters, channel):
 def test_the_simulated_loop_goes_unstable_within_15_percent_of_the_prediction(tuned, reviewed, name, keys, channel):
     edge = reviewed.loops[name].unstable_gain if name in reviewed.loops else reviewed.floquet.unstable_gains[name]
     below, above = (unrest(scaled(tuned, keys, share * edge), channel) for share in (0.87, 1.13))
+    assert below < 0.05
+    assert above > 0.5
+
+
+def test_the_multivariable_law_takes_the_integrators_place_and_its_limit_holds_too(tuned):
+    parameters = tuned.replace({"lqg.enabled": True})
+    d = AsFiled(MACHINE, parameters, 0.01)
+    result = review(d, *d.settle(WIND))
+    assert "1p and 2p pitch" not in result.loops
+    assert list(result.floquet.unstable_gains) == ["3p"]
+    edge = result.loops["multivariable pitch"].unstable_gain
+    below, above = (unrest(scaled(parameters, ["lqg.gain"], share * edge), "BldPitch1") for share in (0.87, 1.13))
     assert below < 0.05
     assert above > 0.5
 
