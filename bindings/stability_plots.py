@@ -58,8 +58,9 @@ def margins(figures: Figures) -> Figure:
 
 def loop(name: str, reviews: Sequence[Review]) -> Figure:
     """Draw one loop's gain and Nyquist curves at every wind."""
-    figure, colours = Figure(figsize=(11, 3.6), layout="constrained"), _wind_colours(reviews)
-    gain, nyquist = figure.subplots(1, 2, width_ratios=[2, 1])
+    figure, colours = Figure(figsize=(11, 3.6)), _wind_colours(reviews)
+    # Placed by hand: there is one of these for each loop, and an automatic layout draws each twice.
+    gain, nyquist = figure.add_axes((0.06, 0.14, 0.52, 0.77)), figure.add_axes((0.66, 0.14, 0.252, 0.77))
     for review in reviews:
         if m := review.loops.get(name):
             style = {"color": colours.to_rgba(np.array(review.point.wind)), "linewidth": 0.9}
@@ -73,7 +74,7 @@ def loop(name: str, reviews: Sequence[Review]) -> Figure:
     nyquist.set(xlim=(-2, 1.5), ylim=(-1.75, 1.75), aspect="equal", xlabel="real", ylabel="imaginary", title="Nyquist")
     for axes in (gain, nyquist):
         axes.grid(alpha=0.3)
-    figure.colorbar(colours, ax=nyquist, label=WIND)
+    figure.colorbar(colours, cax=figure.add_axes((0.925, 0.14, 0.012, 0.77)), label=WIND)
     return figure
 
 

@@ -47,7 +47,7 @@ def _cell(value: object) -> str:
 
 def summary(figures: Figures) -> list[list[str]]:
     """Return a table, with its heading, of each loop's least margins."""
-    rows = [["loop", *(_COLUMNS[key] for key in next(iter(figures["least"].values()), ()))]]
+    rows = [["loop", *(_COLUMNS[key] for key in next(iter(figures["least"].values())))]]
     for name, least in figures["least"].items():
         cells = (f"{at['value']:.3g} at {at['wind']:.3g} m/s" if at["wind"] else "-" for at in least.values())
         rows.append([name, *cells])
@@ -74,8 +74,6 @@ def _image(figure: Figure, description: str) -> str:
 
 
 def _margins(figures: Figures, reviews: Sequence[Review]) -> list[str]:
-    if not figures["least"]:
-        return [_tag("p", "No loop could be closed around these models.")]
     heading, *rows = summary(figures)
     parts = [
         _tag("h2", "Least margins"),
@@ -123,7 +121,7 @@ def _floquet(figures: Figures, reviews: Sequence[Review]) -> list[str]:
     rows = []
     for point in figures["points"]:
         f = point["floquet"]
-        largest = f["largest_multiplier"] and f"{f['largest_multiplier']:.4f}"
+        largest = f["largest_multiplier"] and f"{f['largest_multiplier']:.5g}"
         limits = map(f["unstable_gain_factor"].get, names)
         rows.append([point["wind"], f["stable"], f["period"], largest, f["growth_rate"], *limits])
     return [

@@ -74,13 +74,16 @@ def run(arguments: argparse.Namespace) -> None:
         for model, regime in cases.models:
             reviews.append(review(d, model, regime))
             show(len(reviews))
+        notes = [*stability.notes_on(d, reviews), *cases.notes]
+        if not any(r.loops for r in reviews):
+            raise InputError(f"{(a.lin or [source])[0]}: no loop can be closed. {' '.join(notes)}")
         figures = {
             "file": source,
             "turbine": turbine.name,
             "model": "OpenFAST .lin files" if paths else "built-in",
             "step": a.step,
             "report": str(output),
-            "notes": [*stability.notes_on(d, reviews), *cases.notes],
+            "notes": notes,
             **stability.figures_of(reviews),
         }
         files.write_text(output, stability_report.render(figures, reviews))
@@ -91,7 +94,7 @@ def run(arguments: argparse.Namespace) -> None:
         for name, *cells in stability_report.summary(figures):
             print(f"{name:<20}" + "".join(f"{cell:>{24 if i == 0 else 20}}" for i, cell in enumerate(cells)))
         worst = max(reviews, key=lambda r: abs(r.floquet.multipliers[0]))
-        print(f"Largest Floquet multiplier: {abs(worst.floquet.multipliers[0]):.4f} at {worst.point.wind:.3g} m/s")
+        print(f"Largest Floquet multiplier: {abs(worst.floquet.multipliers[0]):.5g} at {worst.point.wind:.3g} m/s")
         print(f"Wrote {output}")
     for note in figures["notes"]:
         print(f"warning: {note}", file=sys.stderr)

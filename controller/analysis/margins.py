@@ -1,6 +1,6 @@
 """Gain, phase and disk margins of one loop, broken at its demands with every other loop closed.
 
-The disk margin is the balanced one of Seiler, Packard and Gahinet: alpha = 1 / max |S - 1/2|, with S = 1 / (1 + L).
+The disk margin is the balanced one, as python-control's with no skew: alpha = 1 / max |S - 1/2|, with S = 1 / (1 + L).
 A loop with several demands takes one factor, or one phase shift, on all of them; its disk allows any mixing of them.
 """
 

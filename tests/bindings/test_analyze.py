@@ -7,6 +7,8 @@ import pytest
 from tests.bindings import made_lin
 from tests.bindings.test_cli import run
 
+WITHOUT_DAMPERS = {f"{part}_damper.enabled": False for part in ("fore_aft", "side")}  # fewer plots to draw
+
 
 class Page(HTMLParser):
     def __init__(self, path):
@@ -24,7 +26,7 @@ class Page(HTMLParser):
 
 def test_the_report_and_the_json_agree_and_a_file_name_stays_text(capsys, tmp_path, tuned, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    tuned.replace({"lqg.enabled": False}).save(file := tmp_path / "<b>$a&b$.toml")
+    tuned.replace({"lqg.enabled": False, **WITHOUT_DAMPERS}).save(file := tmp_path / "<b>$a&b$.toml")
     file.write_bytes(file.read_text().replace("\n", "\r\n").encode("utf-16"))
     status, out, _ = run(capsys, "analyze", file.name, "--wind", "16,8", "--wind", "1", "--json")
     figures, page = json.loads(out), Page(tmp_path / "<b>$a&b$-analysis.html")
@@ -69,6 +71,7 @@ def test_loops_whose_signals_the_lin_files_lack_are_left_out(capsys, tmp_path, t
         (["p.toml", "--wind", "12,x"], "needs a positive number"),
         (["p.toml", "--wind", "99"], "from 1 to 60"),
         (["p.toml", "--step", "1"], "--step must be from"),
+        (["p.toml", "--lin", "blind.lin"], "blind.lin: no loop can be closed"),
         (["p.toml", "--lin", "empty"], "empty: holds no .lin files"),
         (["p.toml", "--lin", "p.toml"], "p.toml, line 1: is not an OpenFAST linearisation"),
         (["p.toml", "--lin", "geared.lin"], "geared.lin: is of another turbine"),
@@ -81,6 +84,7 @@ def test_bad_input_gives_one_message_and_no_report(capsys, tmp_path, tuned, monk
     tuned.replace({"turbine.rotor_radius": 80}).save("other.toml")
     (tmp_path / "broken.toml").write_text("nonsense\n")
     (tmp_path / "geared.lin").write_text(made_lin.text(0).replace("1.174E+03", "1.210E+01"))
+    (tmp_path / "blind.lin").write_text(re.sub("GenSpeed|Root|YawBr", "Other", made_lin.text(0)))
     (tmp_path / "empty").mkdir()
     status, out, err = run(capsys, "analyze", *words)
     assert (status, out, err.count("\n")) == (2, "", 1)
