@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -63,7 +64,7 @@ def loop(name: str, reviews: Sequence[Review]) -> Figure:
     gain, nyquist = figure.add_axes((0.06, 0.14, 0.52, 0.77)), figure.add_axes((0.66, 0.14, 0.252, 0.77))
     for review in reviews:
         if m := review.loops.get(name):
-            style = {"color": colours.to_rgba(np.array(review.point.wind)), "linewidth": 0.9}
+            style: dict[str, Any] = {"color": colours.to_rgba(np.array(review.point.wind)), "linewidth": 0.9}
             gain.semilogx(m.frequency / (2 * math.pi), 20 * np.log10(np.maximum(np.abs(m.loci), 1e-9)), **style)
             shown = np.where(np.abs(m.loci) < 8, m.loci, complex(math.nan, math.nan))  # no chord across a pole
             nyquist.plot(shown.real, shown.imag, **style)

@@ -5,6 +5,7 @@ tower's motion are all but the same, so what limits the estimate is how well the
 additions: a wind that varies along the span, and the generator's speed, which tells that wind from a uniform one.
 """
 
+
 import numpy as np
 from scipy.linalg import solve_continuous_are
 
