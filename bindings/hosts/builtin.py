@@ -46,7 +46,9 @@ def _own_parameters(parameters: Parameters | StrPath, foreign_allowed: bool) -> 
         raise
 
 
-def check_match(own: Parameters, turbine: Turbine, source: str) -> None:
+def check_match(
+    own: Parameters, turbine: Turbine, source: str, remedy: str = "Name the right deck (--turbine DECK.fst)"
+) -> None:
     machine = machine_of(turbine)
     tuned, present = (
         (own["turbine.rotor_radius"], own["turbine.gear_ratio"]),
@@ -55,7 +57,7 @@ def check_match(own: Parameters, turbine: Turbine, source: str) -> None:
     if not np.allclose(tuned, present, rtol=0.003):
         raise InputError(
             f"{source}: tuned for a rotor radius of {tuned[0]:g} m and a gear ratio of {tuned[1]:g}, but "
-            f"{turbine.name} has {present[0]:g} m and {present[1]:g}. Name the right deck (--turbine DECK.fst)"
+            f"{turbine.name} has {present[0]:g} m and {present[1]:g}. {remedy}"
         )
 
 
@@ -116,6 +118,7 @@ def simulate(
     gust: str | None = None,
     faults: Sequence[str] = (),
     dt: float = 0.01,
+    actuator: tuple[float, float] | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Run:
     """Run a controller on the built-in plant, and return its `figures`, `series` and `messages`.
@@ -123,6 +126,7 @@ def simulate(
     `wind` is the mean at hub height in m/s. `turbulence` is an IEC category or an intensity in percent; None is steady.
     `turbine` defaults to the NREL 5 MW. With a `library`, such as ROSCO's, `parameters` is that library's input file.
     `gust` and each of `faults` are spelled as for `rotorloop simulate --gust` and `--fault`.
+    `actuator` is the plant's pitch actuator, as frequency in Hz and damping, in place of the parameters' own.
     `progress` is called now and then with the simulated time.
     """
     _check("the wind", wind, 1, 60, " m/s")
@@ -136,7 +140,7 @@ def simulate(
     machine, own = machine_of(turbine), _own_parameters(parameters, library is not None)
     if own:
         check_match(own, turbine, "the parameters" if isinstance(parameters, Parameters) else str(parameters))
-    frequency, damping = (own["actuator.frequency_hz"], own["actuator.damping"]) if own else (1.0, 0.7)
+    frequency, damping = actuator or ((own["actuator.frequency_hz"], own["actuator.damping"]) if own else (1.0, 0.7))
     plant_model = model.make_model(machine, 2 * math.pi * frequency, damping)
     plant = model.make_plant(machine, steady_point(machine, wind * math.cos(math.radians(yaw_error_deg)), own))
     field = winds.make(

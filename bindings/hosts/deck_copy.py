@@ -29,7 +29,7 @@ def _named_files(folder: Path, word: str) -> list[Path]:
     return []
 
 
-def _gather(main: Path) -> dict[Path, DeckFile | None]:
+def _gather(main: Path, absolute_too: bool = False) -> dict[Path, DeckFile | None]:
     """Return every file that the deck names by a relative path, with its text where it names others in turn."""
     found: dict[Path, DeckFile | None] = {}
     waiting = [main]
@@ -43,7 +43,8 @@ def _gather(main: Path) -> dict[Path, DeckFile | None]:
         file = DeckFile(path)
         for index, line in enumerate(file.lines):
             for word in words(line[:2000])[:8] if '"' in line or "'" in line else words(line[:2000])[:1]:
-                if Path(unquote(word)).is_absolute() or not (named := _named_files(path.parent, word)):
+                followed = absolute_too or not Path(unquote(word)).is_absolute()
+                if not followed or not (named := _named_files(path.parent, word)):
                     continue
                 waiting += named
                 found[path] = file
@@ -51,6 +52,11 @@ def _gather(main: Path) -> dict[Path, DeckFile | None]:
                 if resolve(path.parent, unquote(word)).is_file() and not (path.parent / unquote(word)).is_file():
                     file.lines[index] = file.lines[index].replace(unquote(word), spelled.as_posix(), 1)
     return found
+
+
+def dependencies(main: Path) -> list[Path]:
+    """Return an input file and every file that it names, directly or through others."""
+    return list(_gather(main.absolute(), absolute_too=True))
 
 
 def save(file: DeckFile, path: Path | None = None) -> None:

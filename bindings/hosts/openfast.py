@@ -17,6 +17,7 @@ from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
 from rotorloop.simulation import figures
 from rotorloop.turbine.deck_file import DeckFile
+from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.turbine import Turbine, machine_of
 
 MARKER = ".rotorloop-run"
@@ -38,6 +39,13 @@ class Case:
 
     seconds: float | None = None
     wind: float | None = None
+    wind_field: Path | None = None  # from TurbSim, with `wind` as its mean; without one the wind is steady
+    step: float | None = None
+    row_step: float | None = None  # of the output, which is rounded to whole steps
+
+
+# Given the copy's ElastoDyn file and ServoDyn's folder, it puts a library and its input there and returns their names.
+Connect = Callable[[DeckFile, Path], tuple[str, str]]
 
 
 def executable(name: str) -> str:
@@ -66,36 +74,56 @@ def _complete_for_version_5(main: DeckFile, folder: Path) -> None:
                 deck_copy.save(file)
 
 
-def prepare(deck: Path, parameter_file: Path, folder: Path, case: Case) -> Path:
-    """Copy the deck into `folder`, connect the library, and return the copy's main file."""
-    parameters, turbine, folder = Parameters.load(parameter_file), Turbine.from_deck(deck), folder.resolve()
-    check_match(parameters, turbine, str(parameter_file))
-    _claim(folder, [deck, parameter_file])
+def _set_wind(inflow: DeckFile, structure: DeckFile, case: Case, machine: Machine, own: Parameters | None) -> None:
+    """Set the wind, and start the turbine at its steady point in it."""
+    assert case.wind is not None
+    if case.wind_field:
+        inflow.path.with_name("rotorloop.bts").symlink_to(case.wind_field)
+        put(inflow, {"WindType": 3, "FileName_BTS": '"rotorloop.bts"'})
+    else:
+        put(inflow, {"WindType": 1, "HWindSpeed": case.wind, "RefHt": f"{machine.hub_height:.2f}"})
+    point = steady_point(machine, case.wind, own)
+    put(structure, {f"BlPitch({blade})": f"{math.degrees(point.pitch):.2f}" for blade in (1, 2, 3)})
+    put(structure, {"RotSpeed": f"{point.speed * 30 / math.pi:.3f}"})
+    deck_copy.save(inflow)
+
+
+def adapt(deck: Path, folder: Path, case: Case, machine: Machine, own: Parameters | None, connect: Connect) -> Path:
+    """Copy the deck into `folder`, hand its control to a DISCON library, and return the copy's main file."""
     main = DeckFile(deck_copy.copy_deck(deck, folder / "deck"))
     structure, servo = (deck_copy.open_copy(main, name, folder) for name in ("EDFile", "ServoFile"))
-
-    # Without a pitch degree of freedom the blades follow any demand at once, unlike the actuator that was tuned for.
-    parameters.replace({"actuator.emulate": not structure.flag("PitchDOF", False)}).save(
-        servo.path.with_name("rotorloop.toml")
-    )
-    library.build(servo.path.with_name("librotorloop.so"))
+    library_name, file_name = connect(structure, servo.path.parent)
     put(main, {"CompServo": 1, "OutFileFmt": 2, "TStart": 0, "SttsTime": 5, "Linearize": False})
     put(main, {"TMax": case.seconds} if case.seconds else {})
-    put(servo, {"DLL_FileName": '"librotorloop.so"', "DLL_InFile": '"rotorloop.toml"', "DLL_ProcName": '"DISCON"'})
+    put(main, {"DT": case.step} if case.step else {})
+    if case.row_step:
+        step = main.number("DT", 1e-6)
+        put(main, {"DT_Out": f"{max(round(case.row_step / step), 1) * step:.12g}"})
+    put(servo, {"DLL_FileName": f'"{library_name}"', "DLL_InFile": f'"{file_name}"', "DLL_ProcName": '"DISCON"'})
     put(servo, {"PCMode": 5, "VSContrl": 5, "Ptch_Cntrl": 1})
     if case.wind is not None:
-        machine, inflow = machine_of(turbine), deck_copy.open_copy(main, "InflowFile", folder)
-        point = steady_point(machine, case.wind, parameters)
-        put(inflow, {"WindType": 1, "HWindSpeed": case.wind, "RefHt": f"{machine.hub_height:.2f}"})
-        put(structure, {f"BlPitch({blade})": f"{math.degrees(point.pitch):.2f}" for blade in (1, 2, 3)})
-        put(structure, {"RotSpeed": f"{point.speed * 30 / math.pi:.3f}"})
-        deck_copy.save(inflow)
+        _set_wind(deck_copy.open_copy(main, "InflowFile", folder), structure, case, machine, own)
     add_channels(structure, STRUCTURE_CHANNELS)
     add_channels(servo, ("GenPwr", "GenTq"))
     _complete_for_version_5(main, folder)
     for file in (main, structure, servo):
         deck_copy.save(file)
     return main.path
+
+
+def prepare(deck: Path, parameter_file: Path, folder: Path, case: Case) -> Path:
+    """Copy the deck into `folder`, connect our library, and return the copy's main file."""
+    parameters, turbine, folder = Parameters.load(parameter_file), Turbine.from_deck(deck), folder.resolve()
+    check_match(parameters, turbine, str(parameter_file))
+    _claim(folder, [deck, parameter_file])
+
+    def connect(structure: DeckFile, home: Path) -> tuple[str, str]:
+        # Without a pitch degree of freedom the blades follow any demand at once, unlike the actuator tuned for.
+        parameters.replace({"actuator.emulate": not structure.flag("PitchDOF", False)}).save(home / "rotorloop.toml")
+        library.build(home / "librotorloop.so")
+        return "librotorloop.so", "rotorloop.toml"
+
+    return adapt(deck, folder, case, machine_of(turbine), parameters, connect)
 
 
 def run(main: Path, program: str, progress: Callable[[float], object] = lambda time: None) -> Run:
