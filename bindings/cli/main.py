@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from typing import NoReturn
 
-from rotorloop.bindings.cli import build, check, demo, openfast, replay, simulate, tune
+from rotorloop.bindings.cli import build, campaign, check, demo, openfast, replay, simulate, tune
 from rotorloop.files import InputError
 
-COMMANDS = (demo, tune, build, check, simulate, openfast, replay)
+COMMANDS = (demo, tune, build, check, simulate, openfast, replay, campaign)
 
 
 class Parser(argparse.ArgumentParser):

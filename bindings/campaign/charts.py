@@ -1,0 +1,78 @@
+"""The plot of one turbine's results: lifetime figures side by side, and each figure over the wind."""
+
+import math
+import warnings
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from rotorloop.bindings import plots
+from rotorloop.bindings.campaign.lifetime import CASE_UNITS
+from rotorloop.bindings.campaign.summary import Summary
+
+COLOURS = (*plots.COLOURS, "#1b9e77", "#7b3294", "#c51b4d", "#b8a100", "#17a9c9", "#7f4f24", "#111111")
+_FATIGUE = {
+    "blade_del": "blade", "tilt_del": "hub tilt", "yaw_del": "hub yaw", "tower_fa_del": "tower fore-aft",
+    "tower_ss_del": "tower side-side", "shaft_torque_del": "shaft torque",
+}  # fmt: skip
+_LIFETIME = {**_FATIGUE, "annual_energy": "energy", "annual_pitch_travel": "pitch travel"}
+_BY_WIND = {
+    **{name: f"{label} fatigue" for name, label in _FATIGUE.items()},
+    "power_mean": "mean power",
+    "pitch_travel": "pitch travel",
+    "speed_std": "speed deviation",
+}
+
+
+def _ratios(axes: Axes, columns: dict[str, Summary]) -> None:
+    width = 0.8 / len(columns)
+    for i, column in enumerate(columns.values()):
+        heights = [(column["ratio"] or {}).get(name, math.nan) for name in _LIFETIME]
+        bars = axes.bar(np.arange(len(heights)) - 0.4 + (i + 0.5) * width, heights, width, color=COLOURS[i])
+        if i:
+            axes.bar_label(bars, fmt="%.3f", fontsize=8, padding=2, rotation=90 * (len(columns) > 3))
+    axes.axhline(1, color="black", linewidth=0.6)
+    axes.set_xticks(range(len(_LIFETIME)), list(_LIFETIME.values()))
+    axes.set_xlim(-0.5, len(_LIFETIME) - 0.5)
+    axes.margins(y=0.2)
+    axes.set_title(f"lifetime fatigue loads, energy and pitch travel, relative to {next(iter(columns))}", fontsize=10)
+
+
+def _over_wind(axes: Axes, name: str, summary: Summary, turbine: str) -> None:
+    """A line for each controller, and a dot for each seed."""
+    for colour, (controller, column) in zip(COLOURS, summary["turbines"][turbine].items(), strict=False):
+        line = [figures[name] if figures else math.nan for figures in column["by_wind"]]
+        axes.plot(summary["winds"], line, color=colour, marker="o", markersize=4)
+        cases = [
+            c for c in summary["cases"] if (c["turbine"], c["controller"], c["error"]) == (turbine, controller, "")
+        ]
+        axes.scatter([c["wind"] for c in cases], [c["figures"][name] for c in cases], 8, colour, alpha=0.4)
+    axes.set_title(f"{_BY_WIND[name]} [{CASE_UNITS[name]}]", fontsize=10)
+    axes.ticklabel_format(useOffset=False)
+    axes.grid(alpha=0.3)
+
+
+def draw(path: Path, summary: Summary, turbine: str) -> None:
+    columns = summary["turbines"][turbine]
+    with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+        figure = Figure(figsize=(11, 10.5), layout="constrained")
+        figure.suptitle(turbine)
+        compared = len(columns) > 1 and next(iter(columns.values()))["lifetime"]
+        axes = figure.subplot_mosaic([["ratios"] * 3] * bool(compared) + np.reshape(list(_BY_WIND), (3, 3)).tolist())
+        if compared:
+            _ratios(axes["ratios"], columns)
+        for name in _BY_WIND:
+            _over_wind(axes[name], name, summary, turbine)
+        for name in list(_BY_WIND)[-3:]:
+            axes[name].set_xlabel("mean wind [m/s]")
+        # The space is for a name that starts with an underscore, which a legend would hide.
+        labels = [f" {name}{'' if column['lifetime'] else ' (incomplete)'}" for name, column in columns.items()]
+        handles = [Patch(color=colour) for colour in COLOURS[: len(labels)]]
+        across = 5 if max(map(len, labels)) < 20 else 2
+        figure.legend(handles, labels, loc="outside lower center", ncols=across, frameon=False)
+        plots.save(figure, path)

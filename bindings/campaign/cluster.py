@@ -1,0 +1,46 @@
+"""A Dask client: of processes on this machine, or of a running scheduler."""
+
+import logging
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import dask
+from dask.system import CPU_COUNT
+from distributed import Client, LocalCluster
+
+from rotorloop.files import InputError
+
+LOOPBACK = "127.0.0.1"
+CONNECT_SECONDS = 10
+
+
+@contextmanager
+def local(workers: int | None, jobs: int) -> Iterator[Client]:
+    """Whoever reaches a Dask port can run code, so all of them are on loopback. No web page is served."""
+    pages = {f"distributed.{part}.http.routes": [] for part in ("scheduler", "worker")}
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        dask.config.set({**pages, "temporary-directory": scratch}),
+        LocalCluster(
+            n_workers=min(workers or CPU_COUNT, jobs), threads_per_worker=1, processes=True, memory_limit=0,
+            host=LOOPBACK, protocol="tcp://", scheduler_port=0, dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},  # or its HTTP server takes port 8787 regardless
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):  # fmt: skip
+        yield client
+
+
+@contextmanager
+def remote(address: str) -> Iterator[Client]:
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError, OverflowError) as error:
+        raise InputError(f"--scheduler {address}: no Dask scheduler answers there: {error}") from None
+    with client:
+        if not client.nthreads():
+            print(f"{address} has no workers yet; waiting for them", file=sys.stderr)
+        yield client

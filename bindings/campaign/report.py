@@ -1,0 +1,84 @@
+"""A campaign's summary as a table for the terminal, and as files."""
+
+import csv
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from rotorloop import files
+from rotorloop.bindings.campaign import charts
+from rotorloop.bindings.campaign.lifetime import CASE_UNITS, UNITS
+from rotorloop.bindings.campaign.summary import Summary
+
+
+def one_line(text: str) -> str:
+    """What a foreign library says may hold anything, a terminal's escape codes included."""
+    return " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def _cell(name: str, column: Summary, with_ratio: bool) -> str:
+    if not column["lifetime"]:
+        return "incomplete"
+    value, ratio = column["lifetime"][name], with_ratio and (column["ratio"] or {}).get(name)
+    return f"{value:.{4 if value < 1000 else 0}{'g' if value < 1000 else 'f'}}" + (f" ({ratio:.3f})" if ratio else "")
+
+
+def lines(summary: Summary) -> Iterator[str]:
+    """Yield a table for each turbine, with its controllers side by side."""
+    for turbine, columns in summary["turbines"].items():
+        rows = [[turbine, "", *columns]]
+        for name, unit in UNITS.items():
+            rows.append([name, unit, *(_cell(name, column, i > 0) for i, column in enumerate(columns.values()))])
+        widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+        for row in rows:
+            yield "   ".join(cell.rjust(widths[i]) if i > 1 else cell.ljust(widths[i]) for i, cell in enumerate(row))
+        yield ""
+    site, counts = summary["site"], summary["counts"]
+    yield (
+        f"The wind bins cover {sum(summary['shares']):.1%} of the time at a mean of {site['mean_wind']:g} m/s "
+        f"(Weibull shape {site['weibull_shape']:g})."
+    )
+    yield f"Cases: {counts['ran']} ran, {counts['reused']} reused, {counts['failed']} failed."
+
+
+def _inert(cell: object) -> object:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def _write_csv(path: Path, heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    with files.replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        # Quotes keep a name whole in a spreadsheet that splits at semicolons too.
+        csv.writer(file, quoting=csv.QUOTE_NONNUMERIC).writerows([heading, *(map(_inert, row) for row in rows)])
+
+
+def write(summary: Summary, folder: Path) -> None:
+    files.write_text(folder / "summary.json", json.dumps(summary, indent=1) + "\n")
+    _write_csv(
+        folder / "lifetime.csv",
+        ["turbine", "controller", *(f"{name} [{unit}]" for name, unit in UNITS.items())],
+        (
+            [turbine, controller, *map((column["lifetime"] or {}).get, UNITS)]
+            for turbine, columns in summary["turbines"].items()
+            for controller, column in columns.items()
+        ),
+    )
+    figures = [f"{name} [{unit}]" for name, unit in CASE_UNITS.items()]
+    _write_csv(
+        folder / "cases.csv",
+        ["turbine", "controller", "wind [m/s]", "seed", *figures, "messages", "error"],
+        (
+            [
+                *(case[key] for key in ("turbine", "controller", "wind", "seed")),
+                *map(case["figures"].get, CASE_UNITS),
+                one_line(" | ".join(case["messages"])),
+                one_line(case["error"]),
+            ]
+            for case in summary["cases"]
+        ),
+    )
+    plots = [folder / f"turbine-{number}.png" for number in range(1, len(summary["turbines"]) + 1)]
+    for path, turbine in zip(plots, summary["turbines"], strict=True):
+        charts.draw(path, summary, turbine)
+    for stale in set(folder.glob("turbine-[0-9]*.png")) - set(plots):
+        stale.unlink()

@@ -1,0 +1,61 @@
+"""A campaign's results as plain data, from which its JSON, tables and plots are all made."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from rotorloop.bindings.campaign import lifetime
+from rotorloop.bindings.campaign.case import Case, Outcome
+from rotorloop.bindings.campaign.lifetime import Site
+from rotorloop.blocks.declare import Array
+
+Summary = dict[str, Any]
+
+
+def _rounded(figures: Mapping[str, float]) -> dict[str, float]:
+    return {name: float(f"{value:.6g}") for name, value in figures.items()}
+
+
+def _column(runs: Mapping[float, list[Outcome]], shares: Array) -> Summary:
+    """A figure over fewer seeds or winds than its neighbour's would mislead, so there is none where a case failed."""
+    by_wind = [
+        None if any(seed.error for seed in seeds) else lifetime.over_seeds([seed.figures for seed in seeds])
+        for seeds in runs.values()
+    ]
+    whole = [figures for figures in by_wind if figures]
+    return {
+        "lifetime": _rounded(lifetime.over_life(whole, shares)) if len(whole) == len(by_wind) else None,
+        "by_wind": [figures and _rounded(figures) for figures in by_wind],
+    }
+
+
+def _add_ratios(columns: dict[str, Summary]) -> None:
+    base = next(iter(columns.values()))["lifetime"]
+    for column in columns.values():
+        life = column["lifetime"]
+        column["ratio"] = base and life and _rounded({name: life[name] / base[name] for name in base if base[name]})
+
+
+def summarise(results: Mapping[Case, Outcome], site: Site, reused: int) -> Summary:
+    winds = sorted({case.wind for case in results})
+    shares = site.shares(winds)
+    runs: dict[tuple[str, str], dict[float, list[Outcome]]] = defaultdict(lambda: {wind: [] for wind in winds})
+    for case, outcome in results.items():
+        runs[case.turbine, case.controller][case.wind].append(outcome)
+    turbines: dict[str, dict[str, Summary]] = {}
+    for (turbine, controller), outcomes in runs.items():
+        turbines.setdefault(turbine, {})[controller] = _column(outcomes, shares)
+    for columns in turbines.values():
+        _add_ratios(columns)
+    failed = sum(bool(outcome.error) for outcome in results.values())
+    return {
+        "counts": {"ran": len(results) - reused - failed, "reused": reused, "failed": failed},
+        "site": vars(site),
+        "winds": winds,
+        "shares": shares.tolist(),
+        "turbines": turbines,
+        "cases": [
+            {"turbine": case.turbine, "controller": case.controller, "wind": case.wind, "seed": case.seed, **vars(out)}
+            for case, out in results.items()
+        ],
+    }

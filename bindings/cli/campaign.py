@@ -1,0 +1,75 @@
+"""Run a grid of winds, seeds, controllers and turbines, and compare lifetime fatigue, energy and pitch travel."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from rotorloop.bindings.cli import common
+
+EXAMPLE = """rotorloop campaign study.toml --workers 4
+
+where study.toml holds (at most 10000 cases; the same command resumes):
+  host = "builtin"        # or "openfast"
+  winds = [8, 12, 16, 20]
+  seeds = [1, 2]
+  seconds = 660
+  [turbines]
+  "5 MW" = "nrel5mw"      # or a deck
+  [controllers]
+  ROSCO = { library = "libdiscon.so", file = "DISCON.IN" }
+  ours = { file = "turbine.toml" }"""
+MOST_WORKERS, FAILURES_SHOWN = 256, 10
+
+
+def _workers(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= MOST_WORKERS:
+        raise argparse.ArgumentTypeError(f"needs a whole number from 1 to {MOST_WORKERS}, not {text!r}")
+    return int(text)
+
+
+def _address(text: str) -> str:
+    if not text.rpartition(":")[2].isdecimal() or ":" not in text:
+        raise argparse.ArgumentTypeError(f"needs an address such as tcp://HOST:8786, not {text!r}")
+    return text
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("grid", type=Path, metavar="GRID.toml", help="the campaign file")
+    parser.add_argument("--out", type=Path, metavar="FOLDER", help="for the results (default: GRID-campaign, here)")
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--workers", type=_workers, metavar="N", help="cases at a time on this machine (default: one for each core)")
+    add("--scheduler", type=_address, metavar="ADDRESS", help="of a Dask cluster that shares this file system")
+    common.add_json(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from rotorloop.bindings.campaign import cluster, grid, report, schedule, store, summary
+
+    a, study = arguments, grid.read(arguments.grid)
+    folder = a.out or Path(f"{a.grid.stem}-campaign")
+    with store.claim(folder) as stored:
+        plan = schedule.plan(study.cases, stored)
+        reused = sum(key in plan.outcomes for key in plan.keys.values())
+        if any(not job.case.library for job in plan.jobs.values()):
+            common.build_library()  # once, and not in every worker
+        if plan.jobs:
+            with (
+                cluster.remote(a.scheduler) if a.scheduler else cluster.local(a.workers, len(plan.jobs)) as client,
+                common.progress("campaign", len(plan.jobs), "case") as show,
+            ):
+                schedule.run(plan, stored, client, study.timeout, show)
+        results = plan.results()
+        found = summary.summarise(results, study.site, reused)
+        report.write(found, folder)
+
+    print(json.dumps(found) if a.json else "\n".join(report.lines(found)), flush=True)
+    failures = [f"failed: {case}: {report.one_line(out.error)}" for case, out in results.items() if out.error]
+    notes = failures[:FAILURES_SHOWN]
+    if len(failures) > FAILURES_SHOWN:
+        notes.append(f"and {len(failures) - FAILURES_SHOWN} more failures; see cases.csv")
+    if warned := sum(bool(outcome.messages) for outcome in results.values()):
+        notes.append(f"warning: the controller gave warnings in {warned} of the cases; see cases.csv")
+    print(*notes, f"Tables and plots are in {folder}", sep="\n", file=sys.stderr)
+    if failures:
+        sys.exit(1)
