@@ -1,6 +1,7 @@
 """A Dask client: of processes on this machine, or of a running scheduler."""
 
 import logging
+import signal
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -16,10 +17,15 @@ LOOPBACK = "127.0.0.1"
 CONNECT_SECONDS = 10
 
 
+def _ignore_interrupts() -> None:
+    """Ctrl-C reaches the workers too. The command closes them, which spares the user a traceback from each."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
 @contextmanager
 def local(workers: int | None, jobs: int) -> Iterator[Client]:
     """Whoever reaches a Dask port can run code, so all of them are on loopback. No web page is served."""
-    pages = {f"distributed.{part}.http.routes": [] for part in ("scheduler", "worker")}
+    pages: dict[str, list[str]] = {f"distributed.{part}.http.routes": [] for part in ("scheduler", "worker")}
     with (
         tempfile.TemporaryDirectory() as scratch,
         dask.config.set({**pages, "temporary-directory": scratch}),
@@ -31,11 +37,13 @@ def local(workers: int | None, jobs: int) -> Iterator[Client]:
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):  # fmt: skip
+        client.run(_ignore_interrupts)
         yield client
 
 
 @contextmanager
 def remote(address: str) -> Iterator[Client]:
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # the failed cases report a lost scheduler
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError, OverflowError) as error:

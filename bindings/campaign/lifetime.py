@@ -43,7 +43,7 @@ class Site:
         first, last = np.diff(v)[[0, -1]] if len(v) > 1 else (2.0, 2.0)
         edges = np.r_[max(v[0] - first / 2, 0), (v[:-1] + v[1:]) / 2, v[-1] + last / 2]
         scale = self.mean_wind / math.gamma(1 + 1 / self.weibull_shape)
-        return -np.diff(np.exp(-((edges / scale) ** self.weibull_shape)))
+        return np.asarray(-np.diff(np.exp(-((edges / scale) ** self.weibull_shape))))
 
 
 def _combine(runs: Sequence[Figures], name: str, weights: Array) -> float:

@@ -19,8 +19,9 @@ def one_line(text: str) -> str:
 def _cell(name: str, column: Summary, with_ratio: bool) -> str:
     if not column["lifetime"]:
         return "incomplete"
-    value, ratio = column["lifetime"][name], with_ratio and (column["ratio"] or {}).get(name)
-    return f"{value:.{4 if value < 1000 else 0}{'g' if value < 1000 else 'f'}}" + (f" ({ratio:.3f})" if ratio else "")
+    value, ratio = column["lifetime"][name], (column["ratio"] or {}).get(name)
+    text = f"{value:.4g}" if value < 1000 else f"{value:.0f}"
+    return f"{text} ({ratio:.3f})" if with_ratio and ratio is not None else text
 
 
 def lines(summary: Summary) -> Iterator[str]:

@@ -139,7 +139,7 @@ def run(main: Path, program: str, progress: Callable[[float], object] = lambda t
             said.append(line.rstrip())
             if status := re.match(r"\s*Time: *(\d+) of", line):
                 progress(float(status[1]))
-    if process.returncode:
+    if process.returncode or not main.with_suffix(".outb").exists():  # a library may exit with status 0
         last = "\n".join([line for line in said if line.strip()][-12:])
         raise InputError(f"OpenFAST failed on {main}; its whole output is in {log}. It ends:\n{last}")
     series = series_file.read_openfast_binary(main.with_suffix(".outb")).values

@@ -24,6 +24,12 @@ def grid(tmp_path, tuned_file):
 
 
 @pytest.fixture
+def no_plots(monkeypatch):
+    """Drawing takes longer than a short case."""
+    monkeypatch.setattr("rotorloop.bindings.campaign.charts.draw", lambda *arguments: None)
+
+
+@pytest.fixture
 def campaign(grid, capsys):
     """Run the command on `grid`. Returns its status, what it printed (parsed, with --json), and its errors."""
 

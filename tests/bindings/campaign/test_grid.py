@@ -73,6 +73,16 @@ def test_a_file_tuned_for_something_else_is_refused(grid, campaign, tuned, chang
     assert said in err
 
 
+def test_each_turbine_gets_its_own_file(grid, toy):
+    for name in "ab":
+        grid.with_name(f"{name}.in").write_text("hold")
+    grid.write_text(
+        "winds = 16\nturbines = { a = 'nrel5mw', b = 'nrel5mw' }\n"
+        f"controllers.toy = {{ library = '{toy}', file = {{ b = 'b.in', a = 'a.in' }} }}"
+    )
+    assert [(case.turbine, case.file.name) for case in read(grid).cases] == [("a", "a.in"), ("b", "b.in")]
+
+
 def test_a_folder_of_other_files_is_left_alone(grid, campaign):
     grid.write_bytes(GOOD.encode())
     (kept := grid.with_name("out") / "work").mkdir(parents=True)

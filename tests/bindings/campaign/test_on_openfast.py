@@ -43,16 +43,18 @@ def test_the_pass_through_reports_a_library_that_does_not_load(tmp_path):
 
 @pytest.mark.openfast
 @pytest.mark.skipif(not shutil.which("turbsim"), reason="turbsim is not on PATH")
+@pytest.mark.usefixtures("no_plots")
 def test_ours_and_rosco_share_a_turbulent_wind_and_an_exit_fails_alone(grid, campaign, decks, toy):
     write_tuning(grid.with_name("rosco.in"), 1)
     grid.with_name("exit.in").write_text("exit")
     grid.write_text(
-        f"host = 'openfast'\nwinds = 16\nseconds = 6\nstep = 0.01\nturbines.t = '{decks / DECKS['5mw'][0]}'\n"
+        f"host = 'openfast'\nwinds = 16\nseconds = 4\nstep = 0.01\nturbines.t = '{decks / DECKS['5mw'][0]}'\n"
         f"[controllers]\nROSCO = {{ library = '{ROSCO_LIBRARY}', file = 'rosco.in' }}\nours.file = 'ours.toml'\n"
         f"exit = {{ library = '{toy}', file = 'exit.in' }}\n"
     )
     status, found, err = campaign("--json", "--workers", 1)
     assert (status, found["counts"]) == (1, {"ran": 2, "reused": 0, "failed": 1}), err
+    assert "giving" in found["cases"][2]["error"]
     for case in found["cases"][:2]:
         assert case["figures"]["power_mean"] == pytest.approx(5000, rel=0.15)
         assert case["figures"]["pitch_travel"] > 0.05

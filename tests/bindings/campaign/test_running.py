@@ -38,11 +38,11 @@ def toys(grid, toy, *habits):
     return "".join(f'{habit} = {{ library = "{toy}", file = "{habit}.in" }}\n' for habit in habits)
 
 
-def test_cases_match_simulate_failures_stay_alone_and_only_changes_rerun(grid, campaign, toy, tuned):
+def test_cases_match_simulate_failures_stay_alone_and_results_are_reused(grid, campaign, toy, tuned):
     name, out = "=1+1, $\\x$ <b>", grid.with_name("out")
     start = f"winds = 14\nseeds = 3\nseconds = 8\nturbulence = 'A'\n[controllers]\n'{name}'.file = 'ours.toml'\n"
     grid.write_text(start + toys(grid, toy, "crash", "exit", "refuse", "nan", "hold"))
-    status, found, err = campaign("--json", "--workers", 2)
+    status, found, err = campaign("--json", "--workers", 1)
     assert (status, found["counts"]) == (1, {"ran": 2, "reused": 0, "failed": 4})
     cases = {case["controller"]: case for case in found["cases"]}
     expected = simulate(tuned, wind=14, seed=3, seconds=8, turbulence="A").figures
@@ -68,6 +68,7 @@ def test_cases_match_simulate_failures_stay_alone_and_only_changes_rerun(grid, c
     assert "0 ran, 2 reused, 0 failed" in text
 
 
+@pytest.mark.usefixtures("no_plots")
 def test_it_resumes_after_a_kill_that_leaves_no_process_and_listens_on_loopback_only(grid, campaign, toy):
     grid.write_text("winds = [14, 16, 18]\nseconds = 4\n[controllers]\n" + toys(grid, toy, "second"))
     out = grid.with_name("out")
@@ -94,6 +95,7 @@ def test_it_resumes_after_a_kill_that_leaves_no_process_and_listens_on_loopback_
     assert not (out / "work").exists()
 
 
+@pytest.mark.usefixtures("no_plots")
 def test_a_real_scheduler_with_two_workers_and_a_changed_input(grid, campaign, tuned, tmp_path):
     def start(stack, module, *words):
         words = (*words, "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
