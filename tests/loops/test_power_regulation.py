@@ -45,7 +45,7 @@ def test_one_file_holds_speed_and_power_through_a_gust_at_any_step(tuned, dt):
 
 def test_without_collective_pitch_the_same_gust_overspeeds(tuned):
     off = tuned.replace({"pitch.proportional_gain": 0, "pitch.integral_gain": 0})
-    assert run_in(off, wind_history([0, 20, 25], [14, 14, 18], shear=0), 70).figures["speed_max"] > 1.2 * 12.1
+    assert run_in(off, wind_history([0, 20, 25], [14, 14, 18], shear=0), 70).series["RotSpeed"].max() > 1.2 * 12.1
 
 
 def test_constant_power_and_constant_torque_each_hold_their_own(tuned):
