@@ -13,12 +13,6 @@ WIND = 15.0
 
 
 @pytest.fixture(scope="module")
-def tuned(tuned):
-    """With the integrators of 1p and 2p, which make the periodic loop."""
-    return tuned.replace({"lqg.enabled": False})
-
-
-@pytest.fixture(scope="module")
 def filed(tuned):
     return AsFiled(MACHINE, tuned, 0.01)
 
