@@ -114,7 +114,7 @@ def _put(d: Design, poles: Any, residues: Any) -> None:
 
 
 def tune(d: Design) -> None:
-    """Design the law, switched off: it wins on the linear model, but oscillates in OpenFAST in high wind."""
+    """Design the law, switched off: it suits the linear model, but oscillates in OpenFAST in high wind."""
     station = min(d.above_rated, key=lambda s: abs(s.point.wind - optimiser.REFERENCE_WIND * d.rated_wind))
     integrators = d.laws.pop(ipc.CYCLIC)
     designs = list(_designs(d, station))

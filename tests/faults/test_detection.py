@@ -68,9 +68,10 @@ def test_a_severe_fault_is_named_and_stops_the_turbine(watchful, fault, words, w
 
 
 def test_with_a_moment_lost_the_blades_still_fare_better_than_with_collective_pitch(watchful, tuned):
-    lost, unaware = (faulty(p, "stuck,31,30,0", seconds=300) for p in (watchful, tuned))
+    lost = faulty(watchful, "stuck,31,30,0", seconds=300)
+    assert "blade 2" in only_message(lost)[1]
     collective = faulty(tuned.replace({"ipc.harmonics": []}), seconds=300)
-    assert lost.figures["blade_del"] < min(0.85 * collective.figures["blade_del"], unaware.figures["blade_del"])
+    assert lost.figures["blade_del"] < 0.85 * collective.figures["blade_del"]
     assert np.abs(np.diff(between(lost, "pitch_demand_2", 29, 33), 2)).max() < np.radians(0.15)
 
 

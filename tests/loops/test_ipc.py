@@ -57,7 +57,7 @@ def test_at_three_degrees_a_second_collective_pitch_comes_first(tuned, lqg):
 
 def test_it_recovers_within_two_revolutions_after_the_limit_lifts(tuned):
     run = run_in(
-        tuned.replace({"actuator.max_rate_deg_s": 3, "ipc.harmonics": [1]}),
+        tuned.replace({"actuator.max_rate_deg_s": 3, "ipc.harmonics": [1], "supervisor.overspeed_trip": 2}),
         wind_history([0, 60, 61], [13, 13, 22], 0.1),
         130,
     )

@@ -68,8 +68,8 @@ def test_the_hand_over_has_no_power_dip_and_no_chatter(tuned):
     assert least[1] < 0.95 * 5e6
 
     ramp = run_in(tuned, wind_history([0, 400], [10, 14]), 400)
-    pitching = between(ramp, "speed_loop_pitch", 30) > between(ramp, "least_pitch", 30) + np.radians(0.1)
-    assert np.count_nonzero(np.diff(pitching)) <= 3
+    spare = np.degrees(between(ramp, "speed_loop_pitch", 30) - between(ramp, "least_pitch", 30))
+    assert spare[np.argmax(spare > 0.1) :].min() > 0  # once it has left its stop, the pitch never falls back on it
     power = between(ramp, "law_torque", 30) * between(ramp, "filtered_speed", 30)
     assert (np.maximum.accumulate(power) - power).max() < 0.01 * 5e6
 
