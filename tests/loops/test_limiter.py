@@ -51,13 +51,15 @@ def test_a_rate_actuator_is_steered_to_the_same_angles(tuned):
     from rotorloop import Controller
 
     rows = trace(3000)
-    angles = replay(tuned, rows)[0][:, PITCH_DEMANDS]
-    controller, pitch, path = Controller(tuned), rows[0, list(avrswap.PITCH)].astype(float), []
+    # The measured pitch feeds the observers, so the angles to follow are those of this same run.
+    controller, pitch, path, angles = Controller(tuned), rows[0, list(avrswap.PITCH)].astype(float), [], []
     for row in rows.copy():
         row[avrswap.TAKES_RATE], row[list(avrswap.PITCH)] = 1, pitch
         controller.exchange(row)
         assert np.abs(row[PITCH_DEMANDS]).max() <= np.radians(10)
         pitch = pitch + 0.01 * row[PITCH_DEMANDS]
         path.append(pitch)
+        channels = controller.channels
+        angles.append([channels[f"pitch_demand_{i}"] for i in (1, 2, 3)])
     delay = round(2 * 0.7 / (2 * np.pi) / 0.01)
-    assert np.std(np.array(path)[delay:] - angles[:-delay]) < 0.15 * np.std(angles)
+    assert np.std(np.array(path)[delay:] - angles[:-delay]) < 0.05 * np.std(angles)
