@@ -60,7 +60,7 @@ def start(p: Settings, s: State) -> None:
     out.collective_demand = angle
 
     aim = s.setpoints
-    setpoints.want(p.setpoints, aim, 1.0, 1.0, m.demanded_power / t.rated_power)
+    setpoints.want(p.setpoints, aim, m.demanded_power / t.rated_power)
     aim.power_setpoint, aim.speed_setpoint = aim.wanted_power, aim.wanted_speed
     torque.rate(p.torque, s.torque, t.rated_power / t.generator_efficiency, t.rated_speed, t.gear_ratio, t.rotor_radius)
     torque.aim(s.torque, aim.power_setpoint, aim.speed_setpoint)

@@ -124,7 +124,7 @@ def _supervise(p: Settings, s: State) -> None:
     s.demands.yaw_rate_demand = yaw.step(p.yaw, p.pitch_yaw, s.yaw, m.yaw_error, m.heading, s.nacelle.yaw_failed, dt)
     speed_share = min(m.rotor_speed, m.generator_speed / t.gear_ratio) / t.rated_speed
     supervisor.watch_trips(p.supervisor, boss, speed_share, s.yaw.mean_yaw_error, dt)
-    setpoints.want(p.setpoints, aim, 1.0, 1.0, m.demanded_power / t.rated_power)
+    setpoints.want(p.setpoints, aim, m.demanded_power / t.rated_power)
 
     steerable = p.pitch_yaw.enabled and s.ipc.first_harmonic and m.individual_pitch and _individual_loads(s)
     severe = s.pitch_actuators.failed or s.nacelle.grid_lost or s.speed_sensors.found & speed_sensors.UNDECIDED

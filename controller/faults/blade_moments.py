@@ -15,6 +15,7 @@ from rotorloop.blocks import change
 from rotorloop.blocks.change import WINDOW, Cusum, Flat, Glrt, Mean
 from rotorloop.blocks.declare import Array, array, channel, state
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.scalar import steps_in
 from rotorloop.faults.settings import Faults
 
 PERIOD, JUMP_SAMPLES = 0.02, 4
@@ -67,7 +68,7 @@ def _track(gains: Array, estimate: Array, value: float) -> float:
 
 @kernel
 def start(p: Faults, s: BladeMomentsState, dt: float) -> None:
-    s.steps = max(int(PERIOD / dt + 0.5), 1)
+    s.steps = steps_in(PERIOD, dt)
     for i in range(JUMP_SAMPLES):
         s.signature[i] = _track(p.moment_gains.values, s.sensors[0].estimate, 1.0)
     s.jump_variance = change.scale_signature(s.signature, JUMP_SAMPLES)

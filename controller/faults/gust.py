@@ -14,7 +14,7 @@ from rotorloop.blocks import change
 from rotorloop.blocks.change import WINDOW, Cusum, Glrt, Mean
 from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
-from rotorloop.blocks.scalar import clamp
+from rotorloop.blocks.scalar import clamp, steps_in
 
 PERIOD = 0.1
 SETTLING, LEARNING, MEMORY = 15.0, 15.0, 600.0  # s: before the turbulence is measured, then before a test, and kept
@@ -62,7 +62,7 @@ class GustState:
 
 @kernel
 def start(s: GustState, dt: float) -> None:
-    s.steps = max(int(PERIOD / dt + 0.5), 1)
+    s.steps = steps_in(PERIOD, dt)
     for i in range(WINDOW):
         s.signature[i] = ((i + 1) / WINDOW) ** 2  # as 1 - cos starts, up to 1 m/s
     change.scale_signature(s.signature, WINDOW)

@@ -23,7 +23,7 @@ from rotorloop.blocks import lag
 from rotorloop.blocks.declare import channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lag import Lag
-from rotorloop.blocks.scalar import clamp, unit_phasor
+from rotorloop.blocks.scalar import clamp, steps_in, unit_phasor
 
 SAMPLES = 240  # in one period: the search needs no more, whatever the host's step
 LEAST_SAMPLES = 24  # with fewer, a period moves the gain less
@@ -104,7 +104,7 @@ class ExtremumSeekingState:
 def start(p: ExtremumSeeking, s: ExtremumSeekingState, gain: float, speed: float, dt: float) -> None:
     s.learnt_gain = s.gain_in_force = clamp(gain, p.min_gain, p.max_gain) if p.enabled else gain
     if p.enabled:
-        s.steps, s.first_speed = max(int(p.period / SAMPLES / dt + 0.5), 1), speed
+        s.steps, s.first_speed = steps_in(p.period / SAMPLES, dt), speed
         h = s.steps * dt
         lag.start(s.smooth_power, p.period / 60, h, 0.0)
         lag.start(s.smooth_model, p.period / 60, h, 0.0)

@@ -19,7 +19,7 @@ from rotorloop.blocks import coleman, lag, table
 from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lag import Lag
-from rotorloop.blocks.scalar import clamp, magnitude
+from rotorloop.blocks.scalar import clamp, magnitude, share_that_fits
 from rotorloop.blocks.scheduled import POINTS, scheduled
 from rotorloop.blocks.table import Cursor
 
@@ -133,10 +133,8 @@ def step(
         jolt += size * (i + 1) ** 2
     rate, acceleration = travel * abs(rotor_speed), jolt * rotor_speed**2
 
-    s.ipc_share = 1.0
-    for asked, left in ((angle, min(rest[0], weight * p.max_amplitude)), (rate, rest[1]), (acceleration, rest[2])):
-        if asked * s.ipc_share > left:
-            s.ipc_share = left / asked
+    room = (min(rest[0], weight * p.max_amplitude), rest[1], rest[2])
+    s.ipc_share = share_that_fits((angle, rate, acceleration), room)
     # Growth stops at once, but shrinking takes rate itself, so it takes a moment. The limiter guards that moment.
     kept = 1.0
     if s.ipc_share < 1:

@@ -14,7 +14,7 @@ import math
 from rotorloop.blocks import coleman, table
 from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
-from rotorloop.blocks.scalar import magnitude
+from rotorloop.blocks.scalar import magnitude, share_that_fits
 from rotorloop.blocks.scheduled import POINTS, scheduled
 from rotorloop.blocks.table import Cursor
 
@@ -94,10 +94,7 @@ def step(
         felt = s.sharp[k] * (p.frequency.values[k] + rotor_speed)  # the frequency at which a blade moves with it
         angle, rate, acceleration = angle + value, rate + felt * value, acceleration + felt * felt * value
 
-    s.lqg_share = 1.0
-    for asked, left in ((magnitude(angle), rest[0]), (magnitude(rate), rest[1]), (magnitude(acceleration), rest[2])):
-        if asked * s.lqg_share > left:
-            s.lqg_share = left / asked
+    s.lqg_share = share_that_fits((magnitude(angle), magnitude(rate), magnitude(acceleration)), rest)
     if s.lqg_share < 1:
         kept = 1 - min(2 * unwind_share, 1.0) * (1 - s.lqg_share) if magnitude(angle) > 1e-12 else 0.0
         angle *= kept

@@ -26,10 +26,10 @@ class SetpointsState:
 
 
 @kernel
-def want(p: Setpoints, s: SetpointsState, power: float, speed: float, host_share: float) -> None:
-    """Set the shares to head for: the least of the file's, the host's, and the `power` and `speed` given."""
-    s.wanted_power = clamp(min(p.power, power, host_share if p.from_host and host_share > 0 else 1.0), 0.01, 1.0)
-    s.wanted_speed = clamp(p.speed * speed, 0.1, 1.1)
+def want(p: Setpoints, s: SetpointsState, host_share: float) -> None:
+    """Set the shares to head for: the file's, or the host's power where that is less."""
+    s.wanted_power = clamp(min(p.power, host_share if p.from_host and host_share > 0 else 1.0), 0.01, 1.0)
+    s.wanted_speed = clamp(p.speed, 0.1, 1.1)
 
 
 @kernel

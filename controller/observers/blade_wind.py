@@ -13,7 +13,7 @@ import math
 from rotorloop.blocks import kalman
 from rotorloop.blocks.declare import Array, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
-from rotorloop.blocks.scalar import clamp, unit_phasor, wrap
+from rotorloop.blocks.scalar import clamp, steps_in, unit_phasor, wrap
 from rotorloop.observers import blade_model
 from rotorloop.observers.blade_model import (
     ARGUMENTS,
@@ -81,7 +81,7 @@ class BladeWindState:
 
 @kernel
 def start(p: BladeWind, model: BladeModel, s: BladeWindState, dt: float) -> None:
-    s.steps = max(int(p.period / dt + 0.5), 1)
+    s.steps = steps_in(p.period, dt)
     s.lift_share = 1 - math.exp(-dt / max(model.lift_time, 1e-3))
 
 

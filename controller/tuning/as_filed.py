@@ -35,10 +35,6 @@ from rotorloop.turbine.operation import Point
 
 HARMONIC_LAWS = {1: ipc.CYCLIC, 2: ipc.CYCLIC, 3: "3p pitch"}
 _FADED_LAWS = {"fore-aft damper", optimiser.LQG, *HARMONIC_LAWS.values()}
-_POLAR = {  # a gain and its lead, which the controller interpolates as one complex number
-    **{f"ipc.gain_{n}p": f"ipc.lead_{n}p_deg" for n in HARMONIC_LAWS},
-    "lqg.gain": "lqg.lead_deg",
-}
 _SKIPPED = (optimiser, lqg, options, rotor_wind, blade_wind, esc, faults, stopping, yaw)
 _ROOM = np.radians(0.5)  # above the pitch stop; with less, the limiter leaves the faded laws nothing to work with
 
@@ -61,8 +57,8 @@ class AsFiled(Design):
                 stage.tune(self)
         self.values |= parameters
         self.delay = step / 2
-        if self["lqg.enabled"] and {1, 2} <= set(self.table("ipc.harmonics")):
-            self.laws[optimiser.LQG] = lqg.law  # its stage would design a law afresh, and enter it only if it is good
+        if lqg.in_use(self):
+            self.laws[optimiser.LQG] = lqg.law  # its stage would design a law afresh
 
     def back_off(self, stations: Sequence[Station], apply: Callable[[float], None]) -> None:
         apply(1.0)
@@ -70,7 +66,7 @@ class AsFiled(Design):
     def at(self, name: str, station: Station) -> float:
         if name in station.trial:
             return station.trial[name]
-        for gain, lead in _POLAR.items():
+        for gain, lead in optimiser.LEADS.items():  # the controller interpolates each pair as one complex number
             if name in (gain, lead):
                 value = self.complex_gain(gain, station.point.pitch)
                 return abs(value) if name == gain else cmath.phase(value)
@@ -80,7 +76,7 @@ class AsFiled(Design):
         return self.along(name, "schedule.pitch_deg")
 
     def complex_gain(self, name: str, pitch: float) -> complex:
-        gains = self._scheduled(name) * np.exp(1j * self._scheduled(_POLAR[name]))
+        gains = self._scheduled(name) * np.exp(1j * self._scheduled(optimiser.LEADS[name]))
         return complex(np.interp(pitch, self.table("schedule.pitch_deg"), gains))
 
     @property

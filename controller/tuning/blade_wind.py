@@ -13,7 +13,7 @@ MOMENT_NOISE, IN_PLANE_NOISE = 0.005, 0.01
 
 def tune(d: Design) -> None:
     machine, blade = d.machine, d.machine.blade
-    flow = bem.solve(machine, d.rated_wind, d.rated_speed, d.optimum.pitch)
+    flow = d.rated_flow
 
     def merged(values: Array, weights: Array) -> Array:
         return np.asarray(

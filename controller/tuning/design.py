@@ -12,7 +12,7 @@ from rotorloop.analysis.feedback import Feedback, close, parallel, series, trans
 from rotorloop.blocks.declare import Array, Vector
 from rotorloop.files import InputError
 from rotorloop.parameters.schema import KEYS, Value
-from rotorloop.turbine import linear
+from rotorloop.turbine import bem, linear
 from rotorloop.turbine.linear import System
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Optimum, Point, optimum
@@ -61,6 +61,11 @@ class Design:
     @cached_property
     def optimum(self) -> Optimum:
         return optimum(self.machine, self["actuator.min_angle_deg"])
+
+    @cached_property
+    def rated_flow(self) -> bem.Flow:
+        """The rotor's loads at rated wind, once the operating curve has found it."""
+        return bem.solve(self.machine, self.rated_wind, self.rated_speed, self.optimum.pitch)
 
     def __getitem__(self, name: str) -> float:
         return float(self.table(name)[0])

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from rotorloop.faults import blade_moments
 from rotorloop.tuning import fatigue
 from rotorloop.tuning.design import Design
-from rotorloop.turbine import bem, linear, operation
+from rotorloop.turbine import linear, operation
 
 CLASS_A = 0.16 / 0.14  # over class B
 CUT_OUT = 25.0
@@ -48,7 +48,7 @@ def _drift_density(d: Design) -> float:
 def tune(d: Design) -> None:
     """The detectors are tuned even while they are off, so that they can be switched on in the file."""
     machine, seconds = d.machine, 3600 * d["tuning.false_fault_hours"]
-    moment = float(bem.solve(machine, d.rated_wind, d.rated_speed, d.optimum.pitch).root_moment)
+    moment = float(d.rated_flow.root_moment)
     d.switch_off("faults.enabled")
     d.put("faults.moment_gains", _moment_gains())
     d.put("faults.moment_jump", 0.04 * moment)  # AeroDyn's unsteady models jump by half of this as they switch

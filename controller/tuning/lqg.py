@@ -27,6 +27,10 @@ PRICES, NOISES = (0.01, 0.03, 0.09, 0.27, 0.8, 2.4), (0.004, 0.012, 0.036, 0.1, 
 DEMAND_PRICE = 0.2  # on the demand itself, which rolls the law off ahead of the blades' higher modes
 
 
+def in_use(d: Design) -> bool:
+    return bool(d["lqg.enabled"]) and {1, 2} <= set(d.table("ipc.harmonics"))
+
+
 def law(d: Design, station: Station) -> System | None:
     if station.entry is None:
         return None
@@ -131,6 +135,6 @@ def tune(d: Design) -> None:
     else:
         _put(d, np.array([-1 + 0j]), np.zeros(1, complex))
     d.switch_off("lqg.enabled")
-    if not (scored and d["lqg.enabled"] and {1, 2} <= set(d.table("ipc.harmonics"))):
+    if not (scored and in_use(d)):
         del d.laws[optimiser.LQG]
         d.laws[ipc.CYCLIC] = integrators

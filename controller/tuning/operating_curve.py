@@ -64,7 +64,7 @@ def tune(d: Design) -> None:
     d.put("torque.gain", best.torque_gain / (d.gearing * ratio**2))
     d.put("torque.tip_speed_ratio", best.tip_speed_ratio)
     d.put("torque.min_speed_rpm", min(best.tip_speed_ratio * CUT_IN / machine.radius, 0.6 * d.rated_speed))
-    d.put("sensors.max_root_moment", 10 * bem.solve(machine, rated_wind, d.rated_speed, best.pitch).root_moment)
+    d.put("sensors.max_root_moment", 10 * d.rated_flow.root_moment)
     _least_pitch(d, best, rated_wind)
 
     for speed in (max(d["torque.min_speed_rpm"], 0.2 * d.rated_speed), d.rated_speed):

@@ -34,7 +34,7 @@ _GAINS = {
     "3p pitch": ("ipc.gain_3p",),
 }
 _SEARCH: Any = {"maxiter": 30, "ftol": 1e-4, "eps": 1e-5}
-_LEADS = {f"ipc.gain_{n}p": f"ipc.lead_{n}p_deg" for n in (1, 2, 3)} | {"lqg.gain": "lqg.lead_deg"}
+LEADS = {f"ipc.gain_{n}p": f"ipc.lead_{n}p_deg" for n in (1, 2, 3)} | {"lqg.gain": "lqg.lead_deg"}
 
 
 @dataclass(frozen=True)
@@ -86,21 +86,21 @@ class Problem:
                     yield Term(gain, rows, along, across)
 
     def _unit(self, name: str, gain: str, lead: float) -> Response:
-        trial = dict.fromkeys(_GAINS[name], 0.0) | {gain: 1.0} | ({_LEADS[gain]: lead} if gain in _LEADS else {})
+        trial = dict.fromkeys(_GAINS[name], 0.0) | {gain: 1.0} | ({LEADS[gain]: lead} if gain in LEADS else {})
         law = self.d.laws[name](self.d, replace(self.station, trial=trial))
         assert law is not None
         return law.response(self.station.feedback.frequency) @ selector(law.inputs, self.outputs) @ self.response
 
     def present(self) -> dict[str, float]:
         gains = [term.gain for term in self.terms]
-        return {key: self.d.at(key, self.station) for key in [*gains, *(_LEADS[g] for g in gains if g in _LEADS)]}
+        return {key: self.d.at(key, self.station) for key in [*gains, *(LEADS[g] for g in gains if g in LEADS)]}
 
     def evaluate(self, values: dict[str, float]) -> tuple[Figures, Array]:
         """Return the figures, and the modulus margin in each band of each loop and of all collective pitch together."""
         n = self.signals
         loop = np.zeros((len(self.response), n, n + 3), complex)
         for term in self.terms:
-            lead = values.get(_LEADS.get(term.gain, ""), 0.0)
+            lead = values.get(LEADS.get(term.gain, ""), 0.0)
             loop[:, term.rows] += values[term.gain] * (math.cos(lead) * term.along + math.sin(lead) * term.across)
         sensitivity = np.linalg.inv(np.eye(n) - loop[:, :, :n])
         demands = sensitivity @ loop[:, :, n:]
@@ -138,7 +138,7 @@ def _optimise(d: Design, station: Station, keys: Collection[str], guess: Array |
     if not free:
         return None
     lead_scale = start.get("fore_aft_damper.gain", 0) / d.machine.fore_aft.frequency
-    steps = {"fore_aft_damper.lead_gain": lead_scale} | dict.fromkeys(_LEADS.values(), 0.5)
+    steps = {"fore_aft_damper.lead_gain": lead_scale} | dict.fromkeys(LEADS.values(), 0.5)
     known: dict[bytes, tuple[float, Array]] = {}
 
     def values(x: Array) -> dict[str, float]:
@@ -184,4 +184,4 @@ def refine(d: Design, keys: Collection[str]) -> None:
 
 def tune(d: Design) -> None:
     d.put("tuning.pitch_rate_rms_deg_s", TRAVEL * d.rated_speed)
-    refine(d, [*(gain for gains in _GAINS.values() for gain in gains), *_LEADS.values()])
+    refine(d, [*(gain for gains in _GAINS.values() for gain in gains), *LEADS.values()])

@@ -19,7 +19,7 @@ def tune(d: Design) -> None:
     d.put("shutdown.longest", 2.5 * d["shutdown.ramp_time"])
     d.put("supervisor.start_ramp", 2.5 * d["shutdown.ramp_time"])
 
-    rated = bem.solve(machine, d.rated_wind, d.rated_speed, d.optimum.pitch)
+    rated = d.rated_flow
     d.put("predictive_stop.stage", 0.4 / mode.frequency)
     d.put("predictive_stop.urgency", 0.8 / d["shutdown.ramp_time"])
     d.put("predictive_stop.inertia", machine.inertia)

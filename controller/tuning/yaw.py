@@ -8,7 +8,6 @@ import numpy as np
 
 from rotorloop.analysis.feedback import gain_at
 from rotorloop.tuning.design import Design
-from rotorloop.turbine import bem
 
 FREQUENCY, DAMPING = 0.2, 1.0  # the frequency is over rated rotor speed
 
@@ -24,7 +23,4 @@ def tune(d: Design) -> None:
     d.switch_off("yaw.enabled")
     d.put("pitch_yaw.stiffness", mass * frequency**2)
     d.put("pitch_yaw.damping", mass * 2 * DAMPING * frequency)
-    d.put(
-        "pitch_yaw.max_moment",
-        0.4 * np.abs(bem.solve(machine, d.rated_wind, d.rated_speed, d.optimum.pitch).root_moment),
-    )
+    d.put("pitch_yaw.max_moment", 0.4 * np.abs(d.rated_flow.root_moment))
