@@ -34,7 +34,8 @@ int rl_check_whole(void *document, const int *lines, const int *headers, int las
         }
         if (key->like[0] >= 0) {
             int count = (int)((rl_list *)member(document, k))->count, wanted = (int)axes_length(document, key);
-            if (count != 1 && count != wanted)
+            int unused = !count && key->fallback && !strcmp(key->fallback, "[]");
+            if (count != 1 && count != wanted && !unused)
                 return rl_fail(error, lines[k], "%s has %d values, but needs one, or %d to match %s%s%s", key->name,
                                count, wanted, rl_keys[key->like[0]].name, key->like[1] < 0 ? "" : " by ",
                                key->like[1] < 0 ? "" : rl_keys[key->like[1]].name);

@@ -4,13 +4,18 @@ import argparse
 import os
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.metadata import version
+from pkgutil import iter_modules
 from typing import NoReturn
 
-from rotorloop.bindings.cli import analyze, build, campaign, check, demo, openfast, replay, simulate, tune
+from rotorloop.bindings import cli
 from rotorloop.files import InputError
 
-COMMANDS = (demo, tune, build, check, simulate, analyze, openfast, replay, campaign)
+_MODULES = (
+    import_module(f"{cli.__name__}.{found.name}") for found in iter_modules(cli.__path__) if found.name != "main"
+)
+COMMANDS = tuple(module for module in _MODULES if hasattr(module, "EXAMPLE"))
 
 
 class Parser(argparse.ArgumentParser):
