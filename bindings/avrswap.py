@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from rotorloop import notices
 from rotorloop import start as first_call
 from rotorloop import step as controller
 from rotorloop.blocks.jit import kernel
+from rotorloop.loops import support_series
 from rotorloop.records import Settings, State
 
-RECORDS = 128
-SWAP = np.dtype([("records", "f4", (RECORDS,))], align=True)
+RECORDS, ALL_RECORDS = 128, 3000  # of every host, and with OpenFAST's extension
+SWAP = np.dtype([("records", "f4", (ALL_RECORDS,))], align=True)
 
 # Indices into the array: one less than the record numbers of the Bladed and OpenFAST manuals.
 STATUS, TIME, STEP = 0, 1, 2
@@ -25,11 +27,13 @@ FORE_AFT_ACCELERATION, SIDE_ACCELERATION = 52, 53
 PITCH_OVERRIDE, TORQUE_OVERRIDE = 54, 55
 AZIMUTH, BLADES = 59, 60
 LOG_ROOM, LOG_START, LOG_NAMES_ROOM, LOG_COUNT = 61, 62, 63, 64
-AIR_DENSITY, ARRAY_SIZE = 94, 128
+AIR_DENSITY, FLAP_DEMAND, ARRAY_SIZE = 94, 119, 128
+CABLES, STRUCTURAL = 2600, 2800
+STRUCTURAL_RECORDS, STIFFNESS, DAMPING, FORCE = 25, 6, 9, 15  # of each channel, and places within them
 
 
 class Swap:
-    """A record of the type SWAP. Beyond record 71 the kernels read only spare moments, so an array may be shorter."""
+    """A record of the type SWAP. Only options touch records beyond 71, so a host's array may be shorter."""
 
     records: "np.ndarray[tuple[int], np.dtype[np.float32]]"
 
@@ -52,6 +56,30 @@ def _measure(p: Settings, s: State, swap: Swap) -> None:
 
 
 @kernel
+def _set_supports(p: Settings, s: State, swap: Swap) -> None:
+    records, at, own = swap.records, s.support_series, p.structural
+    if not records[ARRAY_SIZE] >= ALL_RECORDS:
+        s.notices |= 1 << notices.SHORT_ARRAY
+        return
+    width = p.cables.channels.count * p.cables.enabled
+    for i in range(width):
+        first = CABLES + 2 * (int(p.cables.channels.values[i]) - 1)
+        records[first] = support_series.read(at.cables, p.cables.length, width, i)
+        records[first + 1] = support_series.cable_rate(p.cables, at, i)
+    width = own.channels.count * own.enabled
+    for i in range(width):
+        first = STRUCTURAL + STRUCTURAL_RECORDS * (int(own.channels.values[i]) - 1)
+        records[first + FORCE] = support_series.read(at.structural, own.force_x, width, i)
+        records[first + FORCE + 1] = support_series.read(at.structural, own.force_y, width, i)
+        records[first + FORCE + 2] = support_series.read(at.structural, own.force_z, width, i)
+        for axis in range(3):
+            if own.stiffness.count:
+                records[first + STIFFNESS + axis] = support_series.read(at.structural, own.stiffness, width, i)
+            if own.damping.count:
+                records[first + DAMPING + axis] = support_series.read(at.structural, own.damping, width, i)
+
+
+@kernel
 def start(p: Settings, s: State, swap: Swap) -> None:
     _measure(p, s, swap)
     first_call.start(p, s)
@@ -68,5 +96,10 @@ def step(p: Settings, s: State, swap: Swap) -> None:
     records[COLLECTIVE_DEMAND], records[COLLECTIVE_RATE_DEMAND] = out.collective_demand, out.collective_rate_demand
     records[TORQUE_DEMAND] = out.torque_demand
     records[CONTACTOR], records[YAW_RATE_DEMAND] = not s.nacelle.grid_lost, out.yaw_rate_demand
-    records[BRAKE] = records[YAW_TORQUE] = 0
-    records[PITCH_OVERRIDE] = records[TORQUE_OVERRIDE] = 0
+    records[BRAKE] = out.brake
+    records[YAW_TORQUE] = records[PITCH_OVERRIDE] = records[TORQUE_OVERRIDE] = 0
+    if p.flaps.enabled:
+        for i in range(3):
+            records[FLAP_DEMAND + i] = out.flap_demand[i]
+    if p.cables.enabled or p.structural.enabled:
+        _set_supports(p, s, swap)

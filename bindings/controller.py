@@ -100,9 +100,10 @@ class Controller:
             return
         if swap[avrswap.STATUS] < 0.5:
             self.reset()
-        self._records[: len(swap)] = swap[: avrswap.RECORDS]
+        length = min(len(swap), avrswap.ALL_RECORDS)
+        self._records[:length] = swap[:length]
         self._advance()
-        swap[:_USED_RECORDS] = self._records[:_USED_RECORDS]
+        swap[:length] = self._records[:length]
 
     @property
     def channels(self) -> dict[str, float]:

@@ -46,6 +46,7 @@ def headers() -> dict[str, bytes]:
         f"enum {{ RL_STATE_SIZE = {dtype_of(State).itemsize}, RL_NOTICES_OFFSET = {members['notices'][0]}, "
         f"RL_LEARNT_GAIN_OFFSET = {members['esc.learnt_gain'][0]}, "
         f"RL_ESC_ENABLED_OFFSET = {schema.KEYS['esc.enabled'].offset}, "
+        f"RL_BLADES_OFFSET = {schema.KEYS['turbine.blades'].offset}, "
         f"RL_CHANNEL_COUNT = {len(CHANNELS)} }};\n"
         f"#define RL_SHORTEST_STEP {records.SHORTEST_STEP}\n#define RL_LONGEST_STEP {records.LONGEST_STEP}\n"
         + _macro("RL_STATE_TABLE", [f'{{"{name}", {offset}, {words}}},' for name, (offset, words) in members.items()])

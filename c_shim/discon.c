@@ -101,19 +101,26 @@ static void write_channels(float *swap) {
 }
 
 static int host_is_usable(const float *swap) {
-    int blades = whole(RECORD(61), 0);
     if (!(RECORD(3) >= (float)RL_SHORTEST_STEP && RECORD(3) <= (float)RL_LONGEST_STEP))
         return rl_fail(&host.error, 0, "the host's step (record 3) is %g s, but must be from %g to %g s",
                        (double)RECORD(3), RL_SHORTEST_STEP, RL_LONGEST_STEP);
-    if (blades != 0 && blades != 3)
-        return rl_fail(&host.error, 0, "the host's rotor has %d blades (record 61), but must have 3", blades);
     return 1;
+}
+
+static int rotor_matches(const float *swap) {
+    int blades = whole(RECORD(61), 0);
+    int64_t tuned;
+    memcpy(&tuned, (char *)host.instance.document + RL_BLADES_OFFSET, sizeof tuned);
+    if (blades == 0 || blades == tuned) return 1;
+    return rl_fail(&host.error, 0, "the host's rotor has %d blades (record 61), but turbine.blades is %d", blades,
+                   (int)tuned);
 }
 
 static int start(float *swap, char *names) {
     if (!*host.path) return rl_fail(&host.error, 0, "the host names no parameter file; in OpenFAST, set DLL_InFile");
     char *text = rl_read_text(host.path, RL_LARGEST_FILE, &host.error);
-    if (!text || !rl_configure(&host.instance, text, &host.error) || !host_is_usable(swap)) return 0;
+    if (!text || !rl_configure(&host.instance, text, &host.error) || !host_is_usable(swap) || !rotor_matches(swap))
+        return 0;
     rl_kernel_start(host.instance.document, host.instance.state, swap);
     host.log_count = 0;
     if (names) offer_channels(swap, names);

@@ -71,4 +71,8 @@ CHANGED_STEP = _declare(
     "the host's step (record 3) differs by over 10% from that of the first call, "
     "for which the filters and limits were set"
 )
+SHORT_ARRAY = _declare(
+    "the host's array (record 129) is too short for cable and structural set-points, so none is sent"
+)
+FAULTS = (1 << BLIND + 1) - 1 & ~(1 << GUST)
 PASSING = 1 << GUST | 1 << STORM  # cleared when they end, so that the next one is reported too

@@ -10,6 +10,10 @@ from rotorloop.loops import (
     drive,
     drive_train_damper,
     esc,
+    excitation,
+    farm,
+    fixed_pitch,
+    flaps,
     fore_aft_damper,
     gust_pitch,
     handover,
@@ -17,6 +21,7 @@ from rotorloop.loops import (
     limiter,
     lqg,
     min_pitch,
+    open_loop,
     pitch,
     predictive_stop,
     schedule,
@@ -24,6 +29,7 @@ from rotorloop.loops import (
     shutdown,
     side_damper,
     speed_filter,
+    support_series,
     torque,
     wake_mixing,
     yaw,
@@ -32,7 +38,7 @@ from rotorloop.observers import blade_model, blade_wind, rotor_wind, tower_motio
 from rotorloop.signals import Demands, Measurements
 
 # What the compiled controller is made of, besides the blocks: caches are keyed on these sources.
-SOURCES = ("signals", "faults", "observers", "supervisor", "loops", "records", "notices", "start", "step")
+SOURCES = ("signals", "faults", "observers", "supervisor", "loops", "records", "notices", "stages", "start", "step")
 SHORTEST_STEP, LONGEST_STEP = 1e-4, 0.25
 
 
@@ -54,6 +60,9 @@ class Settings:
     lqg: lqg.Lqg
     balancing: balancing.Balancing
     wake_mixing: wake_mixing.WakeMixing
+    fixed_pitch: fixed_pitch.FixedPitch
+    flaps: flaps.Flaps
+    excitation: excitation.Excitation
     fore_aft_damper: fore_aft_damper.ForeAftDamper
     side_damper: side_damper.SideDamper
     drive_train_damper: drive_train_damper.DriveTrainDamper
@@ -68,6 +77,9 @@ class Settings:
     tower_observer: tower_motion.TowerObserver
     blade_wind: blade_wind.BladeWind
     blade_model: blade_model.BladeModel
+    open_loop: open_loop.OpenLoop
+    cables: support_series.Cables
+    structural: support_series.Structural
 
 
 @state
@@ -111,4 +123,11 @@ class State:
     gust: gust.GustState
     gust_pitch: gust_pitch.GustPitchState
     tower_position: tower_position.TowerPositionState
+    as_three: Array = array(3)  # scratch, for values of two blades shown as three
+    farm: farm.FarmState
+    open_loop: open_loop.OpenLoopState
+    fixed_pitch: fixed_pitch.FixedPitchState
+    flaps: flaps.FlapsState
+    support_series: support_series.SupportSeriesState
     shutdown: shutdown.ShutdownState
+    excitation: excitation.ExcitationState

@@ -31,3 +31,5 @@ class Demands:
     collective_rate_demand: float
     torque_demand: float = channel("N m", "Generator torque demand")
     yaw_rate_demand: float = channel("rad/s", "Yaw rate demand")
+    flap_demand: Array = channel("-", "Flap demand of each blade, in the unit of the airfoil tables", 3)
+    brake: bool

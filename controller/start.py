@@ -5,13 +5,16 @@ import math
 from rotorloop import supervisor
 from rotorloop.blocks import coleman
 from rotorloop.blocks.jit import kernel
-from rotorloop.faults import blade_moments, gust, pitch_actuators, validity
+from rotorloop.faults import blade_moments, gust, pitch_actuators
 from rotorloop.loops import (
     avoidance,
     balancing,
     drive,
     drive_train_damper,
     esc,
+    excitation,
+    fixed_pitch,
+    flaps,
     fore_aft_damper,
     gust_pitch,
     handover,
@@ -21,7 +24,6 @@ from rotorloop.loops import (
     min_pitch,
     pitch,
     schedule,
-    setpoints,
     side_damper,
     speed_filter,
     torque,
@@ -30,6 +32,7 @@ from rotorloop.loops import (
 from rotorloop.observers import blade_wind, rotor_wind, tower_motion
 from rotorloop.records import Settings, State
 from rotorloop.signals import Measurements
+from rotorloop.stages import checks, supervision
 
 PITCHED = math.radians(1)  # this far above the least pitch, a turbine starts above rated
 PARKED_PITCH, PARKED_SPEED = math.radians(60), 0.3  # beyond this pitch and below this share of rated speed, parked
@@ -38,7 +41,7 @@ PARKED_PITCH, PARKED_SPEED = math.radians(60), 0.3  # beyond this pitch and belo
 @kernel
 def _fallback_pitch(p: Settings, raw: Measurements) -> float:
     """Return what stands in for a pitch that is lost at the first call: another blade's, or else feathered."""
-    for i in range(3):
+    for i in range(p.turbine.blades):
         if abs(raw.pitch[i]) <= math.pi:
             angle: float = raw.pitch[i]
             return angle
@@ -51,7 +54,7 @@ def start(p: Settings, s: State) -> None:
     t, m, out = p.turbine, s.validity.checked, s.demands
     s.dt = dt = s.raw.step
     coleman.spread(_fallback_pitch(p, s.raw), 0j, out.pitch_demand)
-    validity.step(p.sensors, s.validity, s.raw, out, 0, t.gear_ratio, dt)
+    checks.gate(p, s)
     limiter.start(p.actuator, s.limiter, m.pitch, dt)
     for i in range(3):
         out.pitch_demand[i] = s.limiter.blades[i].position
@@ -60,7 +63,7 @@ def start(p: Settings, s: State) -> None:
     out.collective_demand = angle
 
     aim = s.setpoints
-    setpoints.want(p.setpoints, aim, m.demanded_power / t.rated_power)
+    supervision.want(p, s)
     aim.power_setpoint, aim.speed_setpoint = aim.wanted_power, aim.wanted_speed
     torque.rate(p.torque, s.torque, t.rated_power / t.generator_efficiency, t.rated_speed, t.gear_ratio, t.rotor_radius)
     torque.aim(s.torque, aim.power_setpoint, aim.speed_setpoint)
@@ -80,11 +83,16 @@ def start(p: Settings, s: State) -> None:
     schedule.start(p.schedule, s.schedule, angle, dt)
     handover.start(p.handover, s.handover, s.torque.top_speed, max(angle - least, 0.0), s.torque.spare, dt)
     pitch.start(p.pitch, s.pitch, s.schedule.cursor, speed - s.handover.pitch_reference, angle, least)
-    ipc.start(p.ipc, s.ipc, m.root_moment, dt)
+    ipc.start(p.ipc, s.ipc, m.root_moment, t.blades, dt)
     if p.lqg.enabled:
         lqg.start(p.lqg, s.lqg, t.rated_speed, dt)
     if p.balancing.enabled:
         balancing.start(p.balancing, s.balancing)
+    if p.flaps.enabled:
+        flaps.start(p.flaps, s.flaps, m.root_moment, dt)
+    if p.excitation.enabled:
+        excitation.start(p.excitation, s.excitation, dt)
+    fixed_pitch.start(s.fixed_pitch, speed)
     avoidance.start(p.avoidance, s.avoidance, speed, t.gear_ratio)
     fore_aft_damper.start(p.fore_aft_damper, s.fore_aft_damper, dt)
     side_damper.start(p.side_damper, s.side_damper, dt)
@@ -95,7 +103,7 @@ def start(p: Settings, s: State) -> None:
     if p.faults.enabled:
         blade_moments.start(p.faults, s.blade_moments, dt)
         pitch_actuators.start(s.pitch_actuators, out.pitch_demand, p.actuator.frequency, p.actuator.damping, dt)
-    parked = angle > PARKED_PITCH and m.rotor_speed < PARKED_SPEED * t.rated_speed
+    parked = (angle > PARKED_PITCH or p.fixed_pitch.enabled) and m.rotor_speed < PARKED_SPEED * t.rated_speed
     supervisor.start(
         p.supervisor, s.supervisor, parked, m.hub_wind if m.hub_wind > 0 else p.supervisor.restart_wind, dt
     )

@@ -71,6 +71,7 @@ class Ratings:
     generator_efficiency: float = quantity(low=0.1, high=1, doc="Electrical power over the generator's shaft power")
     gearbox_efficiency: float = quantity(low=0.1, high=1, doc="The generator's shaft power over the rotor's")
     rotor_radius: float = quantity("m", low=0.1, high=1e3, doc="Distance from the rotor's apex to a blade tip")
+    blades: int = quantity(low=2, high=3, default=3, doc="Number of blades")
 
 
 @parameters

@@ -73,7 +73,7 @@ def _measure(m: Model, s: Plant, clock: Clock, swap: Swap) -> None:
     swap[avrswap.ELECTRICAL_POWER] = s.generator_torque * speed * m.generator_efficiency
     swap[avrswap.YAW_ERROR], swap[avrswap.HUB_WIND], swap[avrswap.AIR_DENSITY] = s.yaw_error, s.hub_wind, m.air_density
     swap[avrswap.FORE_AFT_ACCELERATION], swap[avrswap.SIDE_ACCELERATION] = s.acceleration[X], s.acceleration[Y]
-    swap[avrswap.HEADING] = s.heading
+    swap[avrswap.HEADING], swap[avrswap.BLADES] = s.heading, m.blades
     swap[avrswap.AZIMUTH] = s.position[AZIMUTH] % (2 * math.pi)
     for i in range(3):
         swap[avrswap.PITCH[i]] = s.blades[i].pitch
@@ -90,7 +90,7 @@ def _obey(s: Plant, clock: Clock, swap: Swap) -> None:
         demand = float(swap[avrswap.PITCH_DEMAND + i])
         if clock.step > clock.first_counted_step:
             clock.demand_rate_max = max(clock.demand_rate_max, abs(demand - s.blades[i].pitch_demand) / clock.dt)
-        s.blades[i].pitch_demand = demand
+        s.blades[i].pitch_demand, s.blades[i].flap = demand, swap[avrswap.FLAP_DEMAND + i]
 
 
 @kernel

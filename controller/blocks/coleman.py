@@ -30,3 +30,18 @@ def spread(common: float, cyclic: complex, values: Array) -> None:
     values[0] = common + cyclic.real
     values[1] = common - 0.5 * cyclic.real - SIN_120 * cyclic.imag
     values[2] = common - 0.5 * cyclic.real + SIN_120 * cyclic.imag
+
+
+@kernel
+def complete_pair(values: Array) -> None:
+    """Give two blades' values a third that leaves their mean as it is."""
+    values[2] = 0.5 * (values[0] + values[1])
+
+
+@kernel
+def as_three(values: Array, blades: int, three: Array) -> None:
+    """Fill in three values with the same mean and the same content at 1p. Two blades stand half a turn apart."""
+    if blades == 2:
+        spread(0.5 * (values[0] + values[1]), complex(values[0] - values[1], 0.0), three)
+    else:
+        three[0], three[1], three[2] = values[0], values[1], values[2]

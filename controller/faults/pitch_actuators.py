@@ -31,8 +31,8 @@ def start(s: PitchActuatorsState, pitch: Array, frequency: float, damping: float
 
 
 @kernel
-def step(p: Faults, s: PitchActuatorsState, demand: Array, pitch: Array, armed: bool, dt: float) -> None:
-    for i in range(3):
+def step(p: Faults, s: PitchActuatorsState, blades: int, demand: Array, pitch: Array, armed: bool, dt: float) -> None:
+    for i in range(blades):
         biquad.step(s.stated[i], demand[i])
         biquad.step(s.slow[i], demand[i])
         low, high = min(demand[i], s.stated[i].low, s.slow[i].low), max(demand[i], s.stated[i].low, s.slow[i].low)

@@ -11,7 +11,6 @@ from rotorloop.blocks import coleman
 from rotorloop.blocks.declare import Array, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import magnitude
-from rotorloop.signals import Measurements
 
 
 class Source(IntEnum):
@@ -47,11 +46,13 @@ def start(p: Balancing, s: BalancingState) -> None:
 
 
 @kernel
-def step(p: Balancing, s: BalancingState, m: Measurements, turn: complex, weight: float, dt: float) -> complex:
-    """Return the trim as a phasor over the blades. It holds while `weight` is zero."""
-    excess = coleman.phasor(m.root_moment) * (1 / p.moment_per_pitch)
+def step(
+    p: Balancing, s: BalancingState, moments: Array, sway: float, turn: complex, weight: float, dt: float
+) -> complex:
+    """Return the trim as a phasor over the blades. It holds while `weight` is zero. `sway` is an acceleration."""
+    excess = coleman.phasor(moments) * (1 / p.moment_per_pitch)
     if p.source == Source.TOWER.value:
-        excess = (-2 * m.side_acceleration * turn.conjugate() * complex(s.inverse[0], s.inverse[1])).conjugate()
+        excess = (-2 * sway * turn.conjugate() * complex(s.inverse[0], s.inverse[1])).conjugate()
     smooth = complex(s.smooth[0], s.smooth[1])
     smooth += min(6 * dt / p.time, 1.0) * (weight * excess - smooth)
     trim = complex(s.phasor[0], s.phasor[1]) + dt / p.time * smooth

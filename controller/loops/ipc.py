@@ -74,15 +74,16 @@ def _tabulate(s: IndividualPitchState, harmonic: int, gain: Vector, lead: Vector
 
 
 @kernel
-def start(p: IndividualPitch, s: IndividualPitchState, moments: Array, dt: float) -> None:
+def start(p: IndividualPitch, s: IndividualPitchState, moments: Array, blades: int, dt: float) -> None:
+    """Two blades get the first harmonic alone."""
     for i in range(p.harmonics.count):
         if p.harmonics.values[i] == 1:
             s.first_harmonic = True
             _tabulate(s, 1, p.gain_1p, p.lead_1p, dt)
-        elif p.harmonics.values[i] == 2:
+        elif p.harmonics.values[i] == 2 and blades == 3:
             s.second_harmonic = True
             _tabulate(s, 2, p.gain_2p, p.lead_2p, dt)
-        else:
+        elif blades == 3:
             _tabulate(s, 3, p.gain_3p, p.lead_3p, dt)
     s.active = p.harmonics.count > 0
     s.unwind_share = 1 - math.exp(-dt / p.unwind_time)

@@ -26,9 +26,10 @@ class SetpointsState:
 
 
 @kernel
-def want(p: Setpoints, s: SetpointsState, host_share: float) -> None:
-    """Set the shares to head for: the file's, or the host's power where that is less."""
-    s.wanted_power = clamp(min(p.power, host_share if p.from_host and host_share > 0 else 1.0), 0.01, 1.0)
+def want(p: Setpoints, s: SetpointsState, host_share: float, farm_share: float) -> None:
+    """Set the shares to head for: the file's, or the host's or the farm's power where that is less."""
+    allowed = min(host_share if p.from_host and host_share > 0 else 1.0, farm_share if farm_share > 0 else 1.0)
+    s.wanted_power = clamp(min(p.power, allowed), 0.01, 1.0)
     s.wanted_speed = clamp(p.speed, 0.1, 1.1)
 
 

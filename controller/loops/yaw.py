@@ -51,17 +51,22 @@ def start(p: Yaw, s: YawState, error: float, heading: float, dt: float) -> None:
 
 
 @kernel
-def step(p: Yaw, by_pitch: PitchYaw, s: YawState, error: float, heading: float, failed: bool, dt: float) -> float:
-    """Return the yaw rate. The filters work on the wind's direction, so the nacelle's turn reaches them at once."""
+def step(
+    p: Yaw, by_pitch: PitchYaw, s: YawState, error: float, heading: float, steer: float, failed: bool, dt: float
+) -> float:
+    """Return the yaw rate. The filters work on the wind's direction, so the nacelle's turn reaches them at once.
+
+    `steer` adds to the yaw error that is aimed for.
+    """
     turned, s.heading = wrap(heading - s.heading), heading
     s.error.output -= turned
     s.quick_error.output -= turned
     s.mean_yaw_error = lag.step(s.error, s.error.output + wrap(error - s.error.output))
-    quick, rate = lag.step(s.quick_error, error) - p.offset, lag.step(s.rate, turned / dt)
+    quick, rate = lag.step(s.quick_error, error) - p.offset - steer, lag.step(s.rate, turned / dt)
     if failed and by_pitch.enabled:
         wanted = by_pitch.stiffness * quick - by_pitch.damping * rate
         s.yaw_moment_demand = clamp(wanted, -by_pitch.max_moment, by_pitch.max_moment)
-    off = wrap(s.mean_yaw_error - p.offset)
+    off = wrap(s.mean_yaw_error - p.offset - steer)
     if failed or not p.enabled or off * s.turning < 0:
         s.turning = 0.0
     elif abs(off) > p.dead_band:

@@ -70,7 +70,7 @@ def _shadow(m: Model, radius: float, sine: float, cosine: float, deflection: flo
 def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float, wake_dt: float) -> None:
     """Set blade i's section forces. Its lift advances by `dt`, and its far slower wake by `wake_dt`, which may be 0."""
     b, own, q, v = m.blade, s.blades[i], s.position, s.velocity
-    azimuth = q[AZIMUTH] + i * 2 * math.pi / 3
+    azimuth = q[AZIMUTH] + i * 2 * math.pi / m.blades
     sine, cosine = math.sin(azimuth), math.cos(azimuth)
     turned_sine, turned_cosine = math.sin(own.pitch + b.mode_twist), math.cos(own.pitch + b.mode_twist)
     place = azimuth / (2 * math.pi) % 1.0 * SPOKES
@@ -117,15 +117,16 @@ def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float, wake_dt: float
         n = min(max(int(at), 0), POLAR_POINTS - 2)
         pressure = 0.5 * m.air_density * b.chord[k] * b.width[k] * speed
         lift = pressure * (b.polar[k, n, 0] + (at - n) * (b.polar[k, n + 1, 0] - b.polar[k, n, 0]))
+        lift += pressure * b.flap_lift[k] * own.flap
         drag = pressure * (b.polar[k, n, 1] + (at - n) * (b.polar[k, n + 1, 1] - b.polar[k, n, 1]))
         own.normal_force[k] = lift * along + drag * through
         own.tangential_force[k] = lift * through - drag * along
         if wake_dt == 0:
             continue
 
-        exponent = 1.5 * (b.tip_radius - r) * speed / (r * max(abs(through), 1e-3))
+        exponent = 0.5 * m.blades * (b.tip_radius - r) * speed / (r * max(abs(through), 1e-3))
         loss = 1.0 if exponent > 7 else 2 / math.pi * math.acos(math.exp(-exponent))
-        annulus, stream = m.air_density * math.pi * r * b.width[k] / 3, max(free, 1.0)
+        annulus, stream = m.air_density * math.pi * r * b.width[k] / m.blades, max(free, 1.0)
         own.induced[k] += wake_share * (
             stream * _induction(lift * along / (annulus * stream**2), loss) - own.induced[k]
         )

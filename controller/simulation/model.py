@@ -34,6 +34,7 @@ class BladeModel:
     mass: Array = array(SECTIONS)
     prebend_slope: Array = array(SECTIONS)
     flap_slope: Array = array(SECTIONS)
+    flap_lift: Array = array(SECTIONS)
     shape: Array = array(2, SECTIONS)  # flap, then edge, here and below
     polar: Array = array(SECTIONS, POLAR_POINTS, 2)
     root_radius: float
@@ -53,6 +54,7 @@ class BladeModel:
 @state
 class Model:
     blade: BladeModel
+    blades: int
     towers: list[Tower] = array(2)
     mass: Array = array(FREEDOMS, FREEDOMS)  # the part that does not change
     cone: float
@@ -78,6 +80,7 @@ class BladeState:
     pitch: float
     pitch_rate: float
     pitch_demand: float
+    flap: float  # the angle of its trailing edge
     pitch_offset: float  # of the blade from its actuator
     imbalance: float  # extra first moment of mass
     driven: bool  # whether a fault has taken over the actuator, which then keeps `pitch_rate`
@@ -128,6 +131,7 @@ def make_model(machine: Machine, actuator_frequency: float, actuator_damping: fl
         model["blade"],
         **{name: getattr(blade, name) for name in shared},
         flap_slope=blade.flap.slope,
+        flap_lift=blade.flap_lift,
         shape=shape,
         polar=np.stack([blade.lift, blade.drag], axis=-1),
         first_moment=blade.mass @ blade.radius,
@@ -152,6 +156,7 @@ def make_model(machine: Machine, actuator_frequency: float, actuator_damping: fl
     _fill(
         model,
         mass=mass,
+        blades=machine.blades,
         cone=machine.cone,
         tilt=machine.nacelle.tilt,
         overhang=machine.nacelle.overhang,

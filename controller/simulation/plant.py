@@ -35,7 +35,7 @@ def _solve(matrix: Array, vector: Array) -> None:
 @kernel
 def _directions(m: Model, s: Plant, i: int) -> tuple[float, float, tuple[float, float], tuple[float, float]]:
     """Return the sine and cosine of blade i's azimuth, and how far its two modes move it downwind and forwards."""
-    azimuth, angle = s.position[AZIMUTH] + i * 2 * math.pi / 3, s.blades[i].pitch + m.blade.mode_twist
+    azimuth, angle = s.position[AZIMUTH] + i * 2 * math.pi / m.blades, s.blades[i].pitch + m.blade.mode_twist
     return math.sin(azimuth), math.cos(azimuth), (math.cos(angle), -math.sin(angle)), (math.sin(angle), math.cos(angle))
 
 
@@ -88,7 +88,7 @@ def _finish_loads(m: Model, s: Plant) -> None:
     nod, roll = m.towers[0].slope, m.towers[1].slope
     s.tilt_moment = s.yaw_moment = 0.0
     thrust = sideways = 0.0
-    for i in range(3):
+    for i in range(m.blades):
         own = s.blades[i]
         sine, cosine, out, lead = _directions(m, s, i)
         own.root_moment -= a[X] * ((1 + nod * m.hub_z) * b.arm_mass + nod * cosine * b.arm_moment)
@@ -131,7 +131,7 @@ def evaluate(m: Model, s: Plant, grid: Grid, direction: Array, dt: float) -> Non
     slow = s.steps % SLOW_STEPS == 0
     if slow:
         aerodynamics.observe(m, s, grid, direction)
-    for i in range(3):
+    for i in range(m.blades):
         aerodynamics.load_blade(m, s, i, grid, dt, SLOW_STEPS * dt if slow else 0.0)
         _add_blade(m, s, i)
     _solve(s.mass, force)

@@ -10,6 +10,7 @@ import numpy as np
 from rotorloop.analysis.feedback import Feedback
 from rotorloop.analysis.model import Model, built_in
 from rotorloop.blocks.declare import Array, Vector
+from rotorloop.files import InputError
 from rotorloop.loops.lqg import SPEED_BAND
 from rotorloop.parameters.schema import KEYS
 from rotorloop.parameters.values import Parameters
@@ -17,6 +18,8 @@ from rotorloop.tuning import (
     blade_wind,
     esc,
     faults,
+    fixed_pitch,
+    flaps,
     ipc,
     lqg,
     optimiser,
@@ -35,7 +38,7 @@ from rotorloop.turbine.operation import Point
 
 HARMONIC_LAWS = {1: ipc.CYCLIC, 2: ipc.CYCLIC, 3: "3p pitch"}
 _FADED_LAWS = {"fore-aft damper", optimiser.LQG, *HARMONIC_LAWS.values()}
-_SKIPPED = (optimiser, lqg, options, rotor_wind, blade_wind, esc, faults, stopping, yaw)
+_SKIPPED = (optimiser, lqg, options, rotor_wind, blade_wind, esc, faults, stopping, yaw, flaps, fixed_pitch)
 _ROOM = np.radians(0.5)  # above the pitch stop; with less, the limiter leaves the faded laws nothing to work with
 
 
@@ -49,6 +52,8 @@ class AsFiled(Design):
     """A design whose values are the file's, with gain tables read between their entries as the controller does."""
 
     def __init__(self, machine: Machine, parameters: Parameters, step: float) -> None:
+        if parameters["turbine.blades"] != 3 or parameters["fixed_pitch.enabled"]:
+            raise InputError("the analysis needs a rotor of three blades that pitch")
         # The stages that enter a law run for that alone. They make tables of their own, which the file's then replace.
         tables = {name for name, key in KEYS.items() if key.field.kind is Vector and not key.field.whole}
         super().__init__(machine, {name: value for name, value in parameters.items() if name not in tables})

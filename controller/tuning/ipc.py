@@ -3,6 +3,7 @@
 In the fixed frame, with m = moment_cos - j moment_sin and the cyclic pitch likewise, the 1p law is g1 / s and the 2p
 law conj(g2) / (s + 3 j W), where g = gain exp(j lead) and W is the rotor speed. The 3p law is the real part of
 2 g3 / (s - 3 j W) on the mean moment. With g = -bandwidth / plant, each closes to a first-order loop of that bandwidth.
+Two blades cannot tell a forward whirl from a backward one, so their 1p law has the image conj(g1) / (s + 2 j W).
 """
 
 import cmath
@@ -12,6 +13,7 @@ from functools import partial
 import numpy as np
 
 from rotorloop.analysis.feedback import gain_at, parallel, series, transfer
+from rotorloop.files import InputError
 from rotorloop.tuning.design import Design, Station
 from rotorloop.turbine.linear import MOMENT, PITCH, System
 
@@ -26,12 +28,17 @@ def rotation(z: complex) -> np.ndarray[tuple[int, int], np.dtype[np.float64]]:
     return np.array([[z.real, z.imag], [-z.imag, z.real]])
 
 
+def _whirl(pole: complex, gain: complex) -> System:
+    return System(rotation(pole), rotation(gain), np.eye(2), np.zeros((2, 2)), MOMENT[1:], PITCH[1:])
+
+
 def _harmonic(d: Design, station: Station, n: int) -> System:
     gain = cmath.rect(d.at(f"ipc.gain_{n}p", station), d.at(f"ipc.lead_{n}p_deg", station))
     passing = 3j * station.point.speed
+    if n == 1 and d.machine.blades == 2:
+        return parallel([_whirl(0j, gain), _whirl(-2j * station.point.speed, gain.conjugate())])
     if n < 3:
-        pole, gain = (0j, gain) if n == 1 else (-passing, gain.conjugate())
-        return System(rotation(pole), rotation(gain), np.eye(2), np.zeros((2, 2)), MOMENT[1:], PITCH[1:])
+        return _whirl(0j, gain) if n == 1 else _whirl(-passing, gain.conjugate())
     resonator = System(
         rotation(passing), rotation(2 * gain)[:, :1], np.eye(2)[:1], np.zeros((1, 1)), ("washed",), PITCH[:1]
     )
@@ -59,9 +66,11 @@ def _apply(d: Design, station: Station, gains: dict[int, float], scale: float) -
 
 def tune(d: Design) -> None:
     """A harmonic that is not in use is tuned too, so that it can be switched on in the file."""
-    d.put("ipc.harmonics", RECOMMENDED)
+    d.put("ipc.harmonics", RECOMMENDED if d.machine.blades == 3 else () if d.machine.teeters else (1,))
     d.put("ipc.washout_time", 1 / d.rated_speed)
     used = sorted({int(n) for n in d.table("ipc.harmonics")})
+    if d.machine.blades == 2 and set(used) - {1}:
+        raise InputError("ipc.harmonics: a rotor of two blades takes [1] or []")
     cyclic = [n for n in used if n < 3]
     gains: list[dict[int, float]] = [{} for _ in d.above_rated]
     for n in (1, 2, 3):

@@ -19,6 +19,12 @@ def _ratings(d: Design) -> None:
     d.put("turbine.generator_efficiency", train.generator_efficiency)
     d.put("turbine.gearbox_efficiency", train.gearbox_efficiency)
     d.put("turbine.rotor_radius", d.machine.radius)
+    d.put("turbine.blades", d.machine.blades)
+    if d["turbine.blades"] != d.machine.blades:
+        raise InputError(f"turbine.blades is {d['turbine.blades']:g}, but the deck's rotor has {d.machine.blades}")
+    if d.machine.blades != 3:  # each of these takes three
+        for section in ("blade_wind", "tower_observer"):
+            d.switch_off(f"{section}.enabled")
     d.put("torque.max_torque", 1.1 * d.rated_torque)
     d.put("torque.max_rate", 0.9 * d.rated_torque)
     d.put("sensors.max_rotor_speed_rpm", 3 * d.rated_speed)

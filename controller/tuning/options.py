@@ -11,6 +11,7 @@ from rotorloop.tuning.design import Design
 TRIM_TURNS = 20
 STROUHAL, MIXING_WIND = 0.3, 0.7  # the wind is over rated wind
 HALF_BAND = 0.08
+SCRIPTED = ("open_loop", "cables", "structural")  # on where the user sets any of their keys
 
 
 def _balancing(d: Design) -> None:
@@ -31,12 +32,16 @@ def _balancing(d: Design) -> None:
 
 
 def tune(d: Design) -> None:
+    for section in SCRIPTED:
+        if not any(name.startswith(f"{section}.") for name in d.fixed):
+            d.switch_off(f"{section}.enabled")
+    d.switch_off("excitation.enabled")
     _balancing(d)
     d.switch_off("wake_mixing.enabled")
     d.put("wake_mixing.frequency_hz", 2 * math.pi * STROUHAL * MIXING_WIND * d.rated_wind / (2 * d.machine.radius))
 
     tower = d.machine.side.frequency
-    resonant = tower if tower < d.rated_speed else tower / 3
+    resonant = tower if tower < d.rated_speed else tower / d.machine.blades
     low, high = np.minimum(resonant * np.array([1 - HALF_BAND, 1 + HALF_BAND]), d.rated_speed * np.array([0.8, 0.95]))
     d.switch_off("avoidance.enabled")
     d.put("avoidance.low_speed_rpm", low)

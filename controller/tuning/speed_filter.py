@@ -9,7 +9,7 @@ from rotorloop.turbine.linear import System
 def tune(d: Design) -> None:
     mode = drive_train_damper.mode(d)
     d.put("speed_filter.corner_hz", 7 * d.rated_speed)
-    d.put("speed_filter.notches_hz", [3 * d.rated_speed, *([abs(mode[0])] if mode else [])])
+    d.put("speed_filter.notches_hz", [d.machine.blades * d.rated_speed, *([abs(mode[0])] if mode else [])])
 
 
 def model(d: Design) -> System:

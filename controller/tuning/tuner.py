@@ -10,6 +10,8 @@ from rotorloop.tuning import (
     drive_train_damper,
     esc,
     faults,
+    fixed_pitch,
+    flaps,
     fore_aft_damper,
     ipc,
     lqg,
@@ -47,6 +49,8 @@ STAGES = (
     faults,
     stopping,
     yaw,
+    flaps,
+    fixed_pitch,
 )
 
 

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from rotorloop.blocks.declare import Array
 from rotorloop.turbine.blade import ANGLES
-from rotorloop.turbine.machine import BLADES, Machine
+from rotorloop.turbine.machine import Machine
 
 
 @dataclass(frozen=True)
@@ -32,11 +32,13 @@ class Flow:
 
     @property
     def torque(self) -> Array:
-        return np.asarray(BLADES * math.cos(self.machine.cone) * self.tangential_force @ self.machine.blade.radius)
+        return np.asarray(
+            self.machine.blades * math.cos(self.machine.cone) * self.tangential_force @ self.machine.blade.radius
+        )
 
     @property
     def thrust(self) -> Array:
-        return np.asarray(BLADES * math.cos(self.machine.cone) * self.normal_force.sum(axis=-1))
+        return np.asarray(self.machine.blades * math.cos(self.machine.cone) * self.normal_force.sum(axis=-1))
 
     @property
     def root_moment(self) -> Array:
@@ -76,9 +78,9 @@ def solve(machine: Machine, wind: ArrayLike, speed: ArrayLike, pitch: ArrayLike)
     winds, speeds, pitches = (np.asarray(x, float)[..., None] for x in np.broadcast_arrays(wind, speed, pitch))
     axial = winds * math.cos(machine.nacelle.tilt) * math.cos(machine.cone) * np.ones_like(blade.radius)
     turning = np.maximum(speeds, 1e-3) * blade.radius * math.cos(machine.cone)
-    solidity = BLADES * blade.chord / (2 * math.pi * blade.radius)
-    to_tip = 0.5 * BLADES * (blade.tip_radius - blade.radius) / blade.radius
-    to_hub = 0.5 * BLADES * (blade.radius - blade.root_radius) / max(blade.root_radius, 1e-3)
+    solidity = machine.blades * blade.chord / (2 * math.pi * blade.radius)
+    to_tip = 0.5 * machine.blades * (blade.tip_radius - blade.radius) / blade.radius
+    to_hub = 0.5 * machine.blades * (blade.radius - blade.root_radius) / max(blade.root_radius, 1e-3)
 
     def loading(inflow: Array) -> tuple[Array, Array, Array]:
         sine, cosine = np.sin(inflow), np.cos(inflow)

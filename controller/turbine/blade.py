@@ -20,6 +20,8 @@ class Planform:
     twist: Array
     polars: list[Array]
     prebend: Array
+    flap_lift: Array | None = None  # rise of each node's lift coefficient for a unit flap angle
+    flap_range: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,8 @@ class Blade:
     mode_twist: float
     flap: BladeMode
     edge: BladeMode
+    flap_lift: Array  # of a trailing-edge flap, as in `Planform`
+    flap_range: float
 
     @property
     def inertia(self) -> float:
@@ -125,4 +129,6 @@ def make_blade(root: float, tip: float, planform: Planform, beam: Beam) -> Blade
         mode_twist=float(np.interp(x, beam.fraction, beam.twist) @ tip_motion / tip_motion.sum()),
         flap=_mode(beam, 0, root, length, centres),
         edge=_mode(beam, 1, root, length, centres),
+        flap_lift=0 * span if planform.flap_lift is None else np.interp(span, planform.span, planform.flap_lift),
+        flap_range=planform.flap_range,
     )

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
-from rotorloop.turbine.blade import Beam, Planform, make_blade
-from rotorloop.turbine.deck_file import DeckFile, words
-from rotorloop.turbine.machine import BLADES, DriveTrain, Machine, Nacelle
+from rotorloop.turbine.airfoils import read_planform
+from rotorloop.turbine.blade import Beam, make_blade
+from rotorloop.turbine.deck_file import DeckFile
+from rotorloop.turbine.machine import DriveTrain, Machine, Nacelle
 from rotorloop.turbine.substructure import read_foundations
 from rotorloop.turbine.tower import Column, Foundation
 
@@ -22,54 +22,6 @@ def _shape(file: DeckFile, name: str) -> Polynomial:
     if abs(sum(coefficients) - 1) > 0.05:
         raise file.error(file.place(f"{name}(2)"), f"the coefficients of {name} must add up to 1")
     return Polynomial([0, 0, *coefficients])
-
-
-def _capped(polar: Array, file: DeckFile) -> Array:
-    """AeroDyn's Beddoes-Leishman models give no more lift, even in steady flow, than the attached-flow line."""
-    slope = file.number("C_nalpha", default=0.0) if file.flag("InclUAdata", False) else 0.0
-    if slope > 0 and file.has("alpha0"):
-        line = slope * (polar[:, 0] - math.radians(file.number("alpha0", default=0.0)))
-        polar[:, 1] = np.where((np.abs(polar[:, 0]) < 0.5) & (line > 0), np.minimum(polar[:, 1], line), polar[:, 1])
-    return polar
-
-
-def _is_beddoes_leishman(aero: DeckFile) -> bool:
-    if aero.has("UA_Mod"):
-        return aero.number("UA_Mod") in (2, 3)
-    return aero.number("AFAeroMod", default=1) == 2 and aero.number("UAMod", default=0) in (2, 3)
-
-
-def _polar(file: DeckFile, columns: list[int]) -> Array:
-    """The first table of an airfoil file, which may stand in a file of its own behind an @."""
-    after, count = file.place("NumAlf"), file.count("NumAlf")
-    for index in range(after + 1, min(after + 5, len(file.lines))):
-        if file.lines[index].lstrip().startswith("@"):
-            file, after = file.named_at(index, words(file.lines[index])[0]), -1
-            break
-    return file.numbers(after, count, columns, "the polar") * [math.pi / 180, 1, 1]
-
-
-def _planform(aero: DeckFile) -> Planform:
-    file = aero.file("ADBlFile(1)")
-    headings = ("BlSpn", "BlChord", "BlTwist", "BlCrvAC", "BlAFID")
-    span, chord, twist, prebend, airfoils = file.table("NumBlNds", *headings, positive=("BlSpn", "BlChord"))
-    count = aero.count("NumAFfiles")
-    if airfoils.min() < 1 or airfoils.max() > count:
-        raise file.error(
-            file.place("NumBlNds"), f"BlAFID must be from 1 to {count}, the NumAFfiles of {aero.path.name}"
-        )
-    named = [(i, words(aero.lines[i])) for i in range(aero.place("AFNames"), len(aero.lines))]
-    named = [(i, row) for i, row in named if row and not row[0].startswith("!")]
-    if len(named) < count:
-        raise aero.error(len(aero.lines) - 1, f"the file is cut off: AFNames has {len(named)} of its {count} names")
-    columns = [int(aero.number(f"InCol_{name}", 1, 20)) - 1 for name in ("Alfa", "Cl", "Cd")]
-    polars = {}
-    for n in {int(a) - 1 for a in airfoils}:
-        airfoil = aero.named_at(named[n][0], named[n][1][0])
-        polars[n] = (
-            _capped(_polar(airfoil, columns), airfoil) if _is_beddoes_leishman(aero) else _polar(airfoil, columns)
-        )
-    return Planform(span, chord, np.radians(twist), [polars[int(a) - 1] for a in airfoils], prebend)
 
 
 def _beam(structure: DeckFile) -> Beam:
@@ -152,10 +104,12 @@ def read_machine(path: Path) -> Machine:
         if main.number(switch) not in allowed:
             raise main.error(main.place(switch), f"{switch} = {main.text(switch)}, but tuning needs {need}")
     structure, aero = main.file("EDFile"), main.file("AeroFile")
-    if structure.number("NumBl") != BLADES:
-        raise structure.error(structure.place("NumBl"), f"NumBl = {structure.text('NumBl')}, but it must be {BLADES}")
+    if structure.number("NumBl") not in (2, 3):
+        raise structure.error(structure.place("NumBl"), f"NumBl = {structure.text('NumBl')}, but it must be 2 or 3")
 
     notes = []
+    if structure.number("NumBl") == 2 and structure.flag("TeetDOF", False):
+        notes.append("The hub teeters, but is modelled as rigid, so individual pitch is off.")
     if main.number("CompElast") == 2:
         notes.append("The blades are modelled from the ElastoDyn blade file, not from BeamDyn's: torsion is left out.")
     root = structure.number("HubRad", 0, 100)
@@ -166,7 +120,7 @@ def read_machine(path: Path) -> Machine:
     nacelle_mass, bearing_mass = structure.number("NacMass", TINY), structure.number("YawBrMass", 0)
     share = nacelle_mass / (nacelle_mass + bearing_mass)
     machine = Machine(
-        blade=make_blade(root, tip, _planform(aero), _beam(structure)),
+        blade=make_blade(root, tip, read_planform(aero), _beam(structure)),
         cone=math.radians(structure.number("PreCone(1)", -45, 45)),
         flexible_edge=structure.flag("EdgeDOF", True) or main.number("CompElast") == 2,
         drive_train=_drive_train(main, structure),
@@ -188,6 +142,8 @@ def read_machine(path: Path) -> Machine:
         air_density=aero.number("AirDens", 0.1, 2000, default=main.number("AirDens", 0.1, 2000, default=1.225)),
         start_speed=structure.number("RotSpeed") * math.pi / 30,
         floating=main.number("CompMooring", default=0) != 0,
+        blades=structure.count("NumBl"),
+        teeters=structure.number("NumBl") == 2 and structure.flag("TeetDOF", False),
         notes=tuple(notes),
     )
     try:

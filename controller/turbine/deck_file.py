@@ -1,5 +1,6 @@
 """One OpenFAST input file, read by name so that the version's order of lines does not matter."""
 
+import copy
 import math
 import re
 from collections.abc import Iterator
@@ -66,6 +67,16 @@ class DeckFile:
             raise InputError(f"{self.path}: {name} is missing; the file ends at line {last}")
         places = self._places[_plain(name)]
         return next((i for i in places if i > 1), places[0])
+
+    def parts(self, name: str) -> Iterator["DeckFile"]:
+        """Yield the file as it reads from each line that sets `name` up to the next such line."""
+        self.place(name)
+        starts = self._places[_plain(name)]
+        for start, end in zip(starts, [*starts[1:], len(self.lines)], strict=True):
+            part = copy.copy(self)
+            inside = {key: [i for i in places if start <= i < end] for key, places in self._places.items()}
+            part._places = {key: places for key, places in inside.items() if places}
+            yield part
 
     def text(self, name: str) -> str:
         return unquote(words(self.lines[self.place(name)])[0])

@@ -3,6 +3,7 @@
 The degrees of freedom are the tower's fore-aft and side-side modes, the azimuth, the shaft's twist, and a flap and an
 edge mode of each blade. Lift trails the angle of attack, and the wake trails the thrust. Three equal blades make the
 model time-invariant in the coordinates (mean, cos, sin) of value_i = mean + cos * cos(psi_i) + sin * sin(psi_i).
+A rotor of two blades is averaged over its turn: three of its blades act on supports half as strong again.
 """
 
 import math
@@ -109,7 +110,7 @@ def _aerodynamics(flow: bem.Flow, wind: float, out: Array, lead: Array, i: int) 
 
     axial = flow.wind[:, None]
     induction = 1 - through / axial
-    annulus = machine.air_density * math.pi * (blade.radius * blade.width)[:, None] * axial**2 / BLADES
+    annulus = machine.air_density * math.pi * (blade.radius * blade.width)[:, None] * axial**2 / machine.blades
     d_thrust = (lifting - 2 * pressure * lift * along * free / axial) / annulus
     settled = induction * free + axial * d_thrust / (4 * flow.loss[:, None] * (1 - 2 * np.minimum(induction, 0.4)))
     wake_rate = (fit @ settled - _UNIT[_WAKE + own]) * wind / (bem.WAKE_LAG * blade.tip_radius)
@@ -136,7 +137,7 @@ def _rotating(machine: Machine, point: Point, free: list[int]) -> tuple[Array, A
     """Return the rates of the states, and the outputs, with blade 1 up."""
     blade, speed = machine.blade, point.speed
     flow = bem.solve(machine, point.wind, speed, point.pitch)
-    mass, force = _supports(machine)
+    mass, force = (part * (BLADES / machine.blades) for part in _supports(machine))
     rates = np.zeros((_STATES, len(_UNIT)))
     arm = blade.radius - blade.root_radius
     moments, moment_inertia = np.zeros((BLADES, len(_UNIT))), np.zeros((BLADES, FREEDOMS))

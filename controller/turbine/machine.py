@@ -10,7 +10,7 @@ from rotorloop.blocks.declare import Array
 from rotorloop.turbine.blade import Blade
 from rotorloop.turbine.tower import Column, Foundation, TopMass, TowerMode, first_mode
 
-BLADES = 3
+BLADES = 3  # of the linear models and the plant's records; a rotor may have 2
 STIFF_SHAFT = 2 * math.pi * 12  # a shaft whose own mode is faster counts as rigid
 
 
@@ -58,6 +58,8 @@ class Machine:
     air_density: float
     start_speed: float  # the rotor speed that the deck starts from
     floating: bool = False
+    blades: int = BLADES
+    teeters: bool = False
     notes: tuple[str, ...] = ()  # what the deck has and this model lacks
 
     @property
@@ -70,7 +72,7 @@ class Machine:
 
     @property
     def rotor_inertia(self) -> float:
-        return BLADES * self.blade.inertia + self.drive_train.hub_inertia
+        return self.blades * self.blade.inertia + self.drive_train.hub_inertia
 
     @property
     def geared_inertia(self) -> float:
@@ -83,7 +85,7 @@ class Machine:
 
     @property
     def yaw_inertia(self) -> float:
-        rotor = self.nacelle.hub_mass + BLADES * float(self.blade.mass.sum())
+        rotor = self.nacelle.hub_mass + self.blades * float(self.blade.mass.sum())
         return self.nacelle.yaw_inertia + rotor * self.nacelle.overhang**2 + 0.5 * self.rotor_inertia
 
     @property
@@ -100,10 +102,10 @@ class Machine:
         return self._tower_mode(1)
 
     def _tower_mode(self, plane: int) -> TowerMode:
-        n, rotor = self.nacelle, self.nacelle.hub_mass + BLADES * float(self.blade.mass.sum())
+        n, rotor = self.nacelle, self.nacelle.hub_mass + self.blades * float(self.blade.mass.sum())
         inertia = n.mass * n.z**2 + rotor * n.hub_z**2
         if plane == 0:
-            inertia += n.mass * n.x**2 + rotor * n.overhang**2 + 0.5 * BLADES * self.blade.inertia
+            inertia += n.mass * n.x**2 + rotor * n.overhang**2 + 0.5 * self.blades * self.blade.inertia
         top = TopMass(n.mass + rotor, n.mass * n.z + rotor * n.hub_z, inertia)
         return first_mode(self.columns[plane], top, self.foundations[plane])
 

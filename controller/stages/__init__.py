@@ -1,0 +1,1 @@
+"""The stages of `rotorloop.step`. Here, and only here, the parts meet."""

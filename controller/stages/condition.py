@@ -1,0 +1,48 @@
+"""What several stages ask about the turbine's condition."""
+
+from rotorloop.blocks.jit import kernel
+from rotorloop.faults import validity
+from rotorloop.faults.validity import Sensor
+from rotorloop.records import Settings, State
+from rotorloop.supervisor import Mode
+
+
+@kernel
+def is_lost(s: State, sensor: int) -> bool:
+    return s.validity.lost >> sensor & 1 == 1
+
+
+@kernel
+def is_blind(s: State) -> bool:
+    return s.validity.lost & validity.BOTH_SPEEDS == validity.BOTH_SPEEDS
+
+
+@kernel
+def is_generating(s: State) -> bool:
+    return s.supervisor.mode <= Mode.START_UP.value
+
+
+@kernel
+def is_stopping(s: State) -> bool:
+    return s.supervisor.mode == Mode.SHUTDOWN.value or s.supervisor.mode == Mode.STORM_STOP.value
+
+
+@kernel
+def has_individual_loads(s: State) -> bool:
+    """Whether individual pitch has what it needs: the azimuth, and two moments with a stand-in for the third."""
+    enough = s.good_moments == 7 or (s.good_moments & (s.good_moments - 1) != 0 and s.blade_moments.steady_moment != 0)
+    return enough and not is_lost(s, Sensor.AZIMUTH.value)
+
+
+@kernel
+def gearing(p: Settings) -> float:
+    """The rotor's torque for each unit of the generator's."""
+    return p.turbine.gear_ratio / p.turbine.gearbox_efficiency
+
+
+@kernel
+def braking(p: Settings, s: State) -> float:
+    """The generator's torque in a stop, at full speed."""
+    if not is_stopping(s) or s.nacelle.grid_lost or is_blind(s):
+        return 0.0
+    return p.torque.max_torque if p.fixed_pitch.enabled else min(s.torque.rated_torque, p.torque.max_torque)

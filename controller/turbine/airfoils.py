@@ -1,0 +1,78 @@
+"""A deck's blade planform, with the polars of its airfoil files."""
+
+import math
+
+import numpy as np
+
+from rotorloop.blocks.declare import Array
+from rotorloop.turbine.blade import Planform
+from rotorloop.turbine.deck_file import DeckFile, words
+
+FLAP_TABLES = 3  # the AFTabMod that interpolates on UserProp
+FLAP_ATTACK = np.radians(np.arange(0, 7))  # over which a flap's lift is averaged
+
+
+def _capped(polar: Array, file: DeckFile) -> Array:
+    """AeroDyn's Beddoes-Leishman models give no more lift, even in steady flow, than the attached-flow line."""
+    slope = file.number("C_nalpha", default=0.0) if file.flag("InclUAdata", False) else 0.0
+    if slope > 0 and file.has("alpha0"):
+        line = slope * (polar[:, 0] - math.radians(file.number("alpha0", default=0.0)))
+        polar[:, 1] = np.where((np.abs(polar[:, 0]) < 0.5) & (line > 0), np.minimum(polar[:, 1], line), polar[:, 1])
+    return polar
+
+
+def _is_beddoes_leishman(aero: DeckFile) -> bool:
+    if aero.has("UA_Mod"):
+        return aero.number("UA_Mod") in (2, 3)
+    return aero.number("AFAeroMod", default=1) == 2 and aero.number("UAMod", default=0) in (2, 3)
+
+
+def _polar(file: DeckFile, columns: list[int]) -> Array:
+    """The first table of an airfoil file, which may stand in a file of its own behind an @."""
+    after, count = file.place("NumAlf"), file.count("NumAlf")
+    for index in range(after + 1, min(after + 5, len(file.lines))):
+        if file.lines[index].lstrip().startswith("@"):
+            file, after = file.named_at(index, words(file.lines[index])[0]), -1
+            break
+    return file.numbers(after, count, columns, "the polar") * [math.pi / 180, 1, 1]
+
+
+def _tables(file: DeckFile, flapped: bool) -> dict[float, DeckFile]:
+    """Return an airfoil's tables by their flap angle. Without flaps, the first one stands for the angle 0."""
+    if not flapped or file.number("NumTabs", default=1) < 2:
+        return {0.0: file}
+    name = "UserProp" if file.has("UserProp") else "Ctrl"
+    return {part.number(name): part for part in file.parts(name)}
+
+
+def _airfoil(file: DeckFile, aero: DeckFile, columns: list[int]) -> tuple[Array, float, float]:
+    """Return the polar with the flap at rest, the lift for a unit flap angle, and the largest angle either way."""
+    tables = _tables(file, aero.number("AFTabMod", default=1) == FLAP_TABLES)
+    at_rest, low, high = tables[min(tables, key=abs)], min(tables), max(tables)
+    polar = _polar(at_rest, columns)
+    polar = _capped(polar, at_rest) if _is_beddoes_leishman(aero) else polar
+    if low == high:
+        return polar, 0.0, 0.0
+    least, most = (np.interp(FLAP_ATTACK, *_polar(tables[angle], columns).T[:2]).mean() for angle in (low, high))
+    return polar, float(most - least) / (high - low), max(min(-low, high), 0.0)
+
+
+def read_planform(aero: DeckFile) -> Planform:
+    file = aero.file("ADBlFile(1)")
+    headings = ("BlSpn", "BlChord", "BlTwist", "BlCrvAC", "BlAFID")
+    span, chord, twist, prebend, airfoils = file.table("NumBlNds", *headings, positive=("BlSpn", "BlChord"))
+    count = aero.count("NumAFfiles")
+    if airfoils.min() < 1 or airfoils.max() > count:
+        raise file.error(
+            file.place("NumBlNds"), f"BlAFID must be from 1 to {count}, the NumAFfiles of {aero.path.name}"
+        )
+    named = [(i, words(aero.lines[i])) for i in range(aero.place("AFNames"), len(aero.lines))]
+    named = [(i, row) for i, row in named if row and not row[0].startswith("!")]
+    if len(named) < count:
+        raise aero.error(len(aero.lines) - 1, f"the file is cut off: AFNames has {len(named)} of its {count} names")
+    columns = [int(aero.number(f"InCol_{name}", 1, 20)) - 1 for name in ("Alfa", "Cl", "Cd")]
+    used = [int(a) - 1 for a in airfoils]
+    read = {n: _airfoil(aero.named_at(named[n][0], named[n][1][0]), aero, columns) for n in set(used)}
+    polars, flap_lift, ranges = zip(*(read[n] for n in used), strict=True)
+    flap_range = min(filter(None, ranges), default=0.0)
+    return Planform(span, chord, np.radians(twist), list(polars), prebend, np.array(flap_lift), flap_range)
