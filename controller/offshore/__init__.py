@@ -1,0 +1,1 @@
+"""Design methods for offshore and hydrostatic turbines."""
