@@ -1,7 +1,6 @@
 /* A checkpoint is text: a header, a line of hexadecimal 64-bit words for each named member of the state, a checksum
  * of those words, and then the parameter file. A reader passes over names that it does not know. */
 #include <errno.h>
-#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,34 +19,67 @@ enum { MEMBER_COUNT = sizeof members / sizeof *members };
 
 static uint64_t mix(uint64_t sum, uint64_t word) { return (sum ^ word) * 0x100000001B3u + 1; }
 
-int rl_write_checkpoint(const rl_instance *instance, const char *path, rl_error *error) {
-    char scratch[4200];
-    snprintf(scratch, sizeof scratch, "%s.part", path);
-    FILE *file = fopen(scratch, "wb");
-    if (!file) return rl_fail(error, 0, "cannot be written: %s", strerror(errno));
-    uint64_t sum = 0;
-    fputs(HEADER, file);
-    for (int m = 0; m < MEMBER_COUNT; m++) {
-        fputs(members[m].name, file);
-        for (size_t i = 0; i < members[m].words; i++) {
-            uint64_t word;
-            memcpy(&word, (const char *)instance->state + members[m].offset + i * sizeof word, sizeof word);
-            fprintf(file, " %" PRIx64, word);
-            sum = mix(sum, word);
-        }
-        fputc('\n', file);
-    }
-    fprintf(file, "%s %" PRIx64 "%s%s", CHECKSUM, sum, DIVIDER, instance->parameter_text);
-    int failed = ferror(file);
-    if (fclose(file) || failed || rename(scratch, path)) {
-        rl_fail(error, 0, "cannot be written: %s", strerror(errno));
-        remove(scratch);
-        return 0;
-    }
-    return 1;
+typedef struct {
+    char *text;
+    size_t size, length;
+} printer;
+
+static void print(printer *out, const char *text) {
+    size_t length = strlen(text);
+    if (out->length + length < out->size) memcpy(out->text + out->length, text, length + 1);
+    out->length += length;
 }
 
-static int restore_state(rl_instance *instance, char *at, rl_error *error) {
+static void print_word(printer *out, uint64_t word) {
+    char digits[18], *at = digits + sizeof digits;
+    *--at = 0;
+    do *--at = "0123456789abcdef"[word & 15];
+    while (word >>= 4);
+    *--at = ' ';
+    print(out, at);
+}
+
+size_t rl_print_checkpoint(const rotorloop *self, const double *state, char *text, size_t size) {
+    printer out = {text, size, 0};
+    uint64_t sum = 0;
+    print(&out, HEADER);
+    for (int m = 0; m < MEMBER_COUNT; m++) {
+        print(&out, members[m].name);
+        for (size_t i = 0; i < members[m].words; i++) {
+            uint64_t word = (uint64_t)rl_whole(state, members[m].offset + i * sizeof word);
+            size_t farm = (members[m].offset - RL_AT_FARM_POWER) / sizeof word;
+            if (state == self->state && farm < RL_FARM_WORDS) word = atomic_load(self->farm + farm); /* the latest */
+            print_word(&out, word);
+            sum = mix(sum, word);
+        }
+        print(&out, "\n");
+    }
+    print(&out, CHECKSUM);
+    print_word(&out, sum);
+    print(&out, DIVIDER);
+    print(&out, self->parameter_text);
+    return out.length + 1;
+}
+
+int rl_write_checkpoint(const rotorloop *self, const char *path, rl_error *error) {
+    char scratch[RL_PATH_SIZE + 8];
+    if (!path || !*path) return rl_fail(error, 0, "no file is named");
+    size_t size = rl_print_checkpoint(self, self->state, NULL, 0);
+    char *text = malloc(size);
+    if (!text) return rl_fail(error, 0, "does not fit in memory");
+    rl_print_checkpoint(self, self->state, text, size);
+    snprintf(scratch, sizeof scratch, "%s.part", path);
+    FILE *file = fopen(scratch, "wb");
+    int failed = !file || fwrite(text, 1, size - 1, file) < size - 1;
+    if ((file && fclose(file)) || failed || rename(scratch, path)) {
+        failed = !rl_fail(error, 0, "cannot be written: %s", strerror(errno));
+        if (file) remove(scratch);
+    }
+    free(text);
+    return !failed;
+}
+
+static int restore_state(rotorloop *instance, char *at, rl_error *error) {
     uint64_t sum = 0;
     int line = 2;
     for (; *at; line++) {
@@ -73,22 +105,35 @@ static int restore_state(rl_instance *instance, char *at, rl_error *error) {
     return rl_fail(error, line, "the checkpoint is damaged: its checksum does not match");
 }
 
-int rl_read_checkpoint(rl_instance *instance, const char *path, float *swap, rl_error *error) {
-    char *text = rl_read_text(path, 2 * RL_LARGEST_FILE, error);
-    if (!text) return 0;
-    char *divider = strstr(text, DIVIDER), *parameters = NULL;
-    int done = 0;
+static int resume(rotorloop *self, char *words, float *swap, rl_error *error) {
+    if (!restore_state(self, words, error)) return 0;
+    double step = rl_number(self->state, RL_AT_DT);
+    if (!rl_check_step(step, "the checkpoint's step", error)) return 0;
+    if (rl_whole(self->state, RL_AT_STEPS)) {
+        if (!swap) swap = self->swap, RECORD(3) = (float)step;
+        if (!rl_check_step(RECORD(3), "the host's step (record 3)", error)) return 0;
+        memset(self->state, 0, sizeof self->state);
+        rl_kernel_start(self->document, self->state, swap);
+        restore_state(self, words, error);
+    }
+    const double *farm = self->state + RL_AT_FARM_POWER / sizeof *farm;
+    rotorloop_set_farm(self, farm[0], farm[1], farm[2]);
+    self->reported = (uint64_t)rl_whole(self->state, RL_AT_NOTICES);
+    return 1;
+}
+
+rotorloop *rl_restore(char *text, float *swap, rl_error *error) {
+    if (!text) return NULL;
+    char *divider = strstr(text, DIVIDER), *parameters = divider ? divider + strlen(DIVIDER) : NULL;
+    rotorloop *self = NULL;
     if (strncmp(text, HEADER, strlen(HEADER))) rl_fail(error, 1, "is not a checkpoint that this release can read");
     else if (!divider) rl_fail(error, 0, "the checkpoint is cut off");
-    else if (!(parameters = malloc(strlen(divider) + 1))) rl_fail(error, 0, "does not fit in memory");
-    else if (rl_configure(instance, strcpy(parameters, divider + strlen(DIVIDER)), error)) {
+    else if ((self = rl_create(rl_copy_text(parameters, strlen(parameters), RL_LARGEST_FILE, error), error))) {
         divider[1] = 0;
-        rl_kernel_start(instance->document, instance->state, swap);
-        done = restore_state(instance, text + strlen(HEADER), error);
-        memcpy(&instance->reported, (char *)instance->state + RL_NOTICES_OFFSET, sizeof instance->reported);
+        if (!resume(self, text + strlen(HEADER), swap, error)) rotorloop_destroy(self), self = NULL;
     } else {
-        for (const char *at = text; at < divider + strlen(DIVIDER); at++) error->line += *at == '\n';
+        for (const char *at = text; at < parameters; at++) error->line += *at == '\n';
     }
     free(text);
-    return done;
+    return self;
 }

@@ -1,21 +1,11 @@
 /* The Bladed-style entry point: the host's statuses, strings and logging records. */
 #include <stdio.h>
-#include <string.h>
+#include <stdlib.h>
 
-#include "instance.h"
-
-#define RECORD(number) swap[(number) - 1]
+#include "turbines.h"
 
 enum { FIRST_CALL = 0, LAST_CALL = -1, WRITE_CHECKPOINT = -8, RESTART = -9 };
-enum { PATH_SIZE = 4097, LAST_FIXED_RECORD = 84 };
-
-static struct {
-    rl_instance instance;
-    enum { IDLE, RUNNING, FAILED } phase;
-    char path[PATH_SIZE];
-    rl_error error;
-    int first_log_record, log_count;
-} host;
+enum { LAST_FIXED_RECORD = 84 };
 
 /* Integers travel as floats. Anything that is no sensible integer gives `otherwise`. */
 static int whole(float value, int otherwise) {
@@ -27,52 +17,25 @@ static size_t message_room(const float *swap, const char *message) {
     return message && room > 0 ? (size_t)room : 0;
 }
 
-static void take_path(const float *swap, const char *name) {
-    int stated = whole(RECORD(50), 0), length = 0;
-    if (stated <= 0 || stated >= PATH_SIZE) stated = PATH_SIZE - 1;
-    while (name && length < stated && name[length]) host.path[length] = name[length], length++;
-    while (length > 0 && host.path[length - 1] == ' ') length--; /* Fortran pads with spaces */
-    host.path[length] = 0;
-}
-
-/* Where the message does not fit, the front of the path gives way, so that the name, line and cause survive. */
-static void report_error(char *message, size_t room) {
-    char line[32] = "";
-    const char *path = host.path, *slash;
-    if (host.error.line > 0) snprintf(line, sizeof line, ", line %d", host.error.line);
-    size_t rest = sizeof "rotorloop: : " + strlen(line) + strlen(host.error.cause);
-    while (rest + strlen(path) > room && (slash = strpbrk(path, "/\\"))) path = slash + 1;
-    if (room) snprintf(message, room, "rotorloop: %s%s%s%s", path, line, *path ? ": " : "", host.error.cause);
-}
-
-/* One notice a call, so that each gets the whole message. */
-static int report_notice(char *message, size_t room) {
-    static const char *const texts[64] = {RL_NOTICE_TABLE};
-    uint64_t raised;
-    memcpy(&raised, (char *)host.instance.state + RL_NOTICES_OFFSET, sizeof raised);
-    host.instance.reported &= raised;
-    uint64_t fresh = raised & ~host.instance.reported;
-    if (!fresh) return 0;
-    int bit = 0;
-    while (!(fresh >> bit & 1)) bit++;
-    host.instance.reported |= (uint64_t)1 << bit;
-    if (room && texts[bit]) snprintf(message, room, "rotorloop: %s", texts[bit]);
-    return 1;
+static void take_name(char *path, const char *name, float stated_length) {
+    int stated = whole(stated_length, 0), length = 0;
+    if (stated <= 0 || stated >= RL_PATH_SIZE) stated = RL_PATH_SIZE - 1;
+    while (name && length < stated && name[length]) path[length] = name[length], length++;
+    while (length > 0 && path[length - 1] == ' ') length--; /* Fortran pads with spaces */
+    path[length] = 0;
 }
 
 /* Many hosts log no channels, and the gain must outlive the run. */
-static int report_learnt_gain(char *message, size_t room) {
-    int64_t searching;
-    double gain;
-    memcpy(&searching, (char *)host.instance.document + RL_ESC_ENABLED_OFFSET, sizeof searching);
-    memcpy(&gain, (char *)host.instance.state + RL_LEARNT_GAIN_OFFSET, sizeof gain);
-    if (searching && room) snprintf(message, room, "rotorloop: to keep what was learnt, set torque.gain = %.6g", gain);
-    return searching != 0;
+static int report_learnt_gain(const rotorloop *self, char *message, size_t room) {
+    if (!self || !rl_whole(self->document, RL_KEY_AT_ESC_ENABLED)) return 0;
+    double gain = rl_number(self->state, RL_AT_ESC_LEARNT_GAIN);
+    if (room) snprintf(message, room, "rotorloop: to keep what was learnt, set torque.gain = %.6g", gain);
+    return 1;
 }
 
 /* Offer as many channels as records 62, 64 and 129 leave room for. `names` is NULL where the host has them already. */
-static void offer_channels(const float *swap, char *names) {
-#define LABEL(label, type, offset) label,
+static void offer_channels(rl_turbine *host, const float *swap, char *names) {
+#define LABEL(name, unit, label, whole, offset) label,
     static const char *const labels[] = {RL_CHANNEL_TABLE(LABEL)};
     int count = whole(RECORD(62), 0), first = whole(RECORD(63), 0), room = whole(RECORD(64), 0), used = 0;
     if (count > RL_CHANNEL_COUNT) count = RL_CHANNEL_COUNT;
@@ -82,91 +45,95 @@ static void offer_channels(const float *swap, char *names) {
         if (size > 0 && count > size - first + 1) count = size - first + 1;
         if (first <= 129) count = 129 - first;
     }
-    host.first_log_record = first;
-    for (host.log_count = 0; host.log_count < count; host.log_count++) {
-        const char *label = labels[host.log_count];
+    host->first_log_record = first;
+    for (host->log_count = 0; host->log_count < count; host->log_count++) {
+        const char *label = labels[host->log_count];
         if (used + (int)strlen(label) >= room) break;
         if (names) strcpy(names + used, label);
         used += (int)strlen(label);
     }
 }
 
-static void write_channels(float *swap) {
-    RECORD(65) = (float)host.log_count;
-    if (!host.log_count) return;
-    const char *state = (const char *)host.instance.state;
-#define VALUE(label, type, offset) (float)*(const type *)(state + offset),
+static void write_channels(const rl_turbine *host, float *swap) {
+    RECORD(65) = (float)host->log_count;
+    if (!host->log_count) return;
+    const double *state = host->controller->state;
+#define VALUE(name, unit, label, whole, offset) whole ? (float)rl_whole(state, offset) : (float)rl_number(state, offset),
     const float values[] = {RL_CHANNEL_TABLE(VALUE)};
-    memcpy(&RECORD(host.first_log_record), values, (size_t)host.log_count * sizeof *values);
+    memcpy(&RECORD(host->first_log_record), values, (size_t)host->log_count * sizeof *values);
 }
 
-static int host_is_usable(const float *swap) {
-    if (!(RECORD(3) >= (float)RL_SHORTEST_STEP && RECORD(3) <= (float)RL_LONGEST_STEP))
-        return rl_fail(&host.error, 0, "the host's step (record 3) is %g s, but must be from %g to %g s",
-                       (double)RECORD(3), RL_SHORTEST_STEP, RL_LONGEST_STEP);
-    return 1;
-}
-
-static int rotor_matches(const float *swap) {
-    int blades = whole(RECORD(61), 0);
-    int64_t tuned;
-    memcpy(&tuned, (char *)host.instance.document + RL_BLADES_OFFSET, sizeof tuned);
+static int host_is_usable(const rotorloop *self, const float *swap, rl_error *error) {
+    int blades = whole(RECORD(61), 0), tuned = (int)rl_whole(self->document, RL_KEY_AT_TURBINE_BLADES);
+    if (!rl_check_step(RECORD(3), "the host's step (record 3)", error)) return 0;
     if (blades == 0 || blades == tuned) return 1;
-    return rl_fail(&host.error, 0, "the host's rotor has %d blades (record 61), but turbine.blades is %d", blades,
-                   (int)tuned);
+    return rl_fail(error, 0, "the host's rotor has %d blades (record 61), but turbine.blades is %d", blades, tuned);
 }
 
-static int start(float *swap, char *names) {
-    if (!*host.path) return rl_fail(&host.error, 0, "the host names no parameter file; in OpenFAST, set DLL_InFile");
-    char *text = rl_read_text(host.path, RL_LARGEST_FILE, &host.error);
-    if (!text || !rl_configure(&host.instance, text, &host.error) || !host_is_usable(swap) || !rotor_matches(swap))
-        return 0;
-    rl_kernel_start(host.instance.document, host.instance.state, swap);
-    host.log_count = 0;
-    if (names) offer_channels(swap, names);
-    return 1;
+static rotorloop *open_file(rl_turbine *host, int status, float *swap) {
+    rl_error *error = &host->error;
+    if (status == WRITE_CHECKPOINT) return rl_fail(error, 0, "cannot be written before the first call"), NULL;
+    if (status == RESTART) return rl_restore(rl_read_text(host->path, RL_LARGEST_CHECKPOINT, error), swap, error);
+    if (*host->path) return rl_create(rl_read_text(host->path, RL_LARGEST_FILE, error), error);
+    return rl_fail(error, 0, "the host names no parameter file; in OpenFAST, set DLL_InFile"), NULL;
 }
 
-static int restart(float *swap) {
-    if (!host_is_usable(swap) || !rl_read_checkpoint(&host.instance, host.path, swap, &host.error)) return 0;
-    offer_channels(swap, NULL);
-    return 1;
+static void start(rl_turbine *host, int status, float *swap, const char *in_file, char *out_name) {
+    rotorloop_destroy(host->controller);
+    take_name(host->path, in_file, RECORD(50));
+    rotorloop *self = open_file(host, status, swap);
+    if (self && !host_is_usable(self, swap, &host->error)) rotorloop_destroy(self), self = NULL;
+    host->controller = self;
+    host->log_count = 0;
+    if (self && (out_name || status == RESTART)) offer_channels(host, swap, status == RESTART ? NULL : out_name);
 }
 
-#ifdef __GNUC__
-__attribute__((destructor)) static void unload(void) { rl_release(&host.instance); }
-#endif
+/* Returns aviFAIL. A call gives one notice at most, so that each gets the whole message. */
+static int serve(rl_turbine *host, int status, float *swap, const char *in_file, char *message, size_t room) {
+    if (!host->controller) return rl_report(&host->error, host->path, message, room), -1;
+    if (status == RESTART) return 0;
+    if (status == WRITE_CHECKPOINT) {
+        take_name(host->path, in_file, RECORD(50));
+        return rotorloop_save(host->controller, host->path, message, room) ? 0 : -1;
+    }
+    rl_advance(host->controller, swap);
+    write_channels(host, swap);
+    const char *notice = rotorloop_next_notice(host->controller);
+    if (notice && room) snprintf(message, room, "rotorloop: %s", notice);
+    return notice != NULL;
+}
 
 void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *message);
 
 void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *message) {
     if (!swap || !fail) return;
-    int status = whole(RECORD(1), 1);
+    int status = whole(RECORD(1), 1), starts = status == FIRST_CALL || status == RESTART, guessed = 0;
     size_t room = message_room(swap, message);
-    *fail = 0;
     if (room) *message = 0;
 
-    if (status == LAST_CALL) {
-        if (host.phase == RUNNING) *fail = report_learnt_gain(message, room);
-        rl_release(&host.instance);
-        host.phase = IDLE;
+    rl_error error;
+    rl_place *place = rl_enter(swap, starts, &guessed, &error);
+    if (place && status == LAST_CALL) {
+        *fail = place->turbine && report_learnt_gain(place->turbine->controller, message, room);
+        rl_vacate(place);
         return;
     }
-    if (status == FIRST_CALL || status == RESTART || host.phase == IDLE) {
-        take_path(swap, in_file);
-        if (status == WRITE_CHECKPOINT) rl_fail(&host.error, 0, "cannot be written before the first call");
-        int started = status == RESTART ? restart(swap) : status != WRITE_CHECKPOINT && start(swap, out_name);
-        host.phase = started ? RUNNING : FAILED;
+    if (place && !place->turbine) {
+        starts = 1;
+        if (!(place->turbine = calloc(1, sizeof *place->turbine)))
+            rl_vacate(place), place = NULL, rl_fail(&error, 0, "the turbine does not fit in memory");
     }
-    if (host.phase == FAILED) {
+    if (!place) {
         *fail = -1;
-        report_error(message, room);
-    } else if (status == WRITE_CHECKPOINT) {
-        take_path(swap, in_file);
-        if (!rl_write_checkpoint(&host.instance, host.path, &host.error)) *fail = -1, report_error(message, room);
-    } else if (status != RESTART) {
-        rl_kernel_step(host.instance.document, host.instance.state, swap);
-        write_channels(swap);
-        *fail = report_notice(message, room);
+        rl_report(&error, "", message, room);
+        return;
     }
+    if (starts) start(place->turbine, status, swap, in_file, out_name);
+    *fail = serve(place->turbine, status, swap, in_file, message, room);
+    if (guessed && !*fail) {
+        *fail = 1;
+        rl_fail(&error, 0, "avrSWAP has moved, and is taken for that of the turbine that started last");
+        rl_report(&error, "", message, room);
+    }
+    rl_leave(place);
 }

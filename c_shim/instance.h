@@ -2,26 +2,53 @@
 #ifndef RL_INSTANCE_H
 #define RL_INSTANCE_H
 
-#include "keys.h"
-#include "layout.h" /* generated: RL_STATE_SIZE, RL_NOTICES_OFFSET and the RL_*_TABLE macros */
+#include <stdatomic.h>
+#include <string.h>
 
-typedef struct {
+#include "keys.h"
+#include "layout.h" /* generated: sizes, the offsets RL_AT_* and RL_KEY_AT_*, and the RL_*_TABLE macros */
+#include "rotorloop.h"
+
+#define RECORD(number) swap[(number) - 1]
+
+enum { RL_FIRST_PLATFORM_RECORD = 1001 };
+enum { RL_FARM_WORDS = 3 }; /* power, yaw offset and pitch offset, which follow each other in the state */
+
+struct rotorloop {
     double document[RL_DOCUMENT_SIZE / sizeof(double)]; /* it starts with the settings that the kernels take */
     double state[RL_STATE_SIZE / sizeof(double)];
-    char *parameter_text; /* kept for checkpoints, since a host that restarts does not name the file again */
-    uint64_t reported;    /* the notices that the host has been given */
-} rl_instance;
+    float swap[RL_ALL_RECORDS]; /* for a host that has none */
+    char *parameter_text;       /* kept for checkpoints, since a host that restarts does not name the file again */
+    uint64_t reported;          /* the notices that the host has been given */
+    _Atomic uint64_t farm[RL_FARM_WORDS];
+};
+
+static inline double rl_number(const double *record, size_t offset) { return record[offset / sizeof *record]; }
+
+static inline int64_t rl_whole(const double *record, size_t offset) {
+    int64_t value;
+    memcpy(&value, record + offset / sizeof *record, sizeof value);
+    return value;
+}
 
 void rl_kernel_start(void *settings, void *state, float *swap);
 void rl_kernel_step(void *settings, void *state, float *swap);
 
-/* Forget everything, and take over `text`, which must come from malloc, as the parameters. Returns 0 on an error. */
-int rl_configure(rl_instance *instance, char *text, rl_error *error);
-void rl_release(rl_instance *instance);
+/* Return a controller that has not started, or NULL. It takes over `text`, which comes from malloc or is NULL. */
+rotorloop *rl_create(char *text, rl_error *error);
 
-int rl_write_checkpoint(const rl_instance *instance, const char *path, rl_error *error);
+/* `what` names the step in the error. */
+int rl_check_step(double step, const char *what, rl_error *error);
 
-/* Continue from a checkpoint. State that it does not hold starts as it would from `swap`. */
-int rl_read_checkpoint(rl_instance *instance, const char *path, float *swap, rl_error *error);
+/* One step, after a start if it is the first. */
+void rl_advance(rotorloop *self, float *swap);
+
+/* Write the checkpoint of `state` into `text` if it fits, and return the size that it needs, with its final zero. */
+size_t rl_print_checkpoint(const rotorloop *self, const double *state, char *text, size_t size);
+int rl_write_checkpoint(const rotorloop *self, const char *path, rl_error *error);
+
+/* Continue from a checkpoint, and free its `text`. State that it does not hold starts as it would from `swap`, or
+ * with NULL from measurements of zero. */
+rotorloop *rl_restore(char *text, float *swap, rl_error *error);
 
 #endif

@@ -17,6 +17,22 @@ int rl_fail(rl_error *error, int line, const char *format, ...) {
     return 0;
 }
 
+/* Where the message does not fit, the front of the path gives way, so that the name, line and cause survive. */
+void rl_report(const rl_error *error, const char *path, char *message, size_t room) {
+    char line[32] = "";
+    const char *slash;
+    if (!message || !room) return;
+    if (!path) path = "";
+    if (error->line > 0) snprintf(line, sizeof line, ", line %d", error->line);
+    size_t rest = sizeof "rotorloop: : " + strlen(line) + strlen(error->cause);
+    while (rest + strlen(path) > room && (slash = strpbrk(path, "/\\"))) path = slash + 1;
+    snprintf(message, room, "rotorloop: %s%s%s%s", path, line, *path ? ": " : "", error->cause);
+}
+
+void rl_touch(void *memory, size_t size) {
+    for (size_t at = 0; at < size; at += 1024) ((volatile char *)memory)[at] = 0;
+}
+
 /* The ASCII that a person meant by what a word processor typed, 0 for what is invisible, and '?' for the rest. */
 static char plain(uint32_t code) {
     switch (code) {
@@ -67,8 +83,19 @@ void rl_decode(const unsigned char *bytes, size_t size, char *text) {
     *text = 0;
 }
 
+char *rl_copy_text(const char *bytes, size_t size, size_t limit, rl_error *error) {
+    if (!bytes) size = 0;
+    if (size > limit) return rl_fail(error, 0, "is larger than the limit of %d MiB", (int)(limit >> 20)), NULL;
+    char *text = malloc(size + 1);
+    if (!text) return rl_fail(error, 0, "does not fit in memory"), NULL;
+    while (size > 1 && !bytes[size - 1] && bytes[0] && bytes[1] && bytes[size - 2]) size--; /* a C string's end */
+    rl_decode((const unsigned char *)bytes, size, text);
+    return text;
+}
+
 char *rl_read_text(const char *path, size_t limit, rl_error *error) {
     struct stat about;
+    if (!path) return rl_fail(error, 0, "no file is named"), NULL;
     if (stat(path, &about)) return rl_fail(error, 0, "cannot be read: %s", strerror(errno)), NULL;
     if ((about.st_mode & 0170000) != 0100000) return rl_fail(error, 0, "is not a file"), NULL;
     if ((uintmax_t)about.st_size > limit)

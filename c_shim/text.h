@@ -4,7 +4,7 @@
 
 #include <stddef.h>
 
-enum { RL_LARGEST_FILE = 1 << 20, RL_CAUSE_SIZE = 400 };
+enum { RL_LARGEST_FILE = 1 << 20, RL_LARGEST_CHECKPOINT = 2 << 20, RL_CAUSE_SIZE = 400, RL_PATH_SIZE = 4097 };
 
 typedef struct {
     int line; /* 0 where the cause concerns the whole file */
@@ -18,10 +18,19 @@ int rl_fail(rl_error *error, int line, const char *format, ...)
 #endif
     ;
 
+/* Write the path, line and cause into a host's `message`, which may be NULL. */
+void rl_report(const rl_error *error, const char *path, char *message, size_t room);
+
+/* Make the system supply the pages of fresh memory now, so that no step has to wait for one. */
+void rl_touch(void *memory, size_t size);
+
 /* Turn UTF-8, UTF-16, UTF-32 or a one-byte code page into ASCII with LF line ends. `text` has room for size + 1. */
 void rl_decode(const unsigned char *bytes, size_t size, char *text);
 
 /* Return the decoded content of a file of at most `limit` bytes, which the caller frees, or NULL. */
 char *rl_read_text(const char *path, size_t limit, rl_error *error);
+
+/* The same for content in memory. */
+char *rl_copy_text(const char *bytes, size_t size, size_t limit, rl_error *error);
 
 #endif

@@ -66,6 +66,12 @@ class Discon:
         labels = self._buffers[1].partition(b"\0")[0].decode(errors="replace").split(";")[:count]
         return [label.partition(":")[0].strip() for label in labels if ":" in label]
 
+    def name_file(self, path: Path) -> None:
+        """Name another input file from now on, as a host does for a checkpoint."""
+        self._buffers[0] = bytearray(os.fsencode(path) + b"\0")
+        self._arguments[2] = _ffi.from_buffer(self._buffers[0])
+        self.swap[avrswap.IN_FILE_LENGTH] = len(self._buffers[0])
+
     def call(self) -> int:
         """Call once and return aviFAIL."""
         self.fail[0] = 0

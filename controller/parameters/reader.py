@@ -9,7 +9,7 @@ import numpy as np
 from rotorloop.blocks.declare import Vector
 from rotorloop.files import InputError
 from rotorloop.parameters.schema import DOCUMENT, KEYS, Key, Value, c_header
-from rotorloop.toolchain import cache_folder, fingerprint, link
+from rotorloop.toolchain import fingerprint, link, once
 
 LARGEST_FILE = 1 << 20
 SOURCES = ("text.c", "keys.c", "parse.c")
@@ -32,9 +32,10 @@ class ParseError(InputError):
 @cache
 def _shim() -> Any:
     header = c_header()
-    path = cache_folder() / f"reader-{fingerprint(['c_shim', 'toolchain'], header)}.so"
-    if not path.exists():
-        link(path, SOURCES, {"schema.h": header.encode()}, ["rl_decode", "rl_parse", "rl_to_si"])
+    path = once(
+        f"reader-{fingerprint(['c_shim', 'toolchain'], header)}.so",
+        lambda path: link(path, SOURCES, {"schema.h": header.encode()}, ["rl_decode", "rl_parse", "rl_to_si"]),
+    )
     return _ffi.dlopen(str(path))
 
 

@@ -19,9 +19,8 @@ def saved(library, tuned_file, tmp_path):
     """A checkpoint after 1000 steps, and the demands of the run that went on."""
     with Discon(library, tuned_file, tmp_path / "run") as host:
         play(host, ROWS[:1000])
-        with Discon(library, tmp_path / "run.chkp", tmp_path / "run") as same_library:
-            assert play(same_library, with_status(-8))[1] == []
-            same_library.running = False
+        host.name_file(tmp_path / "run.chkp")
+        assert play(host, with_status(-8))[1] == []
         return tmp_path / "run.chkp", play(host, ROWS[1000:])[0][:, DEMANDS]
 
 

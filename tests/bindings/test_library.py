@@ -11,20 +11,23 @@ from rotorloop.bindings import avrswap
 from rotorloop.bindings import library as builder
 from rotorloop.bindings.channels import CHANNELS
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD, Discon
+from rotorloop.bindings.layout import headers
 from rotorloop.toolchain import locate
 from tests.support import DEMANDS, PITCH_DEMANDS, WARNINGS, play, replay, trace
 
 
-def test_it_exports_discon_alone_and_needs_only_libc_and_libm(library):
+def test_it_exports_discon_and_the_api_alone_and_needs_only_libc_and_libm(library):
     symbols = subprocess.check_output(["nm", "-D", "--defined-only", library], text=True)
-    assert [line.split()[-1] for line in symbols.splitlines()] == ["DISCON"]
+    names = {line.split()[-1] for line in symbols.splitlines()}
+    assert {name for name in names if not name.startswith("rotorloop_")} == {"DISCON"}
+    assert names == set(builder.EXPORTS)
     dynamic = subprocess.check_output(["readelf", "-d", library], text=True)
     assert {line.split("[")[1].split(".")[0] for line in dynamic.splitlines() if "NEEDED" in line} <= {"libc", "libm"}
     assert "PATH" not in dynamic
 
 
 def test_the_shim_compiles_with_warnings_as_errors(tmp_path):
-    for name, content in builder.headers().items():
+    for name, content in headers().items():
         (tmp_path / name).write_bytes(content)
     flags = ["-std=c11", "-O2", "-c", *WARNINGS]
     done = subprocess.run(

@@ -1,0 +1,83 @@
+/* rotorloop's C API, for hosts that have no avrSWAP. Units are SI, angles are in radians, and signs are OpenFAST's.
+ *
+ * Controllers share nothing, so each may run on any thread. Calls on one controller must not overlap, except for
+ * rotorloop_set_farm. A function that can fail returns NULL or 0, and writes the file, line and cause into `message`,
+ * which has `room` bytes and may be NULL. Only such functions and rotorloop_destroy allocate, block or call the system.
+ */
+#ifndef ROTORLOOP_H
+#define ROTORLOOP_H
+
+#include <stddef.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct rotorloop rotorloop;
+
+/* Leave at zero what the turbine does not measure, and give NaN for a measurement that has failed. */
+typedef struct {
+    double generator_speed, rotor_speed; /* rad/s */
+    double azimuth;                      /* of blade 1; it need not be wrapped */
+    double generator_torque;             /* N m */
+    double pitch[3];
+    double root_moment[3], in_plane_moment[3];       /* N m */
+    double fore_aft_acceleration, side_acceleration; /* m/s^2, of the tower top */
+    double hub_wind;                                 /* m/s */
+    double yaw_error, heading;
+    double demanded_power;                  /* W; 0 is no limit */
+    double spare_moment[3];                 /* N m; read if faults.spare_moment_record is set */
+    double nacelle_angular_acceleration[3]; /* rad/s^2: roll, nod and yaw */
+} rotorloop_measurements;
+
+typedef struct {
+    double pitch[3];
+    double pitch_rate[3]; /* rad/s: the same demand, for an actuator that takes a rate */
+    double collective_pitch;
+    double generator_torque; /* N m */
+    double yaw_rate;         /* rad/s */
+    double flap[3];
+    double contactor, brake; /* 1 for on, 0 for off */
+} rotorloop_demands;
+
+/* Make a controller from a parameter file, or from its content. It will be called every `step` seconds. */
+rotorloop *rotorloop_create(const char *path, double step, char *message, size_t room);
+rotorloop *rotorloop_create_from_text(const char *text, size_t size, double step, char *message, size_t room);
+void rotorloop_destroy(rotorloop *controller);
+
+/* Advance by one step. The first one starts bumplessly from its measurements. */
+void rotorloop_step(rotorloop *controller, const rotorloop_measurements *measured, rotorloop_demands *demands);
+
+/* Return the next warning that has not been given yet, or NULL. The text lasts as long as the library. */
+const char *rotorloop_next_notice(rotorloop *controller);
+
+/* Give the plant controller's set-points: a power limit in W (0 for none), a yaw offset and a pitch offset.
+ * Any thread may call this at any time; neither it nor the step ever waits. They hold from the next step on. */
+void rotorloop_set_farm(rotorloop *controller, double power, double yaw_offset, double pitch_offset);
+
+/* Log channels are numbered from 0, and their numbers may change with the release. An unknown one is -1, NULL or NaN. */
+int rotorloop_channel_count(void);
+int rotorloop_channel_index(const char *name);
+const char *rotorloop_channel_name(int index);
+const char *rotorloop_channel_unit(int index);
+double rotorloop_channel(const rotorloop *controller, int index);
+
+/* Return a number, flag or choice of the parameter file in SI, by its key ("actuator.max_rate_deg_s"), or NaN. */
+double rotorloop_parameter(const rotorloop *controller, const char *key);
+
+/* Return the avrSWAP array of 3000 records behind rotorloop_step, for signals that the structures do not name. */
+float *rotorloop_records(rotorloop *controller);
+
+/* Write a checkpoint, which holds the parameters and the step too, and continue from one bit for bit. */
+int rotorloop_save(const rotorloop *controller, const char *path, char *message, size_t room);
+rotorloop *rotorloop_load(const char *path, char *message, size_t room);
+
+/* The same in memory. Saving returns the size that it needs, and has written the checkpoint if that fits in `size`. */
+size_t rotorloop_save_to_text(const rotorloop *controller, char *text, size_t size);
+rotorloop *rotorloop_load_from_text(const char *text, size_t size, char *message, size_t room);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,96 @@
+"""The C API of rotorloop.h, read from the header itself, against DISCON."""
+
+import math
+import re
+
+import cffi
+import numpy as np
+import pytest
+
+from rotorloop.bindings import avrswap
+from rotorloop.bindings import library as builder
+from rotorloop.bindings.channels import CHANNELS
+from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD, Discon
+from tests.support import play, trace
+
+ffi = cffi.FFI()
+ffi.cdef(re.sub(r'^(#.*|extern "C" \{|\})$', "", builder.HEADER.read_text(), flags=re.MULTILINE))
+ROWS = trace(1000)
+MESSAGE = ffi.new("char[500]")
+
+
+@pytest.fixture
+def api(library):
+    loaded = ffi.dlopen(str(library))
+    yield loaded
+    ffi.dlclose(loaded)
+
+
+@pytest.fixture
+def controller(api, tuned_file):
+    made = api.rotorloop_create(bytes(tuned_file), 0.01, MESSAGE, len(MESSAGE))
+    yield made
+    api.rotorloop_destroy(made)
+
+
+def run(api, controller, rows):
+    """Return records 42 to 45, 47 and 48 as the API gives them."""
+    demands, out = ffi.new("rotorloop_demands *"), []
+    for row in rows.tolist():
+        measured = {
+            "generator_speed": row[19], "rotor_speed": row[20], "generator_torque": row[22], "azimuth": row[59],
+            "pitch": [row[3], row[32], row[33]], "root_moment": row[29:32], "in_plane_moment": row[68:71],
+            "fore_aft_acceleration": row[52], "side_acceleration": row[53], "hub_wind": row[26],
+        }  # fmt: skip
+        api.rotorloop_step(controller, ffi.new("rotorloop_measurements *", measured), demands)
+        out.append([*demands.pitch, demands.collective_pitch, demands.generator_torque, demands.yaw_rate])
+    return np.array(out)
+
+
+def test_it_gives_discons_demands_and_channels_bit_for_bit(api, controller, library, tuned_file, tmp_path):
+    with Discon(library, tuned_file, tmp_path / "run") as host:
+        assert np.array_equal(run(api, controller, ROWS), play(host, ROWS)[0][:, [41, 42, 43, 44, 46, 47]])
+        for channel, logged in zip(CHANNELS, host.swap[FIRST_LOG_RECORD - 1 :], strict=False):
+            index = api.rotorloop_channel_index(channel.name.encode())
+            assert ffi.string(api.rotorloop_channel_unit(index)).decode() == channel.unit
+            assert np.float32(api.rotorloop_channel(controller, index)) == logged
+    assert api.rotorloop_channel_index(b"nothing") == -1
+    assert math.isnan(api.rotorloop_channel(controller, api.rotorloop_channel_count()))
+    assert api.rotorloop_parameter(controller, b"actuator.max_rate_deg_s") == pytest.approx(math.radians(10))
+
+
+@pytest.mark.parametrize("steps", [0, 500])
+def test_a_checkpoint_in_a_file_or_in_memory_continues_bit_for_bit(api, controller, tmp_path, steps):
+    api.rotorloop_set_farm(controller, 3e6, 0.1, 0.02)
+    run(api, controller, ROWS[:steps])
+    assert api.rotorloop_save(controller, bytes(tmp_path / "saved"), MESSAGE, len(MESSAGE))
+    text = ffi.new("char[]", api.rotorloop_save_to_text(controller, ffi.NULL, 0))
+    assert api.rotorloop_save_to_text(controller, text, len(text)) == len(text)
+    unbroken = run(api, controller, ROWS[steps:])
+    for loaded in (
+        api.rotorloop_load(bytes(tmp_path / "saved"), MESSAGE, len(MESSAGE)),
+        api.rotorloop_load_from_text(text, len(text), MESSAGE, len(MESSAGE)),
+    ):
+        assert loaded, ffi.string(MESSAGE)
+        assert np.array_equal(run(api, loaded, ROWS[steps:]), unbroken)
+        api.rotorloop_destroy(loaded)
+
+
+def test_each_notice_comes_once(api, controller):
+    rows = ROWS[:5].copy()
+    rows[2:, [avrswap.AZIMUTH, avrswap.HUB_WIND]] = np.nan
+    run(api, controller, rows)
+    assert b"azimuth" in ffi.string(api.rotorloop_next_notice(controller))
+    assert b"hub wind" in ffi.string(api.rotorloop_next_notice(controller))
+    assert not api.rotorloop_next_notice(controller)
+
+
+@pytest.mark.parametrize(
+    ("change", "step", "said"),
+    [(("format = 1", "format = 1,5"), 0.01, rb"the parameters, line \d+: .*decimal comma"), (("", ""), 3, b"is 3 s")],
+)
+def test_bad_input_gives_no_controller_and_the_cause(api, tuned_file, change, step, said):
+    text = tuned_file.read_text().replace(*change).encode("utf-16")
+    assert not api.rotorloop_create_from_text(text, len(text), step, MESSAGE, len(MESSAGE))
+    assert re.search(said, ffi.string(MESSAGE))
+    assert not api.rotorloop_create_from_text(text, len(text), step, ffi.NULL, 0)
