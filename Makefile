@@ -11,7 +11,7 @@ demo: $(VENV)/installed
 	$(BIN)/rotorloop demo
 
 test: lint
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile -p no:benchmark
 
 # mypy and import-linter need the three source folders where Python sees them, under one `rotorloop`.
 lint: $(VENV)/installed-dev

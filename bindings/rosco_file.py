@@ -9,8 +9,16 @@ import numpy as np
 from rotorloop import files
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
+from rotorloop.parameters.values import check_each
 
-LARGEST_FILE = 1 << 20
+LARGEST_FILE, LARGEST_TABLE = 1 << 20, 1 << 26
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(word.lower().replace("d", "e")) for word in text.replace(",", " ").split()]
+    except ValueError:
+        return [math.nan]
 
 
 class RoscoFile:
@@ -31,11 +39,7 @@ class RoscoFile:
     def array(self, name: str, least: int = 1) -> Array:
         if not self.has(name):
             raise InputError(f"{self.path}: {name} is missing; the file is cut off, or is not ROSCO's DISCON.IN")
-        words = self._lines[name.lower()][1].replace(",", " ").split()
-        try:
-            values = [float(word.lower().replace("d", "e")) for word in words]
-        except ValueError:
-            values = [math.nan]
+        values = _numbers(self._lines[name.lower()][1])
         if not np.isfinite(values).all():
             raise self.error(name, "must hold finite numbers only")
         if len(values) < least:
@@ -59,3 +63,36 @@ class RoscoFile:
         if (np.diff(points) <= 0).any():
             raise self.error(axis, "must increase")
         return points, self.array(name, len(points))[: len(points)]
+
+    def rows(self, name: str) -> Array:
+        """Return the numbers of the file that `name` points to."""
+        if not self.has(name):
+            raise InputError(f"{self.path}: {name} is missing")
+        path = self.path.parent / self._lines[name.lower()][1].strip().strip("\"'").replace("\\", "/")
+        if not path.is_file():
+            raise self.error(name, f"names {path}, which is not there")
+        rows: list[list[float]] = []
+        for number, line in enumerate(files.decode(files.read_bytes(path, LARGEST_TABLE)).split("\n"), 1):
+            if values := _numbers(re.split("[!#%]", line)[0]):
+                rows.append(values)
+                if len(values) != len(rows[0]) or not math.isfinite(sum(values)):
+                    raise InputError(f"{path}, line {number}: every row must hold as many finite numbers as the first")
+        return np.array(rows, ndmin=2)
+
+
+class Findings:
+    """What carries over from a file, and what does not."""
+
+    def __init__(self, path: Path) -> None:
+        self.file = RoscoFile(path)
+        self.settings: dict[str, object] = {}
+        self.left_out: list[str] = []
+
+    def put(self, key: str, value: object, source: str) -> None:
+        try:
+            self.settings |= check_each({key: value.tolist() if isinstance(value, np.ndarray) else value})
+        except InputError as error:
+            raise self.file.error(source, f"does not convert: {error}") from None
+
+    def copy(self, key: str, source: str, factor: float = 1.0) -> None:
+        self.put(key, self.file.number(source) * factor, source)

@@ -19,12 +19,14 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--rated-power", type=common.positive, metavar="WATTS", help="rated electrical power")
     add("--rated-speed", type=common.positive, metavar="RPM", help="rated rotor speed")
     add("--from-rosco", type=Path, metavar="DISCON.IN", help="carry over this ROSCO tuning, ratings included")
+    add("--open-loop", type=Path, metavar="CSV", help="time series to play in place of the loops' demands")
     add("--set", action="append", default=[], metavar="section.key=value", help="hold a value, and tune around it")
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="the parameter file to write")
     common.add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
+    from rotorloop.bindings import open_loop_file
     from rotorloop.bindings.rosco_tuning import Conversion
     from rotorloop.parameters.values import read_assignment
     from rotorloop.tuning import tuner
@@ -37,6 +39,10 @@ def run(arguments: argparse.Namespace) -> None:
         common.refuse_overwriting(arguments.output, arguments.from_rosco)
         converted = Conversion(arguments.from_rosco)
         settings, left_out = converted.settings, converted.left_out
+    if arguments.open_loop:
+        common.refuse_overwriting(arguments.output, arguments.open_loop)
+        settings = {name: value for name, value in settings.items() if not name.startswith("open_loop.")}
+        settings |= open_loop_file.read(arguments.open_loop)
     settings |= {name: value for name, value in ratings.items() if value is not None}
     for text in arguments.set:
         try:

@@ -85,6 +85,7 @@ def _measure(m: Model, s: Plant, clock: Clock, swap: Swap) -> None:
 @kernel
 def _obey(s: Plant, clock: Clock, swap: Swap) -> None:
     s.generator_torque = swap[avrswap.TORQUE_DEMAND] if swap[avrswap.CONTACTOR] > 0.5 else 0.0
+    s.braked = swap[avrswap.BRAKE] > 0.5
     s.yaw_rate = s.yaw_rate if s.yaw_free else swap[avrswap.YAW_RATE_DEMAND]
     for i in range(3):
         demand = float(swap[avrswap.PITCH_DEMAND + i])

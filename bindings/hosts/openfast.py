@@ -25,6 +25,10 @@ STRUCTURE_CHANNELS = (
     *figures.PITCHES, *figures.BLADE_MOMENTS, "RootMxc1", "RootMxc2", "RootMxc3", "Azimuth", "RotSpeed", "GenSpeed",
     "RotTorq", "LSSTipMys", "LSSTipMzs", "TwrBsMxt", "TwrBsMyt", "YawBrTAxp", "YawBrTAyp", "PtfmPitch",
 )  # fmt: skip
+_HOST_MODES = {  # options, and the modes of ServoDyn that must then follow the library
+    "flaps.enabled": "AfCmode", "cables.enabled": "CCmode", "fixed_pitch.enabled": "HSSBrMode",
+    "yaw.enabled": "YCMode", "open_loop.yaw_rate_deg_s": "YCMode",
+}  # fmt: skip
 # OpenFAST 5.0.0 needs these lines, which decks from its development versions lack: file, key, and the key before it.
 _LATE_ADDITIONS = (
     ("SeaStFile", "WvCrntMod", "WaveStMod"),
@@ -101,6 +105,7 @@ def adapt(deck: Path, folder: Path, case: Case, machine: Machine, own: Parameter
         put(main, {"DT_Out": f"{max(round(case.row_step / step), 1) * step:.12g}"})
     put(servo, {"DLL_FileName": f'"{library_name}"', "DLL_InFile": f'"{file_name}"', "DLL_ProcName": '"DISCON"'})
     put(servo, {"PCMode": 5, "VSContrl": 5, "Ptch_Cntrl": 1})
+    put(servo, {mode: 5 for key, mode in _HOST_MODES.items() if own and own.get(key) and servo.has(mode)})
     if case.wind is not None:
         _set_wind(deck_copy.open_copy(main, "InflowFile", folder), structure, case, machine, own)
     add_channels(structure, STRUCTURE_CHANNELS)

@@ -19,7 +19,7 @@ class Goals:
     )
     tower_weight: float = quantity(low=0, high=100, default=1, doc="The same for 1% less fore-aft tower fatigue")
     hub_weight: float = quantity(low=0, high=100, default=0.3, doc="The same for 1% less tilt and yaw fatigue")
-    thrust_limit: float = quantity(low=0.5, high=1, default=0.82, doc="Share of the peak thrust that shaving leaves")
+    thrust_limit: float = quantity(low=0.5, high=1, default=0.78, doc="Share of the peak thrust that shaving leaves")
     side_damping: float = quantity(low=0, high=1, default=0.02, doc="Damping ratio to add to the side-side mode")
     drive_train_damping: float = quantity(low=0, high=1, default=0.05, doc="Damping ratio to add to the drive train")
     false_fault_hours: float = quantity(low=1, high=1e9, default=1e5, doc="Hours of class A wind between false faults")

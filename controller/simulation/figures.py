@@ -50,8 +50,9 @@ def figures(whole: Mapping[str, Array], demand_rate_max: float | None = None) ->
     counted = whole["Time"] >= settling_time(whole["Time"][-1])
     kept = {name: series[counted] for name, series in whole.items()}
     time, power, speed = kept["Time"], kept["GenPwr"], kept["RotSpeed"]
+    blades = 3 if np.any(kept.get("RootMyc3", 0)) else 2
     found = {
-        name: np.mean([equivalent_load(kept[channel], exponent, time[-1] - time[0]) for channel in channels])
+        name: np.mean([equivalent_load(kept[channel], exponent, time[-1] - time[0]) for channel in channels[:blades]])
         for name, (channels, exponent) in FATIGUE.items()
     } | {
         "power_mean": power.mean(),
@@ -59,9 +60,9 @@ def figures(whole: Mapping[str, Array], demand_rate_max: float | None = None) ->
         "speed_std": speed.std(),
         "speed_max": speed.max(),
         "speed_end": speed[-1],
-        "pitch_rate_rms": np.sqrt(np.mean([(np.diff(kept[name]) / np.diff(time)) ** 2 for name in PITCHES])),
+        "pitch_rate_rms": np.sqrt(np.mean([(np.diff(kept[name]) / np.diff(time)) ** 2 for name in PITCHES[:blades]])),
         "demand_rate_max": demand_rate_max,
-        "blade_max": max(np.abs(kept[name]).max() for name in BLADE_MOMENTS),
+        "blade_max": max(np.abs(kept[name]).max() for name in BLADE_MOMENTS[:blades]),
         "shaft_bending_max": np.hypot(kept["LSSTipMys"], kept["LSSTipMzs"]).max(),
         "tower_fa_max": np.abs(kept["TwrBsMyt"]).max(),
         "platform_pitch_std": kept["PtfmPitch"].std() if "PtfmPitch" in kept else 0.0,

@@ -67,6 +67,7 @@ class Model:
     gear_ratio: float
     gearbox_efficiency: float
     generator_efficiency: float
+    brake_torque: float
     geared_inertia: float
     shaft_stiffness: float
     shaft_damping: float
@@ -104,6 +105,7 @@ class Plant:
     mass: Array = array(FREEDOMS, FREEDOMS)
     blades: list[BladeState] = array(3)
     generator_torque: float
+    braked: bool
     rotor_wind: float  # along the shaft, averaged over the swept area
     hub_wind: float
     yaw_error: float
@@ -167,6 +169,7 @@ def make_model(machine: Machine, actuator_frequency: float, actuator_damping: fl
         gear_ratio=train.gear_ratio,
         gearbox_efficiency=train.gearbox_efficiency,
         generator_efficiency=train.generator_efficiency,
+        brake_torque=train.brake_torque,
         geared_inertia=machine.geared_inertia,
         shaft_stiffness=train.stiffness if machine.flexible_shaft else 0,
         shaft_damping=train.damping if machine.flexible_shaft else 0,

@@ -4,6 +4,7 @@ import math
 
 from rotorloop.blocks.declare import Array
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.scalar import clamp
 from rotorloop.simulation import aerodynamics
 from rotorloop.simulation.aerodynamics import Grid
 from rotorloop.simulation.model import Model, Plant
@@ -14,6 +15,7 @@ from rotorloop.turbine.tower import GRAVITY
 LONGEST_STEP = 0.0101
 ACTUATOR_SUBSTEPS = 10
 YAW_FRICTION = 0.2  # 1/s, of a free nacelle
+BRAKE_TIME = 0.02  # s in which the brake stills the generator alone, once it holds
 SLOW_STEPS = 5  # between updates of the wake and of the wind over the rotor
 
 
@@ -82,6 +84,14 @@ def _add_blade(m: Model, s: Plant, i: int) -> None:
 
 
 @kernel
+def _braking(m: Model, s: Plant) -> float:
+    """Return the generator's and the brake's torque, on the rotor's side. Near standstill the brake is viscous."""
+    grip = (s.velocity[AZIMUTH] - s.velocity[TWIST]) * m.geared_inertia / (BRAKE_TIME * m.gear_ratio)
+    brake = clamp(grip, -m.brake_torque, m.brake_torque) if s.braked else 0.0
+    return (s.generator_torque + brake) * m.gear_ratio / m.gearbox_efficiency
+
+
+@kernel
 def _finish_loads(m: Model, s: Plant) -> None:
     """Take the inertial loads off the root moments, and sum the loads on the hub and the tower's base."""
     b, q, a = m.blade, s.position, s.acceleration
@@ -105,7 +115,7 @@ def _finish_loads(m: Model, s: Plant) -> None:
         s.yaw_moment += sine * at_hub
         thrust += own.thrust
         sideways -= cosine * own.tangential_force.sum()
-    braking = s.generator_torque * m.gear_ratio / m.gearbox_efficiency
+    braking = _braking(m, s)
     s.shaft_torque = braking + m.geared_inertia * (a[AZIMUTH] - a[TWIST])
     s.base_moment[0] = (
         m.hub_lever * thrust + s.tilt_moment - m.towers[0].base_inertia * a[X] + m.towers[0].base_weight * q[X]
@@ -125,7 +135,7 @@ def evaluate(m: Model, s: Plant, grid: Grid, direction: Array, dt: float) -> Non
             s.mass[i, j] = m.mass[i, j]
     for plane in (X, Y):
         force[plane] = -m.towers[plane].stiffness * q[plane] - m.towers[plane].damping * v[plane]
-    braking = s.generator_torque * m.gear_ratio / m.gearbox_efficiency
+    braking = _braking(m, s)
     force[AZIMUTH] = -braking
     force[TWIST] = braking - m.shaft_stiffness * q[TWIST] - m.shaft_damping * v[TWIST]
     slow = s.steps % SLOW_STEPS == 0

@@ -29,6 +29,9 @@ def tune(d: Design) -> None:
     rotor_time = machine.inertia / (3 * best.torque_gain * speed)
     d.switch_off("esc.enabled")
     d.put("esc.period", PERIOD[scheme != "normalised"] * max(rotor_time, 0.7 * machine.radius / wind))
+    if scheme == "normalised":  # with the wind divided out, a smaller swing is heard, and costs less
+        d.put("esc.amplitude", 0.08)
+        d.put("esc.doubt", 0.02)
     d.put("esc.min_gain", min(0.4 * gain, d["torque.gain"]))
     d.put("esc.max_gain", max(2.5 * gain, d["torque.gain"]))
     d.put("esc.inertia", machine.inertia / to_generator)

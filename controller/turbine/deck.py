@@ -86,6 +86,7 @@ def _drive_train(main: DeckFile, structure: DeckFile) -> DriveTrain:
         damping=structure.number("DTTorDmp", 0) if flexible else 0.0,
         gearbox_efficiency=structure.number("GBoxEff", 10, 100) / 100,
         generator_efficiency=main.file("ServoFile").number("GenEff", 10, 100) / 100,
+        brake_torque=main.file("ServoFile").number("HSSBrTqF", 0, default=0.0),
     )
 
 

@@ -23,6 +23,7 @@ class DriveTrain:
     damping: float
     gearbox_efficiency: float
     generator_efficiency: float
+    brake_torque: float = 0.0  # on the generator's shaft
 
 
 @dataclass(frozen=True)

@@ -94,7 +94,7 @@ def machine() -> Machine:
         blade=make_blade(root, tip, planform, beam),
         cone=math.radians(-2.5),
         flexible_edge=True,
-        drive_train=DriveTrain(97.0, 534.116, 115926.0, 867.637e6, 6.215e6, 1.0, 0.944),
+        drive_train=DriveTrain(97.0, 534.116, 115926.0, 867.637e6, 6.215e6, 1.0, 0.944, 28116.2),
         nacelle=Nacelle(240e3, 1.9, 1.75, 56780.0, -5.0191, 1.96256, math.radians(5), 2607890.0, 9.02832e9),
         tower_top=87.6,
         shadow_radius=2.47,

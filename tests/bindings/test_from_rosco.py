@@ -1,12 +1,13 @@
 import json
 
+import numpy as np
 import pytest
 
 from rotorloop import InputError, simulate
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.rosco_tuning import Conversion
 from tests import rosco
-from tests.support import DECKS, ROSCO_LIBRARY
+from tests.support import DECKS, ROSCO_LIBRARY, between
 
 pytestmark = pytest.mark.usefixtures("decks")
 
@@ -34,8 +35,51 @@ def test_the_stock_files_give_their_turbines_ratings(decks, name):
 
 
 def test_what_is_left_out_is_listed(tmp_path):
-    left_out = Conversion(rosco.write_tuning(tmp_path / "DISCON.IN", 0, Flp_Mode=2, OL_Mode=1, TD_Mode=0)).left_out
-    assert [text.split(":")[0] for text in left_out] == ["Flp_Mode", "OL_Mode"]
+    left_out = Conversion(rosco.write_tuning(tmp_path / "DISCON.IN", 0, Ext_Mode=1, OL_Mode=2, TD_Mode=0)).left_out
+    assert [text.split(":")[0] for text in left_out] == ["Ext_Mode", "OL_Mode"]
+
+
+def both(tuned, folder, wind, seconds, **changes):
+    """Run ROSCO with these changes, and our tuning with the optional sections that they convert to."""
+    theirs = rosco.write_tuning(folder / "DISCON.IN", 0, **changes)
+    sections = ("open_loop", "wake_mixing", "setpoints", "supervisor")
+    carried = {key: value for key, value in Conversion(theirs).settings.items() if key.startswith(sections)}
+    ours = tuned.replace(carried | {"ipc.harmonics": [], "open_loop.enabled": "open_loop.time" in carried})
+    return (simulate(p, library=lib, wind=wind, seconds=seconds) for p, lib in ((ours, None), (theirs, ROSCO_LIBRARY)))
+
+
+@pytest.mark.parametrize("n", [-1, 0, 1])
+def test_wake_mixing_turns_the_same_way(tuned, tmp_path, n):
+    ours, theirs = (
+        between(run, "BldPitch1", 60) for run in both(tuned, tmp_path, 7, 200, AWC_Mode=1, AWC_n=n, PC_MinPit=-0.1)
+    )
+    peaks = [np.abs(np.fft.rfft(pitch - pitch.mean())).argmax() for pitch in (ours, theirs)]
+    assert peaks[0] == pytest.approx(peaks[1], abs=1)
+
+
+def test_set_points_give_the_same_power_and_speed(tuned, tmp_path):
+    ours, theirs = both(tuned, tmp_path, 16, 150, PRC_Mode=2, PRC_R_Torque=0.8, PRC_R_Speed=0.9)
+    for name in ("GenPwr", "RotSpeed"):
+        assert between(ours, name, 100).mean() == pytest.approx(between(theirs, name, 100).mean(), rel=0.01)
+
+
+def test_time_series_give_the_same_pitch_and_torque(tuned, tmp_path):
+    time = np.arange(0, 60, 0.01)
+    pitches = [0.21 + 0.02 * np.sin(0.5 * time + i) for i in range(3)]
+    np.savetxt(tmp_path / "ol.dat", np.c_[time, *pitches, 4.2e4 + 1e3 * np.cos(time)], header="Time", comments="! ")
+    columns = {"Ind_Breakpoint": 1, "Ind_BldPitch": "2 3 4", "Ind_GenTq": 5}
+    ours, theirs = both(tuned, tmp_path, 16, 50, OL_Mode=1, OL_Filename='"ol.dat"', **columns)
+    for name in ("BldPitch1", "BldPitch3", "GenTq"):
+        assert between(ours, name, 10) == pytest.approx(between(theirs, name, 10), abs=0.03)
+
+
+def test_cables_and_forces_keep_their_channels(tmp_path):
+    (tmp_path / "ol.dat").write_text("! Time\n0 0 0 5\n10 -2 1D4 6\n")
+    changes = {"OL_Mode": 1, "OL_Filename": "ol.dat", "CC_Mode": 2, "CC_GroupIndex": 2605, "Ind_CableControl": 2}
+    changes |= {"StC_Mode": 2, "StC_GroupIndex": "2818 2843", "Ind_StructControl": "3 4"}
+    found = Conversion(rosco.write_tuning(tmp_path / "DISCON.IN", 0, **changes)).settings
+    assert (found["cables.channels"], found["cables.length"]) == ((3,), (0, -2))
+    assert (found["structural.channels"], found["structural.force_z"]) == ((1, 2), (0, 5, 1e4, 6))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

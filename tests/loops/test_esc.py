@@ -49,7 +49,6 @@ def test_one_tuning_recovers_four_fifths_within_1500_seconds(tuned, wind, turbul
     assert (found - lost) / (best - lost) > 0.8
 
 
-@pytest.mark.xfail(strict=True, reason="it loses 0.37% in this wind, and the goal is 0.3%")
 def test_at_the_best_gain_the_search_costs_little(tuned):
     off, on = (
         power(simulate(tuned.replace({"esc.enabled": e}), wind=7, turbulence=15, seed=9, seconds=1500, dt=0.04), 60)

@@ -1,0 +1,1 @@
+"""Measuring a turbine's linear model from its logs."""
