@@ -45,7 +45,7 @@ def settings(columns: Mapping[str, Array]) -> dict[str, object]:
     """Return the keys for columns that are named as in UNITS, in SI."""
     rows = thinned(columns["time"], [values for name, values in columns.items() if name != "time"], POINTS)
     kept = {name: values[rows] for name, values in columns.items()}
-    found = {name: kept[name] for name in ("time", "torque", "flap") if name in kept}
+    found: dict[str, Array] = {name: kept[name] for name in ("time", "torque", "flap") if name in kept}
     if "yaw_rate" in kept:
         found["yaw_rate_deg_s"] = np.degrees(kept["yaw_rate"])
     if own := [kept[name] for name in BLADES if name in kept]:
