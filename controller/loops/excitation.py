@@ -34,6 +34,10 @@ class Excitation:
     signal: Signal = quantity(default="prbs", doc="The kind of signal")
     start_time: float = quantity("s", low=0, high=1e9, default=30, doc="When it begins")
     duration: float = quantity("s", low=0, high=1e9, default=1e9, doc="How long it lasts")
+    extra_load: float = quantity(
+        low=0.001, high=2, default=0.2,
+        doc="For `tune --set`: the share that the signals may add to a fatigue load in class B turbulence",
+    )  # fmt: skip
     collective: float = quantity("deg", low=0, high=10, default=0, doc="Rms on collective pitch")
     cyclic: float = quantity("deg", low=0, high=10, default=0, doc="Rms on the cos and on the sin pitch")
     torque: float = quantity("N m", low=0, high=1e10, default=0, doc="Rms on the generator's torque")
