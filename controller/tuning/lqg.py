@@ -2,7 +2,7 @@
 
 Three equal blades make the cyclic plant one complex input and output, m = moment_cos - j moment_sin. The wind that they
 feel peaks at 0 and at plus and minus three times the rotor speed there, so a first-order mode at each models it. The
-cost is the moment's variance plus a price on the blades' pitch rate; the price is chosen by the optimiser's own cost.
+cost is the moment's variance plus a price on the demand's rate and acceleration; the price is chosen by the optimiser's own cost.
 """
 
 import cmath
@@ -21,10 +21,10 @@ from rotorloop.turbine import linear
 from rotorloop.turbine.linear import MOMENT, PITCH, System
 
 PLANT_ORDER, LEAST_DAMPING = 10, 0.08
-WIND_DECAY = (0.025, 0.1, 0.1)  # over the rotor speed; the first is slow since shear lasts
+WIND_DECAY = (0.025, 0.06, 0.1)  # over the rotor speed; 1p and 2p are slow, since shear and tower shadow last
 PROBE = 0.3  # over the rotor speed: how far from each peak the wind's model is fitted to its spectrum
 PRICES, NOISES = (0.01, 0.03, 0.09, 0.27, 0.8, 2.4), (0.004, 0.012, 0.036, 0.1, 0.3)
-DEMAND_PRICE = 0.2  # on the demand itself, which rolls the law off ahead of the blades' higher modes
+ACCELERATION_PRICE = 0.05  # beside 1 on the rate; without it the law inverts the actuator, and runs into its limit
 
 
 def in_use(d: Design) -> bool:
@@ -72,12 +72,10 @@ def _designs(d: Design, station: Station) -> Iterator[tuple[Any, Any]]:
     steady = plant.response(np.array([0.1 * speed]))[0]
     moment = abs(source(target(steady, MOMENT), linear.WIND))
     pitch = moment / abs(source(target(steady, MOMENT), PITCH))
-    own_pitch = target(plant.c, linear.APPLIED)
-    outputs = np.array([target(plant.c, MOMENT) / moment, (own_pitch @ plant.a / speed + 1j * own_pitch) / pitch])
     a, b, c = balanced(
         _blunted(plant.a / speed),
         np.c_[source(plant.b, PITCH) * pitch, source(plant.b, linear.WIND)] / speed,
-        outputs,
+        target(plant.c, MOMENT)[None] / moment,
         PLANT_ORDER,
     )
 
@@ -86,19 +84,21 @@ def _designs(d: Design, station: Station) -> Iterator[tuple[Any, Any]]:
     level = np.array([np.interp(abs(n * speed) + PROBE * speed, frequency, density[:, int(n < 0)]) for n in peaks])
     a = block_diag(a, np.diag(1j * peaks - WIND_DECAY))
     a[:PLANT_ORDER, PLANT_ORDER:] = b[:, 1:]
-    b = np.r_[b[:, :1], np.zeros((3, 1))]
-    c = np.c_[c, [[source(target(plant.d, MOMENT), linear.WIND) / moment] * 3, [0] * 3]]
+    c = np.c_[c, [[source(target(plant.d, MOMENT), linear.WIND) / moment] * 3]]
     process = np.diag(np.r_[np.zeros(PLANT_ORDER), level / level[0] * PROBE**2]).astype(complex)
+    observers = [solve_continuous_are(a.conj().T, c.conj().T, process, np.eye(1) * n) @ c.conj().T / n for n in NOISES]
+
+    # The last two states are the demand and its rate on a blade, and the input is its acceleration.
+    a = block_diag(a, [[-1j, 1], [0, -1j]])
+    a[:PLANT_ORDER, -2] = b[:, 0]
+    c, (demand, rate) = np.c_[c, 0, 0], np.eye(len(a))[-2:, None]
     for price in PRICES:
-        effort = np.eye(1) * DEMAND_PRICE * price
-        regulator = b.conj().T @ solve_continuous_are(a, b, c.conj().T @ np.diag([1, price]) @ c, effort) / effort
-        for noise in NOISES:
-            observer = (
-                solve_continuous_are(a.conj().T, c[:1].conj().T, process, np.eye(1) * noise) @ c[:1].conj().T / noise
-            )
-            whole = a - b @ regulator - observer @ c[:1]
+        cost, effort = c.conj().T @ c + price * rate.T @ rate, price * ACCELERATION_PRICE
+        regulator = rate @ solve_continuous_are(a, rate.T.astype(complex), cost, np.eye(1) * effort) / effort
+        for observer in (np.r_[gain, np.zeros((2, 1))] for gain in observers):
+            whole = a - rate.T @ regulator - observer @ c
             if np.linalg.eigvals(whole).real.max() < 0:
-                small, into, out = balanced(whole, observer, -regulator, MODES)
+                small, into, out = balanced(whole, observer, demand, MODES)
                 poles, shapes = np.linalg.eig(small)
                 if poles.real.max() * speed < -1e-3:
                     yield (
