@@ -21,7 +21,7 @@ from rotorloop.turbine import linear
 from rotorloop.turbine.linear import MOMENT, PITCH, System
 
 PLANT_ORDER, LEAST_DAMPING = 10, 0.08
-WIND_DECAY = (0.025, 0.06, 0.1)  # over the rotor speed; 1p and 2p are slow, since shear and tower shadow last
+WIND_DECAY = (0.025, 0.075, 0.1)  # over the rotor speed; 1p and 2p are slow, since shear and tower shadow last
 PROBE = 0.3  # over the rotor speed: how far from each peak the wind's model is fitted to its spectrum
 PRICES, NOISES = (0.01, 0.03, 0.09, 0.27, 0.8, 2.4), (0.004, 0.012, 0.036, 0.1, 0.3)
 ACCELERATION_PRICE = 0.05  # beside 1 on the rate; without it the law inverts the actuator, and runs into its limit

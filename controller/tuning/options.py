@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from rotorloop.analysis.feedback import gain_at
+from rotorloop.tuning import excitation
 from rotorloop.tuning.design import Design
 
 TRIM_TURNS = 20
@@ -35,7 +36,7 @@ def tune(d: Design) -> None:
     for section in SCRIPTED:
         if not any(name.startswith(f"{section}.") for name in d.fixed):
             d.switch_off(f"{section}.enabled")
-    d.switch_off("excitation.enabled")
+    excitation.tune(d)
     _balancing(d)
     d.switch_off("wake_mixing.enabled")
     d.put("wake_mixing.frequency_hz", 2 * math.pi * STROUHAL * MIXING_WIND * d.rated_wind / (2 * d.machine.radius))

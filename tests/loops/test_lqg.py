@@ -13,7 +13,6 @@ def tuned(tuned):
     return tuned.replace({"lqg.enabled": True})
 
 
-@pytest.mark.xfail(strict=True, reason="its blade fatigue is 0.5% above the integrators'")
 def test_on_the_built_in_plant_it_beats_the_integrators(tuned):
     lqg, integrators = (
         np.mean([simulate(p, wind=w, turbulence="B", seed=21, seconds=400).figures["blade_del"] for w in (16, 20)])
@@ -22,7 +21,7 @@ def test_on_the_built_in_plant_it_beats_the_integrators(tuned):
     assert lqg < 0.985 * integrators
 
 
-@pytest.mark.parametrize("n", [1, pytest.param(2, marks=pytest.mark.xfail(strict=True, reason="30.5% is left"))])
+@pytest.mark.parametrize("n", [1, 2])
 def test_it_takes_out_the_steady_harmonics(tuned, n):
     on, off = (run_in(tuned.replace({"ipc.harmonics": h}), wind_history([0], [16]), 120) for h in ([1, 2], []))
     assert np.abs(between(on, "ipc_offset_1", 80)).max() == 0
@@ -46,7 +45,6 @@ def test_the_library_runs_the_modes_of_its_file(tuned):
     assert np.sqrt(np.mean((offsets - expected) ** 2)) < 0.03 * expected.std()
 
 
-@pytest.mark.xfail(strict=True, reason="its fast modes ask for 2.3 degrees, which only the last limiter cuts")
 def test_it_does_not_wind_up_under_a_lasting_limit(tuned):
     run = run_in(tuned.replace({"actuator.max_rate_deg_s": 1}), wind_history([0], [20], shear=0.4), 200)
     assert np.degrees(np.hypot(between(run, "lqg_cos", 100), between(run, "lqg_sin", 100))).max() < 1.2
