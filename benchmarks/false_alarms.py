@@ -1,4 +1,4 @@
-"""Count the faults and extreme events that are reported on a healthy turbine, in class A turbulence from 4 to 25 m/s."""
+"""Count the faults and extreme events reported on a healthy turbine, in class A turbulence from 4 to 25 m/s."""
 
 import argparse
 import json

@@ -2,7 +2,8 @@
 
 Three equal blades make the cyclic plant one complex input and output, m = moment_cos - j moment_sin. The wind that they
 feel peaks at 0 and at plus and minus three times the rotor speed there, so a first-order mode at each models it. The
-cost is the moment's variance plus a price on the demand's rate and acceleration; the price is chosen by the optimiser's own cost.
+cost is the moment's variance plus a price on the demand's rate and acceleration. The optimiser's own cost chooses that
+price.
 """
 
 import cmath
