@@ -41,6 +41,9 @@ class Excitation:
     collective: float = quantity("deg", low=0, high=10, default=0, doc="Rms on collective pitch")
     cyclic: float = quantity("deg", low=0, high=10, default=0, doc="Rms on the cos and on the sin pitch")
     torque: float = quantity("N m", low=0, high=1e10, default=0, doc="Rms on the generator's torque")
+    side_damper: float = quantity(
+        low=0, high=1, default=1, doc="Share of the side-side damper that acts meanwhile; it hides the tower's damping"
+    )
     low: float = quantity("Hz", low=1e-4, high=50, default=0.02, below="pitch_high_hz", doc="Lower edge of both bands")
     pitch_high: float = quantity("Hz", low=1e-3, high=50, default=1, doc="Upper edge of the band on pitch")
     torque_high: float = quantity("Hz", low=1e-3, high=50, default=3, doc="The same on torque")
@@ -66,6 +69,7 @@ class ExcitationState:
     phases: Array = array(2, LINES)
     weight: float
     pitch_room: float  # by which the least pitch rises, so that the signals clear the stop
+    side_relief: float  # the share of the side-side damper that rests
     excitation_pitch: float = channel("rad", "Test signal on collective pitch")
     excitation_cos: float = channel("rad", "Test signal on the pitch with cos(azimuth)")
     excitation_sin: float = channel("rad", "Test signal on the pitch with sin(azimuth)")
@@ -130,6 +134,7 @@ def step(p: Excitation, s: ExcitationState, time: float, healthy: bool, dt: floa
     wanted = healthy and p.start_time <= time < p.start_time + p.duration
     s.weight = min(s.weight + dt / FADE_TIME, 1.0) if wanted else 0.0
     s.pitch_room = 2.5 * s.weight * math.hypot(p.collective, p.cyclic)
+    s.side_relief = s.weight * (1 - p.side_damper)
     s.excitation_pitch = _next(p, s, 0, p.collective, dt)
     s.excitation_cos, s.excitation_sin = _next(p, s, 1, p.cyclic, dt), _next(p, s, 2, p.cyclic, dt)
     s.excitation_torque = _next(p, s, 3, p.torque, dt)

@@ -1,20 +1,27 @@
-"""The test signals' bands and sizes: as strong as the stated extra fatigue and the actuators allow."""
+"""The test signals' bands and sizes: as strong as the stated extra fatigue and the actuators allow.
+
+A tower's own side-side damping is a fraction of what its damper adds, and shows only while the damper rests. The tower
+is round, so its side-side load is held to the same bound as its fore-aft load, which leaves room for that.
+"""
 
 import copy
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from rotorloop.analysis.feedback import Response, selector
+from rotorloop.analysis.feedback import Response, close, selector
 from rotorloop.blocks.declare import Array
 from rotorloop.tuning import drive_train_damper, fatigue
-from rotorloop.tuning.design import Design
+from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.optimiser import REFERENCE_WIND
 from rotorloop.turbine import linear
 
 SIZES = ("excitation.collective_deg", "excitation.cyclic_deg", "excitation.torque")
-LOADS = ("blade", "hub", "fore-aft", "side-side", "shaft")
-RATE_SHARE, TORQUE_SHARE = 0.2, 0.03  # the most rms, of the pitch rate limit and of rated torque
+LOADS = ("blade", "hub", "fore-aft", "side-side", "shaft torque")
+FORE_AFT, SIDE, SHAFT, RATE = 2, 3, 4, 5
+RATE_SHARE = 0.2  # the most rms, of the pitch rate limit
+TORQUE_SHARE, MOST_TORQUE = 0.1, 0.04  # rms over rated torque: for a unit of extra load, and at most
 
 
 def _spectrum(d: Design, frequency: Array, high: float) -> Array:
@@ -24,15 +31,22 @@ def _spectrum(d: Design, frequency: Array, high: float) -> Array:
         np.sinc(frequency / (2 * math.pi * high)) ** 2 / (1 + (frequency / high) ** 4) / (1 + (low / frequency) ** 4)
     )
     if d.values["excitation.signal"] == "multisine":
-        density = 1e-12 + ((frequency >= low) & (frequency <= high))
+        density = np.where((frequency >= low) & (frequency <= high), 1.0, 1e-12)
     variance = density * np.gradient(frequency)
     return np.asarray(variance / variance.sum())
 
 
-def _squares(d: Design) -> tuple[Array, Array]:
+def _closed(d: Design, station: Station, side_damper: float) -> linear.System:
+    laws = d.laws_at(station)
+    if law := laws.get("side-side damper"):
+        laws["side-side damper"] = replace(law, c=side_damper * law.c, d=side_damper * law.d)
+    return close(station.feedback.plant, list(laws.values()))
+
+
+def _squares(d: Design, side_damper: float) -> tuple[Array, Array]:
     """Return the squares of the LOADS and of the pitch rate: in turbulence, and a row for a unit of each signal."""
     station = min(d.above_rated, key=lambda s: abs(s.point.wind - REFERENCE_WIND * d.rated_wind))
-    plant, frequency = d.closed(station, *d.laws), station.feedback.frequency
+    plant, frequency = _closed(d, station, side_damper), station.feedback.frequency
     response = plant.response(frequency)
 
     def rows(*names: str) -> Response:
@@ -47,7 +61,7 @@ def _squares(d: Design) -> tuple[Array, Array]:
         f = source.figures(outputs @ columns, pitch, 0.0)
         outputs[:, -1:] = shaft  # it has the tower's exponent
         twist = source.figures(outputs @ columns, pitch, 0.0).side
-        return np.array([f.blade, f.hub, f.fore_aft, f.side, twist, f.pitch_rate]) ** 2
+        return np.asarray(np.square([f.blade, f.hub, f.fore_aft, f.side, twist, f.pitch_rate]))
 
     wind = fatigue.Turbulence(d.machine, station.point, frequency)
     signal, each = copy.copy(wind), []
@@ -67,15 +81,24 @@ def tune(d: Design) -> None:
     d.put("excitation.torque_high_hz", max(1.4 * abs(twist[0]) if twist else 0.0, pitch_high))
     d.put("excitation.low_hz", min(0.25 * tower, 0.4 * d.rated_speed, 0.5 * d["excitation.pitch_high_hz"]))
 
-    usual, each = _squares(d)
-    room = usual * ((1 + d["excitation.extra_load"]) ** 2 - 1)
-    room[-1] = (RATE_SHARE * d["actuator.max_rate_deg_s"]) ** 2
+    usual = _squares(d, 1.0)[0]
+    allowed = usual * (1 + d["excitation.extra_load"]) ** 2
+    allowed[SIDE], allowed[SHAFT], allowed[RATE] = allowed[[FORE_AFT, SIDE]].max(), math.inf, math.inf
+    for share in (0.0, 0.25, 0.5, 1.0):
+        d.put("excitation.side_damper", share)
+        resting, each = _squares(d, d["excitation.side_damper"])
+        poles = (np.linalg.eigvals(_closed(d, station, share).a) for station in d.stations)
+        if resting[SIDE] < 0.8 * allowed[SIDE] and all(p.real.max() < 1e-7 for p in poles):
+            break
+    room = np.maximum(allowed - resting, 1e-6 * usual)
+    room[RATE] = (RATE_SHARE * d["actuator.max_rate_deg_s"]) ** 2
     alone = 1 / (each / room).max(axis=1)  # the variance at which each signal fills its tightest budget
-    alone[2] = min(alone[2], (TORQUE_SHARE * d.rated_torque) ** 2)
+    alone[2] = min(alone[2], (min(TORQUE_SHARE * d["excitation.extra_load"], MOST_TORQUE) * d.rated_torque) ** 2)
     variances = alone / max(float((alone @ each / room).max()), 1.0)
     for name, variance, most in zip(SIZES, variances, (math.radians(3), math.radians(3), math.inf), strict=True):
         d.put(name, min(math.sqrt(variance), most))
     if d.values["excitation.enabled"]:
-        added = np.array([d[name] for name in SIZES]) ** 2 @ each
-        shares = ", ".join(f"{math.sqrt(1 + a / u) - 1:.0%} {n}" for n, a, u in zip(LOADS, added, usual, strict=False))
+        loads = np.sqrt(resting + np.array([d[name] for name in SIZES]) ** 2 @ each)
+        shares = ", ".join(f"{x:.0%} {name}" for name, x in zip(LOADS, loads / np.sqrt(usual) - 1, strict=False))
         d.remarks.append(f"The test signals add to the fatigue loads: {shares}.")
+        d.remarks.append(f"The side-side load is then {loads[SIDE] / loads[FORE_AFT]:.0%} of the fore-aft one.")
