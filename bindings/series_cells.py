@@ -9,7 +9,17 @@ MISSING = frozenset(("", "-", "--", "?", "na", "n/a", "#n/a", "#nv", "null", "no
 DAY = 86_400
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:([.,' \u00a0\u202f\u2019])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _STAMP = re.compile(r"(?:(\S.*?)[ ,T]+)?(\d{1,3}):(\d\d)(?::(\d\d))?([.,]\d+)? *([ap]m)?", re.IGNORECASE)
-_DATES = ("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%d %b %Y", "%d %B %Y", "%b %d, %Y", "%B %d, %Y", "%d-%b-%Y", "%d-%b-%y")
+_DATES: tuple[str, ...] = (
+    "%Y-%m-%d",
+    "%Y/%m/%d",
+    "%Y.%m.%d",
+    "%d %b %Y",
+    "%d %B %Y",
+    "%b %d, %Y",
+    "%B %d, %Y",
+    "%d-%b-%Y",
+    "%d-%b-%y",
+)
 _DATES += tuple(
     f"{order}{year}" for order in ("%d.%m.", "%d/%m/", "%m/%d/", "%d-%m-", "%m-%d-") for year in ("%Y", "%y")
 )
