@@ -52,7 +52,7 @@ def step(p: Settings, s: State, least: float) -> None:
     base, speed_share = _law(p, s, least), s.speed_filter.filtered_speed / s.torque.rated_speed
     if not is_generating(s):
         base = braking(p, s) * predictive_stop.braking_share(speed_share)
-    added = side_damper.step(p.side_damper, s.side_damper, m.side_acceleration)
+    added = side_damper.step(p.side_damper, s.side_damper, m.side_acceleration) * (1 - s.excitation.side_relief)
     added += drive_train_damper.step(p.drive_train_damper, s.drive_train_damper, m.generator_speed)
     if open_loop.gives(s.open_loop, p.open_loop.torque):
         base, added = open_loop.value(s.open_loop, p.open_loop.torque, base), 0.0
