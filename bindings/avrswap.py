@@ -6,7 +6,9 @@ from rotorloop import notices
 from rotorloop import start as first_call
 from rotorloop import step as controller
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.scalar import clamp
 from rotorloop.loops import support_series
+from rotorloop.observers import lidar
 from rotorloop.records import Settings, State
 
 RECORDS, ALL_RECORDS = 128, 3000  # of every host, and with OpenFAST's extension
@@ -28,6 +30,7 @@ PITCH_OVERRIDE, TORQUE_OVERRIDE = 54, 55
 AZIMUTH, BLADES = 59, 60
 LOG_ROOM, LOG_START, LOG_NAMES_ROOM, LOG_COUNT = 61, 62, 63, 64
 AIR_DENSITY, FLAP_DEMAND, ARRAY_SIZE = 94, 119, 128
+LIDAR_TYPE, LIDAR_BEAMS, LIDAR_GATES, LIDAR_SPEEDS, LIDAR_ROOM = 2000, 2001, 2002, 2004, 124  # the last is in points
 CABLES, STRUCTURAL = 2600, 2800
 STRUCTURAL_RECORDS, STIFFNESS, DAMPING, FORCE = 25, 6, 9, 15  # of each channel, and places within them
 
@@ -39,6 +42,17 @@ class Swap:
 
 
 @kernel
+def _read_lidar(s: lidar.LidarState, swap: Swap) -> None:
+    """The speeds of all points come first, then their x, y and z."""
+    records, s.count = swap.records, 0
+    if records[ARRAY_SIZE] >= ALL_RECORDS and records[LIDAR_TYPE] > 0.5:
+        points = int(clamp(records[LIDAR_BEAMS] * records[LIDAR_GATES] + 0.5, 0.0, LIDAR_ROOM))
+        s.count = min(points, lidar.POINTS)
+        for i in range(s.count):
+            s.speed[i], s.x[i] = records[LIDAR_SPEEDS + i], records[LIDAR_SPEEDS + points + i]
+
+
+@kernel
 def _measure(p: Settings, s: State, swap: Swap) -> None:
     raw, records = s.raw, swap.records
     raw.generator_speed, raw.rotor_speed = records[GENERATOR_SPEED], records[ROTOR_SPEED]
@@ -47,6 +61,10 @@ def _measure(p: Settings, s: State, swap: Swap) -> None:
     raw.individual_pitch = records[INDIVIDUAL_PITCH] > 0.5
     raw.step, raw.demanded_power, raw.hub_wind = records[STEP], records[DEMANDED_POWER], records[HUB_WIND]
     raw.yaw_error, raw.heading = records[YAW_ERROR], records[HEADING]
+    if p.lidar.enabled:
+        _read_lidar(s.lidar, swap)
+    if p.hydrostatic.enabled:
+        s.line_pressure.reading = records[p.hydrostatic.pressure_record - 1]
     for i in range(3):
         raw.pitch[i] = records[PITCH[i]]
         raw.root_moment[i] = records[ROOT_MOMENT + i]
@@ -98,6 +116,8 @@ def step(p: Settings, s: State, swap: Swap) -> None:
     records[CONTACTOR], records[YAW_RATE_DEMAND] = not s.nacelle.grid_lost, out.yaw_rate_demand
     records[BRAKE] = out.brake
     records[YAW_TORQUE] = records[PITCH_OVERRIDE] = records[TORQUE_OVERRIDE] = 0
+    if p.hydrostatic.enabled:
+        records[p.hydrostatic.displacement_record - 1] = s.line_pressure.displacement_demand
     if p.flaps.enabled:
         for i in range(3):
             records[FLAP_DEMAND + i] = out.flap_demand[i]

@@ -74,5 +74,6 @@ CHANGED_STEP = _declare(
 SHORT_ARRAY = _declare(
     "the host's array (record 129) is too short for cable and structural set-points, so none is sent"
 )
+LIDAR = _declare("the lidar gives no wind (records 2001 on); pitch control goes on without preview until it does")
 FAULTS = (1 << BLIND + 1) - 1 & ~(1 << GUST)
 PASSING = 1 << GUST | 1 << STORM  # cleared when they end, so that the next one is reported too

@@ -19,6 +19,8 @@ from rotorloop.loops import (
     handover,
     ipc,
     limiter,
+    line_pressure,
+    lpv,
     lqg,
     min_pitch,
     open_loop,
@@ -34,7 +36,7 @@ from rotorloop.loops import (
     wake_mixing,
     yaw,
 )
-from rotorloop.observers import blade_model, blade_wind, rotor_wind, tower_motion, tower_position
+from rotorloop.observers import blade_model, blade_wind, lidar, rotor_wind, tower_motion, tower_position
 from rotorloop.signals import Demands, Measurements
 
 # What the compiled controller is made of, besides the blocks: caches are keyed on these sources.
@@ -52,8 +54,11 @@ class Settings:
     speed_filter: speed_filter.SpeedFilter
     schedule: schedule.Schedule
     pitch: pitch.Pitch
+    lpv: lpv.Lpv
+    lidar: lidar.Lidar
     min_pitch: min_pitch.MinPitch
     torque: torque.Torque
+    hydrostatic: line_pressure.Hydrostatic
     handover: handover.Handover
     avoidance: avoidance.Avoidance
     ipc: ipc.IndividualPitch
@@ -129,5 +134,8 @@ class State:
     fixed_pitch: fixed_pitch.FixedPitchState
     flaps: flaps.FlapsState
     support_series: support_series.SupportSeriesState
+    lpv: lpv.LpvState
+    lidar: lidar.LidarState
+    line_pressure: line_pressure.LinePressureState
     shutdown: shutdown.ShutdownState
     excitation: excitation.ExcitationState

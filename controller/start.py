@@ -20,9 +20,9 @@ from rotorloop.loops import (
     handover,
     ipc,
     limiter,
+    line_pressure,
     lqg,
     min_pitch,
-    pitch,
     schedule,
     side_damper,
     speed_filter,
@@ -32,7 +32,7 @@ from rotorloop.loops import (
 from rotorloop.observers import blade_wind, rotor_wind, tower_motion
 from rotorloop.records import Settings, State
 from rotorloop.signals import Measurements
-from rotorloop.stages import checks, supervision
+from rotorloop.stages import checks, speed_loop, supervision
 
 PITCHED = math.radians(1)  # this far above the least pitch, a turbine starts above rated
 PARKED_PITCH, PARKED_SPEED = math.radians(60), 0.3  # beyond this pitch and below this share of rated speed, parked
@@ -82,10 +82,12 @@ def start(p: Settings, s: State) -> None:
     speed_filter.start(p.speed_filter, s.speed_filter, speed, dt)
     schedule.start(p.schedule, s.schedule, angle, dt)
     handover.start(p.handover, s.handover, s.torque.top_speed, max(angle - least, 0.0), s.torque.spare, dt)
-    pitch.start(p.pitch, s.pitch, s.schedule.cursor, speed - s.handover.pitch_reference, angle, least)
+    speed_loop.start(p, s, speed - s.handover.pitch_reference, angle, least)
     ipc.start(p.ipc, s.ipc, m.root_moment, t.blades, dt)
     if p.lqg.enabled:
         lqg.start(p.lqg, s.lqg, t.rated_speed, dt)
+    if p.hydrostatic.enabled:
+        line_pressure.start(p.hydrostatic, s.line_pressure, dt)
     if p.balancing.enabled:
         balancing.start(p.balancing, s.balancing)
     if p.flaps.enabled:

@@ -7,6 +7,7 @@ from rotorloop.faults import speed_sensors
 from rotorloop.loops import fore_aft_damper, open_loop, pitch, shutdown
 from rotorloop.observers import tower_position
 from rotorloop.records import Settings, State
+from rotorloop.stages import speed_loop
 from rotorloop.stages.condition import braking, gearing, is_blind, is_generating, is_stopping
 from rotorloop.supervisor import Mode
 
@@ -20,7 +21,7 @@ def _fore_aft_acceleration(p: Settings, s: State) -> float:
 
 
 @kernel
-def _stopping_pitch(p: Settings, s: State, speed_loop: float) -> float:
+def _stopping_pitch(p: Settings, s: State, wanted: float) -> float:
     t, m, now, failed = p.turbine, s.validity.checked, s.shutdown.predictor.now, s.pitch_actuators.failed
     stuck = failed >> 1  # its index, where it is one blade
     felt = s.blade_wind
@@ -36,7 +37,7 @@ def _stopping_pitch(p: Settings, s: State, speed_loop: float) -> float:
     trusted &= now.wind > 0 or p.shutdown.method != shutdown.Method.PREDICTIVE.value
     if s.supervisor.overspeed_tripped:
         s.shutdown.rate = now.max_rate
-    return shutdown.step(p.shutdown, p.predictive_stop, s.shutdown, speed_loop, trusted, s.dt)
+    return shutdown.step(p.shutdown, p.predictive_stop, s.shutdown, wanted, trusted, s.dt)
 
 
 @kernel
@@ -50,7 +51,7 @@ def step(p: Settings, s: State, least: float, fade: float) -> float:
         static = model.thrust_per_moment * coleman.mean(m.root_moment) / (model.tower_mass * model.tower_frequency**2)
         tower_position.step(s.tower_position, _fore_aft_acceleration(p, s), static, model.tower_frequency, dt)
     error = s.speed_filter.filtered_speed - s.handover.pitch_reference
-    wanted = pitch.step(p.pitch, s.pitch, at, error, least, top, dt)
+    wanted = speed_loop.step(p, s, error, least, top)
     damping = fore_aft_damper.step(p.fore_aft_damper, s.fore_aft_damper, at, _fore_aft_acceleration(p, s), fade)
     if open_loop.gives(s.open_loop, p.open_loop.pitch):
         collective = open_loop.value(s.open_loop, p.open_loop.pitch, wanted)

@@ -8,6 +8,7 @@ from rotorloop.loops import (
     drive_train_damper,
     esc,
     fixed_pitch,
+    line_pressure,
     open_loop,
     predictive_stop,
     side_damper,
@@ -59,6 +60,9 @@ def step(p: Settings, s: State, least: float) -> None:
         s.torque.law.integral, s.torque.on_curve = base, False
     added += s.excitation.excitation_torque
     out.torque_demand = torque.limit(p.torque, s.torque, base, added, out.torque_demand, s.dt)
+    if p.hydrostatic.enabled:
+        torques = out.torque_demand, m.generator_torque, p.torque.max_torque
+        line_pressure.step(p.hydrostatic, s.line_pressure, *torques, m.rotor_speed, s.dt)
     if p.fixed_pitch.enabled:  # nothing else can hold such a rotor
         unloaded = is_stopping(s) and (braking(p, s) == 0 or s.supervisor.overspeed_tripped)
         out.brake = unloaded or s.supervisor.mode == Mode.PARKED.value or (is_stopping(s) and speed_share < 0.3)

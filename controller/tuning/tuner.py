@@ -13,7 +13,10 @@ from rotorloop.tuning import (
     fixed_pitch,
     flaps,
     fore_aft_damper,
+    hydrostatic,
     ipc,
+    lidar,
+    lpv,
     lqg,
     operating_curve,
     optimiser,
@@ -28,6 +31,7 @@ from rotorloop.tuning import (
     yaw,
 )
 from rotorloop.tuning.design import Design
+from rotorloop.turbine.hydrostatic import as_driven
 from rotorloop.turbine.turbine import Turbine, machine_of
 
 STAGES = (
@@ -42,6 +46,9 @@ STAGES = (
     ipc,
     optimiser,
     lqg,
+    lpv,
+    lidar,
+    hydrostatic,
     options,
     rotor_wind,
     blade_wind,
@@ -64,7 +71,7 @@ def design(
         raise InputError(
             f"{turbine.name}: a deck holds no ratings, so tuning needs the rated power and the rated speed"
         )
-    d = Design(machine_of(turbine), fixed)
+    d = Design(machine_of(as_driven(turbine, fixed.get("hydrostatic.enabled"))), fixed)
     for done, stage in enumerate(STAGES, 1):
         stage.tune(d)
         progress(done)
