@@ -105,6 +105,13 @@ class Controller:
         self._advance()
         swap[:length] = self._records[:length]
 
+    def set_farm(
+        self, power: float = 0.0, yaw_offset: float = 0.0, pitch_offset: float = 0.0, stop: bool = False
+    ) -> None:
+        """Give a plant controller's set-points, in W (0 is no limit) and rad. They hold until changed or reset."""
+        farm = self._state["farm"]
+        farm["power"], farm["yaw_offset"], farm["pitch_offset"], farm["stop"] = power, yaw_offset, pitch_offset, stop
+
     @property
     def channels(self) -> dict[str, float]:
         """Every log channel's present value, in SI."""

@@ -1,9 +1,11 @@
 /* The C API of rotorloop.h: named signals in place of a host's avrSWAP array. */
 #include <math.h>
 
+#include "files.h"
 #include "instance.h"
 
-static const int PITCH_RECORDS[3] = {4, 33, 34};
+static const int records[] = {RL_MEASURED_RECORDS};
+_Static_assert(sizeof records / sizeof *records * sizeof(double) == sizeof(rotorloop_measurements), "one for each");
 
 static rotorloop *hand_over(rotorloop *self, const char *path, const rl_error *error, char *message, size_t room) {
     if (!self) rl_report(error, path, message, room);
@@ -51,24 +53,33 @@ size_t rotorloop_save_to_text(const rotorloop *self, char *text, size_t size) {
     return rl_print_checkpoint(self, self->state, text, text ? size : 0);
 }
 
+int rotorloop_listen(rotorloop *self, const char *address, int port, char *message, size_t room) {
+    rl_error error;
+    if (!(port = rl_open_listener(self, address, port, &error))) rl_report(&error, "", message, room);
+    return port;
+}
+
+int rotorloop_keep_black_box(rotorloop *self, const char *root, double before, double after, char *message,
+                             size_t room) {
+    rl_error error;
+    if (rl_open_black_box(self, root, rl_number(self->state, RL_AT_DT), before, after, &error)) return 1;
+    rl_report(&error, "", message, room);
+    return 0;
+}
+
 static void measure(rotorloop *self, const rotorloop_measurements *m) {
     float *swap = self->swap;
     int64_t spare = rl_whole(self->document, RL_KEY_AT_FAULTS_SPARE_MOMENT_RECORD);
     RECORD(3) = (float)rl_number(self->state, RL_AT_DT);
     RECORD(2) = (float)((double)rl_whole(self->state, RL_AT_STEPS) * rl_number(self->state, RL_AT_DT));
     RECORD(10) = 0, RECORD(28) = 1, RECORD(66) = RL_FIRST_PLATFORM_RECORD, RECORD(129) = RL_ALL_RECORDS;
-    RECORD(20) = (float)m->generator_speed, RECORD(21) = (float)m->rotor_speed;
-    RECORD(60) = (float)m->azimuth, RECORD(23) = (float)m->generator_torque;
+    for (size_t i = 0; i < sizeof records / sizeof *records; i++) {
+        double value;
+        memcpy(&value, (const char *)m + i * sizeof value, sizeof value);
+        if (records[i]) RECORD(records[i]) = (float)value;
+    }
     if (fabs(m->azimuth) > 16 && fabs(m->azimuth) < 1e12) /* a float would lose what many turns leave of the angle */
         RECORD(60) = (float)fmod(m->azimuth, 6.283185307179586);
-    RECORD(53) = (float)m->fore_aft_acceleration, RECORD(54) = (float)m->side_acceleration;
-    RECORD(27) = (float)m->hub_wind, RECORD(24) = (float)m->yaw_error, RECORD(37) = (float)m->heading;
-    RECORD(13) = (float)m->demanded_power;
-    for (int i = 0; i < 3; i++) {
-        RECORD(PITCH_RECORDS[i]) = (float)m->pitch[i];
-        RECORD(30 + i) = (float)m->root_moment[i], RECORD(69 + i) = (float)m->in_plane_moment[i];
-        RECORD(82 + i) = (float)m->nacelle_angular_acceleration[i];
-    }
     for (int i = 0; spare && i < 3; i++) RECORD(spare + i) = (float)m->spare_moment[i];
 }
 
@@ -85,6 +96,11 @@ void rotorloop_step(rotorloop *self, const rotorloop_measurements *measured, rot
 }
 
 float *rotorloop_records(rotorloop *self) { return self->swap; }
+
+void rotorloop_step_records(rotorloop *self) {
+    if (!rl_whole(self->state, RL_AT_STEPS)) self->swap[2] = (float)rl_number(self->state, RL_AT_DT);
+    rl_advance(self, self->swap);
+}
 
 static const struct {
     const char *name, *unit;
@@ -109,6 +125,10 @@ double rotorloop_channel(const rotorloop *self, int index) {
     if (!is_channel(index)) return NAN;
     size_t offset = channels[index].offset;
     return channels[index].whole ? (double)rl_whole(self->state, offset) : rl_number(self->state, offset);
+}
+
+void rotorloop_channels(const rotorloop *self, double *values) {
+    for (int index = 0; index < RL_CHANNEL_COUNT; index++) values[index] = rotorloop_channel(self, index);
 }
 
 double rotorloop_parameter(const rotorloop *self, const char *name) {

@@ -1,10 +1,9 @@
 /* A checkpoint is text: a header, a line of hexadecimal 64-bit words for each named member of the state, a checksum
  * of those words, and then the parameter file. A reader passes over names that it does not know. */
-#include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "files.h"
 #include "instance.h"
 
 static const char HEADER[] = "rotorloop checkpoint 1\n", DIVIDER[] = "\nparameters\n", CHECKSUM[] = "checksum";
@@ -62,21 +61,12 @@ size_t rl_print_checkpoint(const rotorloop *self, const double *state, char *tex
 }
 
 int rl_write_checkpoint(const rotorloop *self, const char *path, rl_error *error) {
-    char scratch[RL_PATH_SIZE + 8];
-    if (!path || !*path) return rl_fail(error, 0, "no file is named");
-    size_t size = rl_print_checkpoint(self, self->state, NULL, 0);
-    char *text = malloc(size);
+    size_t room = rl_print_checkpoint(self, self->state, NULL, 0) + 16 * RL_FARM_WORDS; /* which may change meanwhile */
+    char *text = malloc(room);
     if (!text) return rl_fail(error, 0, "does not fit in memory");
-    rl_print_checkpoint(self, self->state, text, size);
-    snprintf(scratch, sizeof scratch, "%s.part", path);
-    FILE *file = fopen(scratch, "wb");
-    int failed = !file || fwrite(text, 1, size - 1, file) < size - 1;
-    if ((file && fclose(file)) || failed || rename(scratch, path)) {
-        failed = !rl_fail(error, 0, "cannot be written: %s", strerror(errno));
-        if (file) remove(scratch);
-    }
+    int written = rl_write_file(path, &(rl_piece){text, rl_print_checkpoint(self, self->state, text, room) - 1}, 1, error);
     free(text);
-    return !failed;
+    return written;
 }
 
 static int restore_state(rotorloop *instance, char *at, rl_error *error) {
@@ -118,6 +108,7 @@ static int resume(rotorloop *self, char *words, float *swap, rl_error *error) {
     }
     const double *farm = self->state + RL_AT_FARM_POWER / sizeof *farm;
     rotorloop_set_farm(self, farm[0], farm[1], farm[2]);
+    rotorloop_request_stop(self, rl_whole(self->state, RL_AT_FARM_STOP) != 0);
     self->reported = (uint64_t)rl_whole(self->state, RL_AT_NOTICES);
     return 1;
 }

@@ -2,10 +2,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "files.h"
 #include "turbines.h"
 
 enum { FIRST_CALL = 0, LAST_CALL = -1, WRITE_CHECKPOINT = -8, RESTART = -9 };
-enum { LAST_FIXED_RECORD = 84 };
 
 /* Integers travel as floats. Anything that is no sensible integer gives `otherwise`. */
 static int whole(float value, int otherwise) {
@@ -39,7 +39,7 @@ static void offer_channels(rl_turbine *host, const float *swap, char *names) {
     static const char *const labels[] = {RL_CHANNEL_TABLE(LABEL)};
     int count = whole(RECORD(62), 0), first = whole(RECORD(63), 0), room = whole(RECORD(64), 0), used = 0;
     if (count > RL_CHANNEL_COUNT) count = RL_CHANNEL_COUNT;
-    if (first <= LAST_FIXED_RECORD) count = 0;
+    if (first <= RL_LAST_FIXED_RECORD) count = 0;
     if (count > 0 && first + count > 129) { /* only now is the array known to hold record 129 */
         int size = whole(RECORD(129), 0);
         if (size > 0 && count > size - first + 1) count = size - first + 1;
@@ -70,6 +70,14 @@ static int host_is_usable(const rotorloop *self, const float *swap, rl_error *er
     return rl_fail(error, 0, "the host's rotor has %d blades (record 61), but turbine.blades is %d", blades, tuned);
 }
 
+static int open_services(rotorloop *self, rl_turbine *host, const float *swap, const char *out_name) {
+    char root[RL_PATH_SIZE] = "";
+    if (rl_whole(self->document, RL_KEY_AT_BLACK_BOX_ENABLED) && whole(RECORD(51), 0) > 0)
+        take_name(root, out_name, RECORD(51));
+    if (strchr(root, ';')) *root = 0; /* an earlier run's channels, in a buffer that the host did not renew */
+    return rl_open_services(self, root, host->path, RECORD(3), &host->error);
+}
+
 static rotorloop *open_file(rl_turbine *host, int status, float *swap) {
     rl_error *error = &host->error;
     if (status == WRITE_CHECKPOINT) return rl_fail(error, 0, "cannot be written before the first call"), NULL;
@@ -82,7 +90,8 @@ static void start(rl_turbine *host, int status, float *swap, const char *in_file
     rotorloop_destroy(host->controller);
     take_name(host->path, in_file, RECORD(50));
     rotorloop *self = open_file(host, status, swap);
-    if (self && !host_is_usable(self, swap, &host->error)) rotorloop_destroy(self), self = NULL;
+    if (self && !(host_is_usable(self, swap, &host->error) && open_services(self, host, swap, out_name)))
+        rotorloop_destroy(self), self = NULL;
     host->controller = self;
     host->log_count = 0;
     if (self && (out_name || status == RESTART)) offer_channels(host, swap, status == RESTART ? NULL : out_name);

@@ -11,8 +11,12 @@
 
 #define RECORD(number) swap[(number) - 1]
 
-enum { RL_FIRST_PLATFORM_RECORD = 1001 };
-enum { RL_FARM_WORDS = 3 }; /* power, yaw offset and pitch offset, which follow each other in the state */
+enum { RL_LAST_FIXED_RECORD = 84, RL_FIRST_PLATFORM_RECORD = 1001 }; /* every host's array reaches the first */
+enum { RL_FARM_WORDS = 4 }; /* power, yaw offset, pitch offset and stop, which follow each other in the state */
+enum { RL_STOP_REQUEST = 1, RL_STOP_WATCHDOG = 2 };
+
+typedef struct rl_listener rl_listener;
+typedef struct rl_black_box rl_black_box;
 
 struct rotorloop {
     double document[RL_DOCUMENT_SIZE / sizeof(double)]; /* it starts with the settings that the kernels take */
@@ -21,6 +25,9 @@ struct rotorloop {
     char *parameter_text;       /* kept for checkpoints, since a host that restarts does not name the file again */
     uint64_t reported;          /* the notices that the host has been given */
     _Atomic uint64_t farm[RL_FARM_WORDS];
+    rl_listener *listener;
+    rl_black_box *black_box;
+    atomic_int box_lost;
 };
 
 static inline double rl_number(const double *record, size_t offset) { return record[offset / sizeof *record]; }
@@ -42,6 +49,22 @@ int rl_check_step(double step, const char *what, rl_error *error);
 
 /* One step, after a start if it is the first. */
 void rl_advance(rotorloop *self, float *swap);
+
+/* Set or clear one party's bit. The turbine stops, and stays so, while any is set. */
+void rl_ask_stop(rotorloop *self, unsigned party, int stop);
+
+/* As rotorloop_listen and rotorloop_keep_black_box. Closing what is not open does nothing. */
+int rl_open_listener(rotorloop *self, const char *address, int port, rl_error *error);
+void rl_close_listener(rotorloop *self);
+int rl_open_black_box(rotorloop *self, const char *root, double step, double before, double after, rl_error *error);
+void rl_close_black_box(rotorloop *self);
+
+/* Open whichever of them the parameters ask for. Without a `root`, the black box is named after the `file`. */
+int rl_open_services(rotorloop *self, const char *root, const char *file, double step, rl_error *error);
+
+/* A step's two calls of the black box. They only copy. */
+void rl_black_box_before(rl_black_box *box, const float *swap);
+void rl_black_box_after(rl_black_box *box, const float *swap);
 
 /* Write the checkpoint of `state` into `text` if it fits, and return the size that it needs, with its final zero. */
 size_t rl_print_checkpoint(const rotorloop *self, const double *state, char *text, size_t size);

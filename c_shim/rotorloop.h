@@ -1,8 +1,9 @@
 /* rotorloop's C API, for hosts that have no avrSWAP. Units are SI, angles are in radians, and signs are OpenFAST's.
  *
  * Controllers share nothing, so each may run on any thread. Calls on one controller must not overlap, except for
- * rotorloop_set_farm. A function that can fail returns NULL or 0, and writes the file, line and cause into `message`,
- * which has `room` bytes and may be NULL. Only such functions and rotorloop_destroy allocate, block or call the system.
+ * rotorloop_set_farm and rotorloop_request_stop. A function that can fail returns NULL or 0, and writes the file, line
+ * and cause into `message`, which has `room` bytes and may be NULL. Only such functions and rotorloop_destroy allocate,
+ * block or call the system.
  */
 #ifndef ROTORLOOP_H
 #define ROTORLOOP_H
@@ -55,18 +56,33 @@ const char *rotorloop_next_notice(rotorloop *controller);
  * Any thread may call this at any time; neither it nor the step ever waits. They hold from the next step on. */
 void rotorloop_set_farm(rotorloop *controller, double power, double yaw_offset, double pitch_offset);
 
+/* Ask in the same way for a normal stop, or with 0 let the turbine start again. */
+void rotorloop_request_stop(rotorloop *controller, int stop);
+
+/* Take those set-points from UDP frames, on a thread of the library's. `address` is IPv4, or NULL for loopback.
+ * Returns the port; for 0 the system picks one. */
+int rotorloop_listen(rotorloop *controller, const char *address, int port, char *message, size_t room);
+
+/* Keep at least `before` seconds of steps. `after` seconds past a trip, a thread of the library's writes them to
+ * ROOT-1.blackbox, or the next number that is free. rotorloop_destroy writes what is pending. */
+int rotorloop_keep_black_box(rotorloop *controller, const char *root, double before, double after, char *message,
+                             size_t room);
+
 /* Log channels are numbered from 0, and their numbers may change with the release. An unknown one is -1, NULL or NaN. */
 int rotorloop_channel_count(void);
 int rotorloop_channel_index(const char *name);
 const char *rotorloop_channel_name(int index);
 const char *rotorloop_channel_unit(int index);
 double rotorloop_channel(const rotorloop *controller, int index);
+void rotorloop_channels(const rotorloop *controller, double *values); /* all of them */
 
 /* Return a number, flag or choice of the parameter file in SI, by its key ("actuator.max_rate_deg_s"), or NaN. */
 double rotorloop_parameter(const rotorloop *controller, const char *key);
 
-/* Return the avrSWAP array of 3000 records behind rotorloop_step, for signals that the structures do not name. */
+/* Return the avrSWAP array of 3000 records behind rotorloop_step, for signals that the structures do not name.
+ * rotorloop_step_records advances on that array alone. */
 float *rotorloop_records(rotorloop *controller);
+void rotorloop_step_records(rotorloop *controller);
 
 /* Write a checkpoint, which holds the parameters and the step too, and continue from one bit for bit. */
 int rotorloop_save(const rotorloop *controller, const char *path, char *message, size_t room);

@@ -1,12 +1,10 @@
 #include "text.h"
 
-#include <errno.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 int rl_fail(rl_error *error, int line, const char *format, ...) {
     va_list arguments;
@@ -90,30 +88,5 @@ char *rl_copy_text(const char *bytes, size_t size, size_t limit, rl_error *error
     if (!text) return rl_fail(error, 0, "does not fit in memory"), NULL;
     while (size > 1 && !bytes[size - 1] && bytes[0] && bytes[1] && bytes[size - 2]) size--; /* a C string's end */
     rl_decode((const unsigned char *)bytes, size, text);
-    return text;
-}
-
-char *rl_read_text(const char *path, size_t limit, rl_error *error) {
-    struct stat about;
-    if (!path) return rl_fail(error, 0, "no file is named"), NULL;
-    if (stat(path, &about)) return rl_fail(error, 0, "cannot be read: %s", strerror(errno)), NULL;
-    if ((about.st_mode & 0170000) != 0100000) return rl_fail(error, 0, "is not a file"), NULL;
-    if ((uintmax_t)about.st_size > limit)
-        return rl_fail(error, 0, "is larger than the limit of %d MiB", (int)(limit >> 20)), NULL;
-    FILE *file = fopen(path, "rb");
-    if (!file) return rl_fail(error, 0, "cannot be read: %s", strerror(errno)), NULL;
-
-    size_t size = (size_t)about.st_size;
-    unsigned char *bytes = malloc(size + 1);
-    char *text = malloc(size + 1);
-    if (bytes && text && fread(bytes, 1, size, file) == size) {
-        rl_decode(bytes, size, text);
-    } else {
-        rl_fail(error, 0, "cannot be read to its end");
-        free(text);
-        text = NULL;
-    }
-    free(bytes);
-    fclose(file);
     return text;
 }

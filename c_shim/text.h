@@ -27,10 +27,7 @@ void rl_touch(void *memory, size_t size);
 /* Turn UTF-8, UTF-16, UTF-32 or a one-byte code page into ASCII with LF line ends. `text` has room for size + 1. */
 void rl_decode(const unsigned char *bytes, size_t size, char *text);
 
-/* Return the decoded content of a file of at most `limit` bytes, which the caller frees, or NULL. */
-char *rl_read_text(const char *path, size_t limit, rl_error *error);
-
-/* The same for content in memory. */
+/* Return a decoded copy of at most `limit` bytes, which the caller frees, or NULL. */
 char *rl_copy_text(const char *bytes, size_t size, size_t limit, rl_error *error);
 
 #endif

@@ -27,8 +27,16 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("rotorloop.cp1252", _as_cp1252)
+
+
 def decode(data: bytes) -> str:
-    """Decode UTF-8, UTF-16 or UTF-32, with or without a mark, or else Windows-1252. Lines end in LF afterwards."""
+    """Decode UTF-8, UTF-16 or UTF-32, marked or not. A byte that is no UTF-8 is Windows-1252. Lines end in LF."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         text = data.decode("utf-32", "replace")
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -36,10 +44,7 @@ def decode(data: bytes) -> str:
     elif len(data) > 1 and (data[0] == 0) != (data[1] == 0):
         text = data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
     else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = data.decode("cp1252", "replace")
+        text = data.decode("utf-8", "rotorloop.cp1252")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -66,3 +71,9 @@ def replacing(path: StrPath) -> Iterator[Path]:
 def write_text(path: StrPath, text: str) -> None:
     with replacing(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+
+
+def copy(source: Path, target: StrPath) -> None:
+    """The old file is replaced, not changed, so a host that has loaded it keeps running."""
+    with replacing(target) as scratch:
+        shutil.copy(source, scratch)

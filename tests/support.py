@@ -1,6 +1,7 @@
 """What several tests and the benchmarks share: traces, hosts, and closed loops in made-up winds."""
 
 import math
+import struct
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
@@ -62,15 +63,11 @@ def trace(steps, dt=0.01, seed=0):
     return rows
 
 
-_HOST_RECORDS = [*range(avrswap.MESSAGE_ROOM, avrswap.OUT_NAME_LENGTH + 1), *range(avrswap.LOG_ROOM, avrswap.LOG_COUNT)]
-_MEASURED = np.setdiff1d(np.arange(avrswap.RECORDS), _HOST_RECORDS)
-
-
 def play(host, rows):
     """Call a loaded library with each row. Returns the rows that it leaves, and its messages."""
     left, messages = np.empty_like(rows), []
     for row, out in zip(rows, left, strict=True):
-        host.swap[_MEASURED] = row[_MEASURED]
+        host.take(row)
         if fail := host.call():
             messages.append((fail, host.message))
         out[:] = host.swap[: avrswap.RECORDS]
@@ -82,6 +79,11 @@ def replay(parameters, rows):
         parameters.save(file := Path(folder, "p.toml"))
         with Discon(library.cached(), file, Path(folder, "run")) as host:
             return play(host, rows)
+
+
+def frame(kind, number, values):
+    """A UDP frame, as docs/rigs.md describes it."""
+    return struct.pack(f"<4sHHII{len(values)}d", b"RLOP", 1, kind, number, 0, *values)
 
 
 def wind_history(times, speeds, shear=0.2, machine=MACHINE):

@@ -6,14 +6,20 @@ import sys
 from pathlib import Path
 
 from rotorloop.bindings.cli import common
+from rotorloop.files import InputError
 
-EXAMPLE = "rotorloop replay run.outb turbine.toml -o channels.csv"
+EXAMPLE = "rotorloop replay run.outb turbine.toml -o channels.csv\n  rotorloop replay turbine-1.blackbox"
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("trace", type=Path, metavar="TRACE", help="rows of 128 float32 avrSWAP records, OpenFAST output, or CSV")
-    add("file", type=Path, metavar="FILE", help="a parameter file")
+    add(
+        "trace",
+        type=Path,
+        metavar="TRACE",
+        help="a black box, OpenFAST output, CSV, or rows of 128 float32 avrSWAP records",
+    )
+    add("file", type=Path, nargs="?", metavar="FILE", help="a parameter file; a black box holds its own")
     add(
         "-o",
         "--output",
@@ -26,22 +32,30 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings import plots, series_file
-    from rotorloop.bindings.hosts.recording import replay
+    from rotorloop.bindings.hosts import black_box, recording
     from rotorloop.parameters.values import Parameters
 
     table = arguments.output or Path(f"{arguments.trace.stem}-replay.csv")
     plot = table.with_name(f"{table.stem}{'-plot' * (table.suffix.lower() == '.png')}.png")
     for output in (table, plot):
-        common.refuse_overwriting(output, arguments.trace, arguments.file)
-    parameters = Parameters.load(arguments.file)
+        common.refuse_overwriting(output, arguments.trace, arguments.file or arguments.trace)
+    parameters = Parameters.load(arguments.file) if arguments.file else None
     with common.progress("replaying", 100, "%") as show:
-        result = replay(arguments.trace, parameters, show)
+        if black_box.is_one(arguments.trace):
+            result = black_box.replay(arguments.trace, parameters, show)
+        elif parameters:
+            result = recording.replay(arguments.trace, parameters, show)
+        else:
+            raise InputError(f"{arguments.trace}: is no black box, so name a parameter file after it")
     series_file.write_csv(table, result.series)
     plots.draw_channels(plot, arguments.trace.name, result.series)
     if arguments.json:
         channels = {name: {"mean": values.mean(), "last": values[-1]} for name, values in result.series.items()}
-        print(json.dumps({"table": str(table), "plot": str(plot), "channels": channels, "messages": result.messages}))
+        found = {"table": str(table), "plot": str(plot), "channels": channels, "messages": result.messages}
+        print(json.dumps(found | {name: bool(value) for name, value in result.figures.items()}))
         return
     for message in result.messages:
         print(f"warning: {message}", file=sys.stderr)
+    if result.figures.get("exact"):
+        print("Every demand is the recorded one, bit for bit")
     print(f"Wrote {table} and {plot}")

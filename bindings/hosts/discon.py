@@ -7,12 +7,18 @@ from typing import Any, Self
 
 import cffi
 import numpy as np
+from numpy.typing import NDArray
 
 from rotorloop.bindings import avrswap
 from rotorloop.files import InputError
 
 SWAP_SIZE, MESSAGE_SIZE, NAMES_SIZE = 3300, 1025, 12601
 LOG_ROOM, FIRST_LOG_RECORD = 300, 165
+# Not the records that describe a host and its buffers.
+_TURBINES_RECORDS = np.setdiff1d(
+    np.arange(avrswap.RECORDS),
+    np.r_[avrswap.MESSAGE_ROOM : avrswap.OUT_NAME_LENGTH + 1, avrswap.LOG_ROOM : avrswap.LOG_COUNT],
+)
 
 _ffi: Any = cffi.FFI()
 _ffi.cdef("void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *message);")
@@ -71,6 +77,10 @@ class Discon:
         self._buffers[0] = bytearray(os.fsencode(path) + b"\0")
         self._arguments[2] = _ffi.from_buffer(self._buffers[0])
         self.swap[avrswap.IN_FILE_LENGTH] = len(self._buffers[0])
+
+    def take(self, row: NDArray[np.float32]) -> None:
+        """Copy what another host's first 128 records say of the turbine."""
+        self.swap[_TURBINES_RECORDS] = row[_TURBINES_RECORDS]
 
     def call(self) -> int:
         """Call once and return aviFAIL."""

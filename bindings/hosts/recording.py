@@ -20,8 +20,6 @@ from rotorloop.parameters.values import Parameters
 Rows = NDArray[np.float32]
 TABLES = (".out", ".outb", ".csv", ".tsv", ".txt", ".dat")
 LONGEST_STEP, MOST_STEPS = 0.0501, 2_000_000
-# The records that describe the recording's host and its buffers, not the turbine.
-_OWN = [*range(avrswap.MESSAGE_ROOM, avrswap.OUT_NAME_LENGTH + 1), *range(avrswap.LOG_ROOM, avrswap.LOG_COUNT)]
 
 
 def read_trace(path: Path) -> Rows:
@@ -106,12 +104,10 @@ def replay(path: Path, parameters: Parameters, progress: Callable[[float], objec
 
     logged = np.empty((len(rows), len(CHANNELS)), np.float32)
     with tempfile.TemporaryDirectory() as scratch:
-        parameters.save(file := Path(scratch, "replay.toml"))
+        parameters.replace({"farm.port": 0, "black_box.enabled": False}).save(file := Path(scratch, "replay.toml"))
         with Discon(library.cached(), file, Path(scratch, "replay")) as host:
-            own = host.swap[_OWN].copy()
             for index, row in enumerate(rows):
-                host.swap[: avrswap.RECORDS] = row
-                host.swap[_OWN] = own
+                host.take(row)
                 if (fail := host.call()) < 0:
                     raise InputError(f"{path}, row {index + 1}: {host.message.rpartition('replay.toml: ')[2]}")
                 if fail:

@@ -2,11 +2,13 @@
 
 from rotorloop.blocks.declare import Array, array, state
 from rotorloop.blocks.jit import kernel
-from rotorloop.blocks.scalar import wrap
+from rotorloop.blocks.scalar import clamp, wrap
 from rotorloop.faults.settings import Faults
 from rotorloop.signals import Measurements
 
 SMOOTHING = 0.5  # s, which takes out the drive train's twist
+OWED_MEMORY = 2.0  # s for which a source that fell behind may still catch up
+OWED_MARGIN = 1.2  # the speed may have changed meanwhile
 GENERATOR, ROTOR, AZIMUTH, UNDECIDED = 1, 2, 4, 8  # the first three are the bits of `validity.Sensor`
 
 
@@ -15,6 +17,33 @@ class SpeedSensorsState:
     azimuth: float
     gaps: Array = array(2)  # generator less rotor, and rotor less azimuth rate
     found: int
+    speed: float
+    held: float  # time for which the azimuth has not been renewed
+    owed: float  # time whose turn the azimuth may yet show
+    predicted: bool
+
+
+@kernel
+def _turned(p: Faults, s: SpeedSensorsState, m: Measurements, lost: bool, dt: float) -> float:
+    """Return the azimuth's turn in this step, less what frames that were held or lost account for."""
+    turned, usual, frozen = wrap(m.azimuth - s.azimuth), m.rotor_speed * dt, m.generator_speed == s.speed
+    unknown = lost or s.predicted
+    s.azimuth, s.speed, s.predicted = m.azimuth, m.generator_speed, lost
+    s.held = s.held + dt if turned == 0 else 0.0
+    s.owed += m.step - dt
+    if turned == 0 and (frozen or s.held < p.stuck_time):
+        s.owed += dt
+        return usual
+    if unknown:
+        return usual
+    if s.owed < 1e-6:
+        s.owed = 0.0
+        return turned
+    half = 0.5 * OWED_MARGIN * m.rotor_speed * s.owed
+    ahead = half + wrap(turned - usual - half)
+    made_up = clamp(ahead, min(2 * half, 0.0), max(2 * half, 0.0))
+    s.owed = max(s.owed * (1 - dt / OWED_MEMORY) - abs(made_up) / max(abs(m.rotor_speed), 1e-3), 0.0)
+    return usual + ahead - made_up
 
 
 @kernel
@@ -22,7 +51,7 @@ def step(
     p: Faults, s: SpeedSensorsState, m: Measurements, gear_ratio: float, lost: int, armed: bool, dt: float
 ) -> None:
     """`lost` marks the sensors whose values in `m` are stand-ins."""
-    turned, s.azimuth = wrap(m.azimuth - s.azimuth), m.azimuth
+    turned = _turned(p, s, m, lost & AZIMUTH != 0, dt)
     if not armed or lost & AZIMUTH:
         s.gaps[0] = s.gaps[0] if armed else 0.0
         s.gaps[1], turned = 0.0, m.rotor_speed * dt

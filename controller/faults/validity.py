@@ -13,6 +13,8 @@ from rotorloop.blocks.scalar import wrap
 from rotorloop.signals import Demands, Measurements
 
 LARGEST_WIND = 150.0
+LONGEST_GAP = 1e3  # s between two calls, as a host that has lost frames may report
+YAW_ERROR_JUMP, HEADING_JUMP = 0.8, 0.1  # rad in one step
 LARGEST_AZIMUTH = 1e7  # rad; a float32 resolves no better than 1 rad there
 
 
@@ -59,6 +61,10 @@ class ValidityState:
     lost: int
     good_spares: int  # a bit for each spare root moment that passed
     checked: Measurements
+    primed: bool
+    last_yaw_error: float
+    last_heading: float
+    heading_jumps: float
 
 
 @kernel
@@ -67,6 +73,19 @@ def _gate(s: ValidityState, sensor: int, value: float, limit: float, substitute:
         return value
     s.lost |= 1 << sensor
     return substitute
+
+
+@kernel
+def _gate_yaw(s: ValidityState, raw: Measurements) -> None:
+    """Any angle is credible, so noise would wander into the yaw trip. What jumps is left out; only turns matter."""
+    error = wrap(_gate(s, Sensor.YAW_ERROR.value, raw.yaw_error, 4 * math.pi, 0.0))
+    heading = _gate(s, Sensor.HEADING.value, raw.heading, LARGEST_AZIMUTH, s.last_heading)
+    turned = wrap(heading - s.last_heading)
+    if s.primed and abs(turned) > HEADING_JUMP:
+        s.heading_jumps = wrap(s.heading_jumps + turned)
+    s.checked.yaw_error = 0.0 if s.primed and abs(wrap(error - s.last_yaw_error)) > YAW_ERROR_JUMP else error
+    s.checked.heading = heading - s.heading_jumps
+    s.primed, s.last_yaw_error, s.last_heading = True, error, heading
 
 
 @kernel
@@ -99,7 +118,7 @@ def step(
     )
     m.side_acceleration = _gate(s, Sensor.SIDE_ACCELERATION.value, raw.side_acceleration, p.max_acceleration, 0.0)
     m.hub_wind = _gate(s, Sensor.HUB_WIND.value, raw.hub_wind, LARGEST_WIND, 0.0)
-    m.yaw_error = wrap(_gate(s, Sensor.YAW_ERROR.value, raw.yaw_error, 4 * math.pi, 0.0))
-    m.heading = _gate(s, Sensor.HEADING.value, raw.heading, LARGEST_AZIMUTH, m.heading)
+    _gate_yaw(s, raw)
     m.demanded_power = raw.demanded_power if abs(raw.demanded_power) < math.inf else m.demanded_power
     m.individual_pitch = raw.individual_pitch
+    m.step = raw.step if dt < raw.step < LONGEST_GAP else dt

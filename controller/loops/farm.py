@@ -14,6 +14,7 @@ class FarmState:
     power: float  # W; anything but a positive number is no limit
     yaw_offset: float
     pitch_offset: float
+    stop: int  # a bit for each party that asks for a normal stop
     farm_yaw_offset: float = channel("rad", "Yaw error that the plant controller asks for")
     farm_pitch_offset: float = channel("rad", "What the plant controller adds to the least pitch")
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from rotorloop.blocks.declare import Field, Vector, dtype_of, leaves, members, parameters, quantity
 from rotorloop.parameters.goals import Goals
+from rotorloop.parameters.services import BlackBox, Farm
 from rotorloop.records import Settings
 
 FORMAT = 1
@@ -21,6 +22,8 @@ class End:
 @parameters
 class Document:
     settings: Settings  # first, so that a document's address is that of its settings
+    farm: Farm
+    black_box: BlackBox
     tuning: Goals
     format: int = quantity(low=1, high=FORMAT, doc="Version of this file's format")
     end: End
@@ -44,7 +47,11 @@ def _gather() -> dict[str, Key]:
 
 
 KEYS = _gather()
-SECTIONS = {name: field.kind for name, field in members(Settings).items()} | {"tuning": Goals, "end": End}
+SECTIONS = {
+    name: field.kind
+    for name, field in (members(Settings) | members(Document)).items()
+    if name not in ("settings", "format")
+}
 DOCUMENT = dtype_of(Document)
 
 

@@ -3,18 +3,15 @@
 import math
 import re
 
-import cffi
 import numpy as np
 import pytest
 
 from rotorloop.bindings import avrswap
-from rotorloop.bindings import library as builder
+from rotorloop.bindings.api import ffi
 from rotorloop.bindings.channels import CHANNELS
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD, Discon
 from tests.support import play, trace
 
-ffi = cffi.FFI()
-ffi.cdef(re.sub(r'^(#.*|extern "C" \{|\})$', "", builder.HEADER.read_text(), flags=re.MULTILINE))
 ROWS = trace(1000)
 MESSAGE = ffi.new("char[500]")
 

@@ -1,0 +1,1 @@
+"""The controller as a Functional Mock-up Unit, for co-simulation."""

@@ -1,0 +1,103 @@
+/* A DISCON library whose controller is a runner at the other end of UDP. It keeps its host to the wall clock. */
+#include "rig.h"
+
+#include <math.h>
+
+static const int64_t PATIENCE = 5 * (int64_t)BILLION;
+enum { RESEND_MS = 100, SPARE_RECORD = 123 }; /* where the built-in plant has its spare root moments */
+
+static struct {
+    rl_socket socket;
+    int lockstep;
+    double loss;
+    uint64_t random;
+    int64_t start, heard;
+    rl_frame newest;
+    atomic_uint steps;
+    atomic_int aborted;
+} self;
+
+int remote_connect(const char *host, int port, int lockstep, double loss, uint64_t seed, rl_error *error);
+void remote_close(void);
+unsigned remote_steps(void);
+void remote_abort(void);
+void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *message);
+
+int remote_connect(const char *host, int port, int lockstep, double loss, uint64_t seed, rl_error *error) {
+    struct sockaddr_in address;
+    memset(&self, 0, sizeof self);
+    self.lockstep = lockstep, self.loss = loss, self.random = seed;
+    if (!rl_address(host, port, &address, error)) return 0;
+    self.socket = socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    if (!connect(self.socket, (struct sockaddr *)&address, sizeof address)) return 1;
+    remote_close();
+    return rl_fail(error, 0, "there is no route to %s", host);
+}
+
+void remote_close(void) { rl_close(self.socket); }
+unsigned remote_steps(void) { return atomic_load(&self.steps); }
+void remote_abort(void) { atomic_store(&self.aborted, 1); }
+
+static int is_lost(void) {
+    self.random = self.random * 6364136223846793005u + 1442695040888963407u;
+    return self.steps && ldexp((double)(self.random >> 11), -53) < self.loss;
+}
+
+/* Take what has come. Returns whether the frame with this number has been answered. */
+static int listen_for(uint32_t number) {
+    rl_frame frame;
+    int answered = 0;
+    for (ssize_t size; (size = recv(self.socket, &frame, sizeof frame, 0)) >= 0;) {
+        if (rl_frame_check(&frame, (size_t)size) != RL_DEMANDS) continue;
+        if (self.newest.kind && (int32_t)(frame.sequence - self.newest.sequence) <= 0) continue;
+        answered |= frame.answers == number, self.heard = nanoseconds(CLOCK_MONOTONIC);
+        if (!is_lost()) self.newest = frame;
+    }
+    return answered;
+}
+
+static int has_waited_enough(void) { return self.aborted || nanoseconds(CLOCK_MONOTONIC) - self.heard > PATIENCE; }
+
+static void insist(const rl_frame *frame, size_t size) {
+    for (int64_t sent = 0, now; !has_waited_enough(); rl_await(self.socket, RESEND_MS)) {
+        if (listen_for(frame->sequence)) return;
+        if ((now = nanoseconds(CLOCK_MONOTONIC)) - sent > RESEND_MS * 1000000L) send(self.socket, frame, size, 0), sent = now;
+    }
+}
+
+static void exchange(const float *swap) {
+    static const int records[] = {RL_MEASURED_RECORDS};
+    double values[sizeof records / sizeof *records];
+    rl_frame frame;
+    for (size_t i = 0, spare = SPARE_RECORD; i < sizeof records / sizeof *records; i++)
+        values[i] = records[i] ? RECORD(records[i]) : RECORD(spare++);
+    memcpy(&frame.as.measured, values, sizeof frame.as.measured);
+    size_t size = rl_frame_seal(&frame, RL_MEASUREMENTS, self.steps, 0);
+    if (!self.steps) {
+        self.heard = nanoseconds(CLOCK_MONOTONIC);
+        insist(&frame, size);
+        self.start = self.heard - llround(RECORD(3) * 0.5 * BILLION); /* frames then arrive between the runner's steps */
+    } else if (self.lockstep) {
+        if (!is_lost()) insist(&frame, size);
+    } else {
+        while (sleep_until(self.start + (int64_t)self.steps * 1000 * llround(RECORD(3) * 1e6))) continue;
+        listen_for(0);
+        if (!is_lost()) send(self.socket, &frame, size, 0);
+    }
+}
+
+void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *message) {
+    (void)in_file, (void)out_name;
+    if (RECORD(1) < 0) return;
+    exchange(swap);
+    if (has_waited_enough()) {
+        snprintf(message, (size_t)RECORD(49), "no runner answers; start `rotorloop hil` first");
+        *fail = -1;
+        return;
+    }
+    const rotorloop_demands *demands = &self.newest.as.answer.demands;
+    for (int i = 0; i < 3; i++) RECORD(42 + i) = (float)demands->pitch[i], RECORD(120 + i) = (float)demands->flap[i];
+    RECORD(45) = (float)demands->collective_pitch, RECORD(47) = (float)demands->generator_torque;
+    RECORD(48) = (float)demands->yaw_rate, RECORD(35) = (float)demands->contactor, RECORD(36) = (float)demands->brake;
+    self.steps++;
+}

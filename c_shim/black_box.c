@@ -1,0 +1,169 @@
+/* A ring of the latest steps' records, with the state at its start. After a trip a worker writes it out.
+ *
+ * The file has three lines: its name and version; the sizes of the checkpoint in bytes and of the ring in rows; and
+ * the numbers of the records in a row. The checkpoint follows, and then the rows: the farm's words, and the records.
+ */
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "files.h"
+#include "instance.h"
+#include "worker.h"
+
+enum { MOST_RECORDS = 1024, MOST_FILES = 999, LARGEST_RING = 512 << 20 };
+enum { FARM_FLOATS = RL_FARM_WORDS * sizeof(uint64_t) / sizeof(float), ALWAYS_KEPT = RL_LAST_FIXED_RECORD };
+enum { RECORDING, FULL, WRITTEN }; /* while it is FULL, the ring is the worker's */
+
+typedef struct {
+    uint64_t row;
+    double state[RL_STATE_SIZE / sizeof(double)];
+} snapshot;
+
+struct rl_black_box {
+    rotorloop *controller;
+    rl_worker *worker;
+    atomic_int phase;
+    uint64_t count, last;         /* of the rows so far, and of those to keep; `last` is 0 until a trip */
+    uint64_t faults;              /* the notices at the previous step */
+    size_t before, after, rows;   /* in steps */
+    size_t at, width, extra_count;
+    int extras[MOST_RECORDS], newer;
+    snapshot snapshots[2];        /* `before` rows apart, so that the older one is always early enough */
+    char root[RL_PATH_SIZE - 32];
+    float ring[];
+};
+
+static int free_name(const rl_black_box *self, char *path, rl_error *error) {
+    for (int number = 1; number <= MOST_FILES; number++) {
+        snprintf(path, RL_PATH_SIZE, "%s-%d.blackbox", self->root, number);
+        if (!rl_exists(path)) return 1;
+    }
+    return rl_fail(error, 0, "%d of them exist already", MOST_FILES);
+}
+
+static int write_out(const rl_black_box *self) {
+    const snapshot *start = self->snapshots + (self->snapshots[self->newer].row ? !self->newer : self->newer);
+    size_t size = rl_print_checkpoint(self->controller, start->state, NULL, 0), row_size = self->width * sizeof(float);
+    size_t rows = (size_t)(self->count - start->row), first = (size_t)(start->row % self->rows);
+    size_t to_end = rows < self->rows - first ? rows : self->rows - first;
+    char path[RL_PATH_SIZE], header[8 * (MOST_RECORDS + ALWAYS_KEPT)], *checkpoint = malloc(size), *end = header;
+    rl_error error;
+    if (!checkpoint) return 0;
+    rl_print_checkpoint(self->controller, start->state, checkpoint, size);
+    end += sprintf(end, "rotorloop black box 1\n%lu %lu\n1", (unsigned long)size - 1, (unsigned long)rows);
+    for (int record = 2; record <= ALWAYS_KEPT; record++) end += sprintf(end, " %d", record);
+    for (size_t i = 0; i < self->extra_count; i++) end += sprintf(end, " %d", self->extras[i]);
+    *end++ = '\n';
+    const rl_piece pieces[] = {
+        {header, (size_t)(end - header)},
+        {checkpoint, size - 1},
+        {self->ring + first * self->width, to_end * row_size},
+        {self->ring, (rows - to_end) * row_size},
+    };
+    int written = free_name(self, path, &error) && rl_write_file(path, pieces, 4, &error);
+    free(checkpoint);
+    return written;
+}
+
+static void watch(void *argument) {
+    rl_black_box *self = argument;
+    rl_nap();
+    if (atomic_load(&self->phase) != FULL) return;
+    if (!write_out(self)) atomic_store(&self->controller->box_lost, 1);
+    atomic_store(&self->phase, WRITTEN);
+}
+
+void rl_black_box_before(rl_black_box *self, const float *swap) {
+    int phase = atomic_load_explicit(&self->phase, memory_order_acquire);
+    if (phase == WRITTEN) {
+        self->count = self->last = self->at = 0;
+        atomic_store_explicit(&self->phase, RECORDING, memory_order_relaxed);
+    }
+    if (phase == FULL || self->last || (self->count && self->count - self->snapshots[self->newer].row < self->before))
+        return;
+    snapshot *taken = self->snapshots + (self->newer = !self->newer);
+    taken->row = self->count;
+    memcpy(taken->state, self->controller->state, sizeof taken->state);
+    if (!rl_whole(taken->state, RL_AT_STEPS)) taken->state[RL_AT_DT / sizeof(double)] = RECORD(3);
+}
+
+/* A trip is a stop that begins with a fault on record, or a new fault while the turbine stops. */
+static int trips(rl_black_box *self, const double *state) {
+    uint64_t faults = (uint64_t)rl_whole(state, RL_AT_NOTICES) & RL_FAULT_NOTICES, fresh = faults & ~self->faults;
+    self->faults = faults;
+    if (rl_whole(state, RL_AT_SUPERVISOR_MODE) != RL_SHUTDOWN) return 0;
+    return fresh || (faults && rl_whole(state, RL_AT_SUPERVISOR_ENTERED));
+}
+
+void rl_black_box_after(rl_black_box *self, const float *swap) {
+    const double *state = self->controller->state;
+    int tripped = trips(self, state);
+    if (atomic_load_explicit(&self->phase, memory_order_relaxed) != RECORDING) return;
+    float *row = self->ring + self->at * self->width;
+    memcpy(row, state + RL_AT_FARM_POWER / sizeof *state, FARM_FLOATS * sizeof *row);
+    memcpy(row += FARM_FLOATS, swap, ALWAYS_KEPT * sizeof *row);
+    for (size_t i = 0; i < self->extra_count; i++) {
+        int record = self->extras[i];
+        row[ALWAYS_KEPT + i] = record <= 129 || (float)record <= RECORD(129) ? RECORD(record) : 0;
+    }
+    self->at = self->at + 1 < self->rows ? self->at + 1 : 0;
+    self->count++;
+    if (tripped && !self->last) self->last = self->count + self->after;
+    if (self->count == self->last) atomic_store_explicit(&self->phase, FULL, memory_order_release);
+}
+
+void rl_close_black_box(rotorloop *controller) {
+    rl_black_box *self = controller->black_box;
+    if (!self) return;
+    rl_stop_worker(self->worker);
+    if (self->last && atomic_load(&self->phase) != WRITTEN) write_out(self);
+    free(self);
+    controller->black_box = NULL;
+}
+
+/* List the records beyond the fixed ones that these parameters make the kernels read. */
+static size_t find_extras(const double *document, int *extras) {
+    static const struct {
+        size_t key;
+        int first, count;
+    } optional[] = {RL_OPTIONAL_RECORD_TABLE};
+    char wanted[RL_ALL_RECORDS + 1] = {0};
+    int64_t spare = rl_whole(document, RL_KEY_AT_FAULTS_SPARE_MOMENT_RECORD);
+    if (spare) memset(wanted + spare, 1, 3);
+    for (size_t i = 0; i < sizeof optional / sizeof *optional; i++)
+        if (rl_whole(document, optional[i].key)) memset(wanted + optional[i].first, 1, (size_t)optional[i].count);
+    size_t count = 0;
+    for (int record = ALWAYS_KEPT + 1; record <= RL_ALL_RECORDS && count < MOST_RECORDS; record++)
+        if (wanted[record]) extras[count++] = record;
+    return count;
+}
+
+int rl_open_black_box(rotorloop *controller, const char *root, double step, double before, double after,
+                      rl_error *error) {
+    int extras[MOST_RECORDS] = {0};
+    size_t extra_count = find_extras(controller->document, extras), width = FARM_FLOATS + ALWAYS_KEPT + extra_count;
+    rl_close_black_box(controller);
+    if (!(before > 0 && after >= 0)) return rl_fail(error, 0, "the black box needs a positive time to keep");
+    before = fmax(round(before / step), 1), after = round(after / step);
+    double bytes = (2 * before + after) * (double)(width * sizeof(float));
+    if (!(bytes <= LARGEST_RING))
+        return rl_fail(error, 0, "the black box would pass its limit of %d MiB; keep fewer seconds", LARGEST_RING >> 20);
+    rl_black_box *self = calloc(1, sizeof *self + (size_t)bytes);
+    if (!self) return rl_fail(error, 0, "the black box does not fit in memory");
+    rl_touch(self, sizeof *self + (size_t)bytes);
+    self->controller = controller, self->width = width, self->extra_count = extra_count;
+    self->before = (size_t)before, self->after = (size_t)after, self->rows = 2 * self->before + self->after;
+    self->faults = (uint64_t)rl_whole(controller->state, RL_AT_NOTICES);
+    memcpy(self->extras, extras, sizeof extras);
+    snprintf(self->root, sizeof self->root, "%s", root && *root ? root : "rotorloop");
+
+    char path[RL_PATH_SIZE];
+    rl_error cause;
+    if (!free_name(self, path, &cause) || !rl_write_file(path, NULL, 0, &cause))
+        rl_fail(error, 0, "the black box %.200s: %.150s", path, cause.cause);
+    else if ((self->worker = rl_start_worker(watch, self, error)))
+        return controller->black_box = self, 1;
+    free(self);
+    return 0;
+}

@@ -1,0 +1,86 @@
+#include "files.h"
+
+#include <errno.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#ifdef _WIN32
+#include <windows.h>
+
+typedef struct _stat64 file_facts;
+
+static wchar_t *widen(const char *path, wchar_t *wide) {
+    if (!MultiByteToWideChar(CP_UTF8, MB_ERR_INVALID_CHARS, path, -1, wide, RL_PATH_SIZE) &&
+        !MultiByteToWideChar(CP_ACP, 0, path, -1, wide, RL_PATH_SIZE))
+        *wide = 0;
+    return wide;
+}
+#define WIDE(path) widen(path, (wchar_t[RL_PATH_SIZE]){0})
+
+static int look_at(const char *path, file_facts *facts) { return _wstat64(WIDE(path), facts); }
+static FILE *open_file(const char *path, int writes) { return _wfopen(WIDE(path), writes ? L"wb" : L"rb"); }
+static void remove_file(const char *path) { _wremove(WIDE(path)); }
+
+static int replace_file(const char *from, const char *to) {
+    return MoveFileExW(WIDE(from), WIDE(to), MOVEFILE_REPLACE_EXISTING) ? 0 : (errno = EACCES);
+}
+#else
+typedef struct stat file_facts;
+
+static int look_at(const char *path, file_facts *facts) { return stat(path, facts); }
+static FILE *open_file(const char *path, int writes) { return fopen(path, writes ? "wb" : "rb"); }
+static void remove_file(const char *path) { remove(path); }
+static int replace_file(const char *from, const char *to) { return rename(from, to); }
+#endif
+
+static int is_regular(const file_facts *facts) { return (facts->st_mode & 0170000) == 0100000; }
+
+int rl_exists(const char *path) {
+    file_facts facts;
+    return !look_at(path, &facts);
+}
+
+char *rl_read_text(const char *path, size_t limit, rl_error *error) {
+    file_facts facts;
+    if (!path) return rl_fail(error, 0, "no file is named"), NULL;
+    if (look_at(path, &facts)) return rl_fail(error, 0, "cannot be read: %s", strerror(errno)), NULL;
+    if (!is_regular(&facts)) return rl_fail(error, 0, "is not a file"), NULL;
+    if ((uintmax_t)facts.st_size > limit)
+        return rl_fail(error, 0, "is larger than the limit of %d MiB", (int)(limit >> 20)), NULL;
+    FILE *file = open_file(path, 0);
+    if (!file) return rl_fail(error, 0, "cannot be read: %s", strerror(errno)), NULL;
+
+    size_t size = (size_t)facts.st_size;
+    unsigned char *bytes = malloc(size + 1);
+    char *text = malloc(size + 1);
+    if (bytes && text && fread(bytes, 1, size, file) == size) {
+        rl_decode(bytes, size, text);
+    } else {
+        rl_fail(error, 0, "cannot be read to its end");
+        free(text);
+        text = NULL;
+    }
+    free(bytes);
+    fclose(file);
+    return text;
+}
+
+int rl_write_file(const char *path, const rl_piece *pieces, int count, rl_error *error) {
+    char scratch[RL_PATH_SIZE];
+    file_facts facts;
+    if (!path || !*path) return rl_fail(error, 0, "no file is named");
+    if (snprintf(scratch, sizeof scratch, "%s.part", path) >= (int)sizeof scratch)
+        return rl_fail(error, 0, "cannot be written: its name is too long");
+    if (!look_at(path, &facts) && !is_regular(&facts)) return rl_fail(error, 0, "cannot be written: it is not a file");
+    FILE *file = open_file(scratch, 1);
+    if (!file) return rl_fail(error, 0, "cannot be written: %s", strerror(errno));
+    int failed = 0;
+    for (int i = 0; i < count && !failed; i++) failed = fwrite(pieces[i].bytes, 1, pieces[i].size, file) < pieces[i].size;
+    if (fclose(file) || failed || (count && replace_file(scratch, path)))
+        failed = !rl_fail(error, 0, "cannot be written: %s", strerror(errno));
+    if (failed || !count) remove_file(scratch);
+    return !failed;
+}
