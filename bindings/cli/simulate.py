@@ -13,7 +13,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("file", type=Path, metavar="FILE", help="a parameter file, or the input file of --library")
     add("--wind", type=common.positive, default=16.0, metavar="M_PER_S", help="mean speed at the hub (default 16)")
     add("--turbulence", metavar="CLASS", help="A+, A, B, C, or an intensity in percent; steady wind if left out")
-    add("--seed", type=int, default=1, help="of the turbulence (default 1)")
+    add("--seed", type=int, default=1, help="of the turbulence and the waves (default 1)")
     add(
         "--seconds",
         type=common.positive,
@@ -26,6 +26,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
         "--gust",
         metavar="KIND[,TIME]",
         help="eog, ecd, edc, ews or ews-horizontal, at TIME (default 80); ecd- turns the other way",
+    )
+    add(
+        "--waves",
+        metavar="HEIGHT,PERIOD[,DEGREES]",
+        help="JONSWAP waves on an offshore deck: significant height, peak period, direction from the wind's; or deck",
     )
     add(
         "--fault",
@@ -53,7 +58,7 @@ def run(arguments: argparse.Namespace) -> None:
         result = simulate(
             a.file, wind=a.wind, turbulence=a.turbulence, seed=a.seed, seconds=a.seconds, turbine=turbine,
             library=a.library, shear=a.shear, yaw_error_deg=a.yaw_error, gust=a.gust, faults=a.fault, dt=a.step,
-            progress=show,
+            waves=a.waves, progress=show,
         )  # fmt: skip
     if a.output:
         series_file.write_csv(a.output, result.series)

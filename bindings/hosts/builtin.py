@@ -14,10 +14,11 @@ from rotorloop.bindings.channels import CHANNELS
 from rotorloop.bindings.hosts import closed_loop, injection
 from rotorloop.bindings.hosts.discon import Discon
 from rotorloop.bindings.hosts.run import Run
-from rotorloop.blocks.declare import allocate
+from rotorloop.blocks.declare import Array, allocate
 from rotorloop.files import InputError, StrPath
 from rotorloop.parameters.values import Parameters
 from rotorloop.simulation import figures, gusts, model
+from rotorloop.simulation import waves as seas
 from rotorloop.simulation import wind as winds
 from rotorloop.turbine import operation
 from rotorloop.turbine.machine import Machine
@@ -76,7 +77,7 @@ def steady_point(machine: Machine, wind: float, own: Parameters | None) -> Point
 
 def drive(
     host: Discon, plant_model: Any, plant: Any, field: winds.Field, seconds: float, dt: float,
-    progress: Callable[[float], object] | None = None, faults: Sequence[str] = (),
+    progress: Callable[[float], object] | None = None, faults: Sequence[str] = (), waves: Array = seas.CALM,
 ) -> Run:  # fmt: skip
     """Run a plant in a wind field under a loaded library."""
     clock, steps = allocate(closed_loop.Clock), round(seconds / dt) + 1
@@ -85,7 +86,8 @@ def drive(
     clock["fault_count"] = injection.fill(clock["faults"], faults)
     rows = np.zeros(((steps - 1) // clock["steps_per_row"] + 1, closed_loop.SERIES_COUNT + len(CHANNELS)))
     messages: list[str] = []
-    arguments = (plant_model, plant, clock, field.speed, field.direction, host.addresses, host.swap, host.fail, rows)
+    weather = field.speed, field.direction, waves
+    arguments = (plant_model, plant, clock, *weather, host.addresses, host.swap, host.fail, rows)
     while clock["step"] < steps:
         sound = closed_loop.run(*arguments, min(steps, int(clock["step"]) + 5000))
         host.running, time = host.fail[0] >= 0, (clock["step"] - 1) * dt
@@ -116,6 +118,7 @@ def simulate(
     shear: float = 0.2,
     yaw_error_deg: float = 0.0,
     gust: str | None = None,
+    waves: str | None = None,
     faults: Sequence[str] = (),
     dt: float = 0.01,
     actuator: tuple[float, float] | None = None,
@@ -125,7 +128,7 @@ def simulate(
 
     `wind` is the mean at hub height in m/s. `turbulence` is an IEC category or an intensity in percent; None is steady.
     `turbine` defaults to the NREL 5 MW. With a `library`, such as ROSCO's, `parameters` is that library's input file.
-    `gust` and each of `faults` are spelled as for `rotorloop simulate --gust` and `--fault`.
+    `gust`, `waves` and each of `faults` are spelled as for `rotorloop simulate --gust`, `--waves` and `--fault`.
     `actuator` is the plant's pitch actuator, as frequency in Hz and damping, in place of the parameters' own.
     `progress` is called now and then with the simulated time.
     """
@@ -148,6 +151,7 @@ def simulate(
     )
     if gust:
         field = gusts.add(field, gust, wind, turbulence, machine.hub_height, machine.radius, seconds)
+    sea = seas.make(machine, seas.parse(waves, machine), seconds, seed) if waves else seas.CALM
 
     with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as scratch:
         if own:  # the plant has actuators of its own
@@ -158,4 +162,4 @@ def simulate(
             assert not isinstance(parameters, Parameters)
             file = Path(parameters).resolve()
         with Discon(Path(library) if library else own_library.cached(), file, Path(scratch, "run.SrvD")) as host:
-            return drive(host, plant_model, plant, field, seconds, dt, progress, faults)
+            return drive(host, plant_model, plant, field, seconds, dt, progress, faults, sea)

@@ -17,16 +17,17 @@ from rotorloop.blocks.jit import cached_kernel, kernel
 from rotorloop.simulation import plant
 from rotorloop.simulation.aerodynamics import Grid
 from rotorloop.simulation.model import Model, Plant
-from rotorloop.turbine.linear import AZIMUTH, FLAP, TWIST, X, Y
+from rotorloop.turbine.linear import AZIMUTH, FLAP, SUPPORTS, TWIST, X, Y
 
 Swap = NDArray[np.float32]
 DEGREES, RPM, KILO = 180 / math.pi, 30 / math.pi, 1e-3
+NOD_RECORD = 83
 SPARE_RECORD = 123  # the plant has a second set of root moment sensors, from this record on
 SERIES = (
     *("Time", "BldPitch1", "BldPitch2", "BldPitch3", "RootMyc1", "RootMyc2", "RootMyc3", "RootMxc1", "RootMxc2"),
     *("RootMxc3", "Azimuth", "RotSpeed", "GenSpeed", "GenTq", "GenPwr", "RotTorq", "LSSTipMys", "LSSTipMzs"),
     *("TwrBsMyt", "TwrBsMxt", "TTDspFA", "TTDspSS", "QD_TFA1", "QD_TSS1", "OoPDefl1", "RotThrust", "RtVAvgxh"),
-    *("YawBrTAxp", "YawBrTAyp", "NacYaw", "NacYawErr"),
+    *("YawBrTAxp", "YawBrTAyp", "NacYaw", "NacYawErr", "PtfmSurge", "PtfmPitch", "PtfmRoll", "Wave1Elev"),
 )
 SERIES_COUNT = len(SERIES)
 
@@ -72,7 +73,8 @@ def _measure(m: Model, s: Plant, clock: Clock, swap: Swap) -> None:
     swap[avrswap.SHAFT_POWER] = s.shaft_torque * s.velocity[AZIMUTH]
     swap[avrswap.ELECTRICAL_POWER] = s.generator_torque * speed * m.generator_efficiency
     swap[avrswap.YAW_ERROR], swap[avrswap.HUB_WIND], swap[avrswap.AIR_DENSITY] = s.yaw_error, s.hub_wind, m.air_density
-    swap[avrswap.FORE_AFT_ACCELERATION], swap[avrswap.SIDE_ACCELERATION] = s.acceleration[X], s.acceleration[Y]
+    swap[avrswap.FORE_AFT_ACCELERATION], swap[avrswap.SIDE_ACCELERATION] = s.top[X].acceleration, s.top[Y].acceleration
+    swap[NOD_RECORD - 1] = s.top[X].slope_acceleration
     swap[avrswap.HEADING], swap[avrswap.BLADES] = s.heading, m.blades
     swap[avrswap.AZIMUTH] = s.position[AZIMUTH] % (2 * math.pi)
     for i in range(3):
@@ -98,6 +100,12 @@ def _obey(s: Plant, clock: Clock, swap: Swap) -> None:
 def _record(m: Model, s: Plant, swap: Swap, row: Array) -> None:
     """Fill a row with SERIES, in OpenFAST's units, and then the library's log channels."""
     one, two, three, q, v, speed = s.blades[0], s.blades[1], s.blades[2], s.position, s.velocity, _generator_speed(m, s)
+    surge = tilt = roll = 0.0
+    for k in range(m.modes * (m.modes > 1)):  # a monopile's top is no platform
+        x, y = SUPPORTS[X][k], SUPPORTS[Y][k]
+        surge += m.supports[x].drift * q[x]
+        tilt += m.supports[x].tilt * q[x]
+        roll -= m.supports[y].tilt * q[y]
     values = (
         s.time, one.pitch * DEGREES, two.pitch * DEGREES, three.pitch * DEGREES,
         one.root_moment * KILO, two.root_moment * KILO, three.root_moment * KILO,
@@ -106,8 +114,8 @@ def _record(m: Model, s: Plant, swap: Swap, row: Array) -> None:
         s.generator_torque * speed * m.generator_efficiency * KILO, s.shaft_torque * KILO,
         s.tilt_moment * KILO, s.yaw_moment * KILO, s.base_moment[0] * KILO, s.base_moment[1] * KILO,
         q[X], q[Y], v[X], v[Y], q[FLAP] * math.cos(one.pitch + m.blade.mode_twist),
-        (one.thrust + two.thrust + three.thrust) * KILO, s.rotor_wind, s.acceleration[X], s.acceleration[Y],
-        s.heading * DEGREES, s.yaw_error * DEGREES,
+        (one.thrust + two.thrust + three.thrust) * KILO, s.rotor_wind, s.top[X].acceleration, s.top[Y].acceleration,
+        s.heading * DEGREES, s.yaw_error * DEGREES, surge, tilt * DEGREES, roll * DEGREES, s.wave_height,
     )  # fmt: skip
     for i in range(SERIES_COUNT):
         row[i] = values[i]
@@ -129,6 +137,7 @@ def run(
     clock: Clock,
     grid: Grid,
     direction: Array,
+    waves: Array,
     addresses: tuple[int, ...],
     swap: Swap,
     fail: NDArray[np.intc],
@@ -148,7 +157,7 @@ def run(
                 < 1e4
             ):
                 return False
-            plant.evaluate(m, s, grid, direction, dt)
+            plant.evaluate(m, s, grid, direction, waves, dt)
             if substep == 0:
                 _measure(m, s, clock, swap)
                 for i in range(clock.fault_count):

@@ -57,9 +57,9 @@ def built_in(machine: Machine, point: Point, torque: float) -> Model:
         return [f"{name}, {coordinate}" for coordinate in COORDINATES]
 
     tower = ["tower fore-aft", "tower side-side"]
-    rest = (
-        ["drive train"] * machine.flexible_shaft + blades("blade flap") + blades("blade edge") * machine.flexible_edge
-    )
+    rest = ["drive train"] * machine.flexible_shaft + blades("blade flap")
+    rest += blades("blade edge") * machine.flexible_edge
+    rest += ["platform surge", "platform pitch", "platform sway", "platform roll"] * machine.platform
     air = ["lift lag"] * BLADES * linear.SHAPES + ["wake"] * BLADES * linear.SHAPES
     return Model(
         point, torque, (*tower, *rest, *tower, "rotor speed", *rest, *air), (linear.linearise(machine, point),)

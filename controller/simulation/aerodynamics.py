@@ -84,6 +84,8 @@ def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float, wake_dt: float
     skew = SKEW * outward * skewing / (1 + axial)
     wake_share = min(wake_dt * max(s.rotor_wind, 2.0) / (WAKE_LAG * b.tip_radius), 1.0)
 
+    sideways = s.top[Y].velocity + s.top[Y].slope_rate * m.hub_z
+
     for k in range(SECTIONS):
         r, flap, edge = b.radius[k], b.shape[0, k], b.shape[1, k]
         ring_place = r / b.tip_radius * RINGS - 0.5
@@ -92,11 +94,9 @@ def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float, wake_dt: float
         wind = inner + clamp(ring_place - ring, 0.0, 1.0) * (_on_ring(grid, frames, ring + 1, spoke, across) - inner)
         wind *= _shadow(m, r, sine, cosine, flap * q[FLAP + i])
 
-        downwind = v[X] * (1 + m.towers[0].slope * (m.hub_z + r * cosine)) + s.yaw_rate * r * sine
+        downwind = s.top[X].velocity + s.top[X].slope_rate * (m.hub_z + r * cosine) + s.yaw_rate * r * sine
         downwind += flap * v[FLAP + i] * turned_cosine - edge * v[EDGE + i] * turned_sine
-        forward = r * (v[AZIMUTH] * cone_cosine - m.towers[1].slope * v[Y]) - cosine * v[Y] * (
-            1 + m.towers[1].slope * m.hub_z
-        )
+        forward = r * (v[AZIMUTH] * cone_cosine - s.top[Y].slope_rate) - cosine * sideways
         forward += flap * v[FLAP + i] * turned_sine + edge * v[EDGE + i] * turned_cosine
         lean = m.cone + b.prebend_slope[k] + b.flap_slope[k] * q[FLAP + i] * turned_cosine
         free = wind * (axial * cone_cosine - outward * lean) - downwind

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from rotorloop.blocks.declare import Array, allocate, array, state
-from rotorloop.turbine import bem
+from rotorloop.turbine import bem, linear
 from rotorloop.turbine.blade import ANGLES, SECTIONS
-from rotorloop.turbine.linear import AZIMUTH, EDGE, FLAP, FREEDOMS, TWIST, X, Y
+from rotorloop.turbine.linear import AZIMUTH, EDGE, FLAP, FREEDOMS, PLATFORM, TWIST
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Point
 
@@ -17,12 +17,16 @@ LOCKED = 1e30  # the mass that keeps a degree of freedom still
 
 
 @state
-class Tower:
+class Support:
+    """A mode of the tower or its platform, for a unit displacement of the tower top."""
+
     stiffness: float
     damping: float
     slope: float
     base_inertia: float
     base_weight: float
+    drift: float  # of the platform at the still water level
+    tilt: float
 
 
 @state
@@ -55,7 +59,9 @@ class BladeModel:
 class Model:
     blade: BladeModel
     blades: int
-    towers: list[Tower] = array(2)
+    modes: int  # in each plane
+    freedoms: int  # that are in use
+    supports: list[Support] = array(FREEDOMS)  # by degree of freedom
     mass: Array = array(FREEDOMS, FREEDOMS)  # the part that does not change
     cone: float
     tilt: float
@@ -96,6 +102,15 @@ class BladeState:
 
 
 @state
+class Motion:
+    velocity: float
+    slope: float
+    slope_rate: float
+    acceleration: float
+    slope_acceleration: float
+
+
+@state
 class Plant:
     time: float
     steps: int
@@ -108,6 +123,8 @@ class Plant:
     braked: bool
     rotor_wind: float  # along the shaft, averaged over the swept area
     hub_wind: float
+    wave_height: float
+    top: list[Motion] = array(2)  # of the tower, in each plane
     yaw_error: float
     heading: float
     yaw_rate: float
@@ -146,19 +163,24 @@ def make_model(machine: Machine, actuator_frequency: float, actuator_damping: fl
         mode_stiffening=modal_mass * [mode.stiffening for mode in modes],
         mode_damping=modal_mass * [2 * mode.damping * mode.frequency for mode in modes],
     )
-    for record, mode in zip(model["towers"], (machine.fore_aft, machine.side), strict=True):
+    base_height = machine.tower_top - machine.columns[0].length
+    for index, mode in linear.support_modes(machine, 0) + linear.support_modes(machine, 1):
+        record = model["supports"][index]
+        _fill(record, drift=mode.base[0] - base_height * mode.base[1], tilt=mode.base[1])
         _fill(record, stiffness=mode.mass * mode.frequency**2, damping=2 * mode.damping * mode.mass * mode.frequency)
         _fill(record, slope=mode.slope, base_inertia=mode.base_inertia, base_weight=mode.base_weight)
-    mass = np.diag(np.r_[np.zeros(FLAP), np.repeat(modal_mass, 3)])
-    mass[:FLAP, :FLAP] = machine.rigid_mass()
+    mass = linear.rigid_mass(machine)
+    mass[FLAP:PLATFORM, FLAP:PLATFORM] = np.diag(np.repeat(modal_mass, 3))
     if not machine.flexible_shaft:
         mass[TWIST, TWIST] = LOCKED
     if not machine.flexible_edge:
-        mass[EDGE:, EDGE:] = LOCKED * np.eye(3)
+        mass[EDGE:PLATFORM, EDGE:PLATFORM] = LOCKED * np.eye(3)
     _fill(
         model,
         mass=mass,
         blades=machine.blades,
+        modes=len(machine.supports[0]),
+        freedoms=FREEDOMS if machine.platform else PLATFORM,
         cone=machine.cone,
         tilt=machine.nacelle.tilt,
         overhang=machine.nacelle.overhang,
@@ -195,8 +217,10 @@ def make_plant(machine: Machine, point: Point) -> Any:
     torque = max(float(flow.torque), 0.0)
     plant["generator_torque"] = torque * train.gearbox_efficiency / train.gear_ratio
     position = plant["position"]
-    position[X] = flow.thrust / (machine.fore_aft.mass * machine.fore_aft.frequency**2)
-    position[Y] = -machine.side.slope * torque / (machine.side.mass * machine.side.frequency**2)
+    for index, mode in linear.support_modes(machine, 0):
+        position[index] = flow.thrust / (mode.mass * mode.frequency**2)
+    for index, mode in linear.support_modes(machine, 1):
+        position[index] = -mode.slope * torque / (mode.mass * mode.frequency**2)
     position[TWIST] = torque / train.stiffness if machine.flexible_shaft else 0
     flap = blade.flap
     stiffness = blade.mass @ flap.shape**2 * (flap.frequency**2 + flap.stiffening * point.speed**2)

@@ -8,8 +8,9 @@ from rotorloop.blocks.scalar import clamp
 from rotorloop.simulation import aerodynamics
 from rotorloop.simulation.aerodynamics import Grid
 from rotorloop.simulation.model import Model, Plant
+from rotorloop.simulation.waves import WAVE_STEP
 from rotorloop.turbine.blade import SECTIONS
-from rotorloop.turbine.linear import AZIMUTH, EDGE, FLAP, FREEDOMS, TWIST, X, Y
+from rotorloop.turbine.linear import AZIMUTH, EDGE, FLAP, SUPPORTS, TWIST, X, Y
 from rotorloop.turbine.tower import GRAVITY
 
 LONGEST_STEP = 0.0101
@@ -20,16 +21,16 @@ SLOW_STEPS = 5  # between updates of the wake and of the wind over the rotor
 
 
 @kernel
-def _solve(matrix: Array, vector: Array) -> None:
+def _solve(matrix: Array, vector: Array, size: int) -> None:
     """Solve in place by elimination, reading only the upper triangle of a positive definite matrix."""
-    for i in range(FREEDOMS):
-        for j in range(i + 1, FREEDOMS):
+    for i in range(size):
+        for j in range(i + 1, size):
             factor = matrix[i, j] / matrix[i, i]
-            for k in range(j, FREEDOMS):
+            for k in range(j, size):
                 matrix[j, k] -= factor * matrix[i, k]
             vector[j] -= factor * vector[i]
-    for i in range(FREEDOMS - 1, -1, -1):
-        for j in range(i + 1, FREEDOMS):
+    for i in range(size - 1, -1, -1):
+        for j in range(i + 1, size):
             vector[i] -= matrix[i, j] * vector[j]
         vector[i] /= matrix[i, i]
 
@@ -47,7 +48,6 @@ def _add_blade(m: Model, s: Plant, i: int) -> None:
     b, own, q, v, force = m.blade, s.blades[i], s.position, s.velocity, s.acceleration
     sine, cosine, out, lead = _directions(m, s, i)
     spin, coned = v[AZIMUTH] ** 2, math.cos(m.cone)
-    nod, roll = m.towers[0].slope, m.towers[1].slope
     own.thrust = own.root_moment = own.in_plane_moment = 0.0
     sideways = torque = bending = 0.0
     for k in range(SECTIONS):
@@ -57,14 +57,12 @@ def _add_blade(m: Model, s: Plant, i: int) -> None:
         bending += normal * r
         torque += tangential * r * coned
         normal += b.mass[k] * (GRAVITY * math.sin(m.tilt) + (GRAVITY * cosine - spin * r) * m.cone)
-        tangential += b.mass[k] * GRAVITY * (sine - roll * q[Y] * cosine)
+        tangential += b.mass[k] * GRAVITY * (sine - s.top[Y].slope * cosine)
         own.root_moment += normal * (r - b.root_radius)
         own.in_plane_moment += tangential * (r - b.root_radius)
         force[FLAP + i] += b.shape[0, k] * (normal * out[0] + tangential * lead[0])
         force[EDGE + i] += b.shape[1, k] * (normal * out[1] + tangential * lead[1])
-    force[X] += own.thrust * (1 + nod * m.hub_z) + nod * cosine * bending
-    force[Y] -= roll * torque + cosine * (1 + roll * m.hub_z) * sideways
-    force[Y] -= (1 + roll * m.hub_z) * own.imbalance * spin * sine
+    to_right = cosine * sideways + own.imbalance * spin * sine
     own.in_plane_moment += own.imbalance * GRAVITY * sine
     force[AZIMUTH] += torque + own.imbalance * GRAVITY * sine
 
@@ -75,12 +73,21 @@ def _add_blade(m: Model, s: Plant, i: int) -> None:
         relief = spin * b.mode_moment[mode] * out[mode] * q[n]
         own.root_moment += GRAVITY * cosine * b.mode_weight[mode] * out[mode] * q[n] - relief
         own.in_plane_moment += GRAVITY * cosine * b.mode_weight[mode] * lead[mode] * q[n]
-        force[X] -= nod * cosine * relief
+        bending -= relief
         whirl = 2 * v[AZIMUTH] * sine * v[n] + spin * cosine * q[n]
-        force[Y] -= (1 + roll * m.hub_z) * b.mode_weight[mode] * lead[mode] * whirl
-        s.mass[X, n] = out[mode] * ((1 + nod * m.hub_z) * b.mode_weight[mode] + nod * cosine * b.mode_moment[mode])
-        s.mass[Y, n] = -lead[mode] * (roll * b.mode_moment[mode] + cosine * (1 + roll * m.hub_z) * b.mode_weight[mode])
-        s.mass[AZIMUTH, n] = lead[mode] * b.mode_moment[mode]
+        weight, moment = b.mode_weight[mode], b.mode_moment[mode]
+        to_right += weight * lead[mode] * whirl
+        for k in range(m.modes):
+            x, y = SUPPORTS[X][k], SUPPORTS[Y][k]
+            nod, roll = m.supports[x].slope, m.supports[y].slope
+            s.mass[x, n] = s.mass[n, x] = out[mode] * ((1 + nod * m.hub_z) * weight + nod * cosine * moment)
+            s.mass[y, n] = s.mass[n, y] = -lead[mode] * (roll * moment + cosine * (1 + roll * m.hub_z) * weight)
+        s.mass[AZIMUTH, n] = lead[mode] * moment
+    for k in range(m.modes):
+        x, y = SUPPORTS[X][k], SUPPORTS[Y][k]
+        nod, roll = m.supports[x].slope, m.supports[y].slope
+        force[x] += own.thrust * (1 + nod * m.hub_z) + nod * cosine * bending
+        force[y] -= roll * torque + (1 + roll * m.hub_z) * to_right
 
 
 @kernel
@@ -95,16 +102,23 @@ def _braking(m: Model, s: Plant) -> float:
 def _finish_loads(m: Model, s: Plant) -> None:
     """Take the inertial loads off the root moments, and sum the loads on the hub and the tower's base."""
     b, q, a = m.blade, s.position, s.acceleration
-    nod, roll = m.towers[0].slope, m.towers[1].slope
+    for plane in (X, Y):
+        top = s.top[plane]
+        top.acceleration = top.slope_acceleration = s.base_moment[plane] = 0.0
+        for k in range(m.modes):
+            n = SUPPORTS[plane][k]
+            top.acceleration += a[n]
+            top.slope_acceleration += m.supports[n].slope * a[n]
+            s.base_moment[plane] += m.supports[n].base_weight * q[n] - m.supports[n].base_inertia * a[n]
+    nod, roll = s.top[X].slope_acceleration, s.top[Y].slope_acceleration
+    hub_x, hub_y = s.top[X].acceleration + nod * m.hub_z, s.top[Y].acceleration + roll * m.hub_z
     s.tilt_moment = s.yaw_moment = 0.0
     thrust = sideways = 0.0
     for i in range(m.blades):
         own = s.blades[i]
         sine, cosine, out, lead = _directions(m, s, i)
-        own.root_moment -= a[X] * ((1 + nod * m.hub_z) * b.arm_mass + nod * cosine * b.arm_moment)
-        own.in_plane_moment -= (a[AZIMUTH] - roll * a[Y]) * b.arm_moment - cosine * a[Y] * (
-            1 + roll * m.hub_z
-        ) * b.arm_mass
+        own.root_moment -= hub_x * b.arm_mass + nod * cosine * b.arm_moment
+        own.in_plane_moment -= (a[AZIMUTH] - roll) * b.arm_moment - cosine * hub_y * b.arm_mass
         for mode in range(2):
             n, arm = FLAP + 3 * mode + i, b.mode_moment[mode] - b.root_radius * b.mode_weight[mode]
             own.root_moment -= arm * out[mode] * a[n]
@@ -117,24 +131,37 @@ def _finish_loads(m: Model, s: Plant) -> None:
         sideways -= cosine * own.tangential_force.sum()
     braking = _braking(m, s)
     s.shaft_torque = braking + m.geared_inertia * (a[AZIMUTH] - a[TWIST])
-    s.base_moment[0] = (
-        m.hub_lever * thrust + s.tilt_moment - m.towers[0].base_inertia * a[X] + m.towers[0].base_weight * q[X]
-    )
-    s.base_moment[1] = (
-        s.shaft_torque - m.hub_lever * sideways + m.towers[1].base_inertia * a[Y] - m.towers[1].base_weight * q[Y]
-    )
+    s.base_moment[X] += m.hub_lever * thrust + s.tilt_moment
+    s.base_moment[Y] = s.shaft_torque - m.hub_lever * sideways - s.base_moment[Y]
 
 
 @kernel
-def evaluate(m: Model, s: Plant, grid: Grid, direction: Array, dt: float) -> None:
+def _load_supports(m: Model, s: Plant, waves: Array) -> None:
+    """Set the supports' own forces and the waves', and the motion of the tower's top. The last row of `waves` holds."""
+    q, v, now = s.position, s.velocity, min(int(s.time / WAVE_STEP), len(waves) - 2)
+    onward = min(s.time / WAVE_STEP - now, 1.0)
+    s.wave_height = waves[now, 0] + onward * (waves[now + 1, 0] - waves[now, 0])
+    for plane in (X, Y):
+        top = s.top[plane]
+        top.velocity = top.slope = top.slope_rate = 0.0
+        for k in range(m.modes):
+            n, column = SUPPORTS[plane][k], 1 + plane * m.modes + k
+            own, wave = m.supports[n], waves[now, column] + onward * (waves[now + 1, column] - waves[now, column])
+            s.acceleration[n] = wave - own.stiffness * q[n] - own.damping * v[n]
+            top.velocity += v[n]
+            top.slope += own.slope * q[n]
+            top.slope_rate += own.slope * v[n]
+
+
+@kernel
+def evaluate(m: Model, s: Plant, grid: Grid, direction: Array, waves: Array, dt: float) -> None:
     """Set the accelerations and loads of the present state. `dt` is the step that `advance` will take."""
     q, v, force = s.position, s.velocity, s.acceleration
-    for i in range(FREEDOMS):
+    for i in range(m.freedoms):
         force[i] = 0.0
-        for j in range(i, FREEDOMS):
+        for j in range(i, m.freedoms):
             s.mass[i, j] = m.mass[i, j]
-    for plane in (X, Y):
-        force[plane] = -m.towers[plane].stiffness * q[plane] - m.towers[plane].damping * v[plane]
+    _load_supports(m, s, waves)
     braking = _braking(m, s)
     force[AZIMUTH] = -braking
     force[TWIST] = braking - m.shaft_stiffness * q[TWIST] - m.shaft_damping * v[TWIST]
@@ -144,14 +171,14 @@ def evaluate(m: Model, s: Plant, grid: Grid, direction: Array, dt: float) -> Non
     for i in range(m.blades):
         aerodynamics.load_blade(m, s, i, grid, dt, SLOW_STEPS * dt if slow else 0.0)
         _add_blade(m, s, i)
-    _solve(s.mass, force)
+    _solve(s.mass, force, m.freedoms)
     _finish_loads(m, s)
 
 
 @kernel
 def advance(m: Model, s: Plant, dt: float) -> None:
     """Take a symplectic Euler step, which neither feeds nor drains a lightly damped mode."""
-    for i in range(FREEDOMS):
+    for i in range(m.freedoms):
         s.velocity[i] += dt * s.acceleration[i]
         s.position[i] += dt * s.velocity[i]
     h, frequency = dt / ACTUATOR_SUBSTEPS, m.actuator_frequency

@@ -7,14 +7,18 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from rotorloop.files import InputError
+from rotorloop.turbine import sea
 from rotorloop.turbine.airfoils import read_planform
 from rotorloop.turbine.blade import Beam, make_blade
 from rotorloop.turbine.deck_file import DeckFile
+from rotorloop.turbine.floater import read_floater
 from rotorloop.turbine.machine import DriveTrain, Machine, Nacelle
 from rotorloop.turbine.substructure import read_foundations
 from rotorloop.turbine.tower import Column, Foundation
 
 TINY = 1e-6
+Support = tuple[tuple[Foundation | None, Foundation | None], sea.WaveLoads | None]
+RIGID: Support = (None, None), None
 
 
 def _shape(file: DeckFile, name: str) -> Polynomial:
@@ -55,25 +59,29 @@ def _column(structure: DeckFile, file: DeckFile, plane: str, length: float) -> C
     )
 
 
-def _foundations(main: DeckFile, structure: DeckFile, notes: list[str]) -> tuple[Foundation | None, Foundation | None]:
+def _support(main: DeckFile, structure: DeckFile, notes: list[str]) -> Support:
     if not (structure.flag("PtfmSgDOF", False) or structure.flag("PtfmPDOF", False)):
-        return None, None
+        return RIGID
     if main.number("CompMooring", default=0) or main.number("CompSub", default=0) != 1:
-        notes.append("The platform floats or moves, but is modelled as fixed: the speed loop may undamp its pitching.")
-        return None, None
+        try:
+            return read_floater(main, structure)
+        except NotImplementedError as reason:
+            notes.append(f"The platform is modelled as fixed, since {reason}: the speed loop may undamp its pitching.")
+            return RIGID
     file = main.file("SubFile")
     if main.number("CompSoil", default=0):
         notes.append("SoilDyn is not modelled: the real tower frequency is lower than the one tuned for.")
     try:
         if not file.count("NReact", 0) or main.number("CompSoil", default=0):
             raise NotImplementedError("it has no supports of its own")
-        foundations = read_foundations(file, structure.number("TowerBsHt"))
+        water = sea.water_setting(main, "WtrDens", sea.WATER_DENSITY), sea.water_setting(main, "WtrDpth", TINY)
+        foundations, wave_loads = read_foundations(file, structure.number("TowerBsHt"), *water)
     except NotImplementedError as reason:
         notes.append(f"The substructure of {file.path.name} is modelled as rigid, since {reason}.")
-        return None, None
+        return RIGID
     for foundation in foundations:
         foundation.mass[0, 0] += structure.number("PtfmMass", 0, default=0.0)
-    return foundations
+    return foundations, wave_loads
 
 
 def _drive_train(main: DeckFile, structure: DeckFile) -> DriveTrain:
@@ -120,6 +128,8 @@ def read_machine(path: Path) -> Machine:
     tower = structure.file("TwrFile")
     nacelle_mass, bearing_mass = structure.number("NacMass", TINY), structure.number("YawBrMass", 0)
     share = nacelle_mass / (nacelle_mass + bearing_mass)
+    foundations, wave_loads = _support(main, structure, notes)
+    floating = main.number("CompMooring", default=0) != 0
     machine = Machine(
         blade=make_blade(root, tip, read_planform(aero), _beam(structure)),
         cone=math.radians(structure.number("PreCone(1)", -45, 45)),
@@ -139,17 +149,22 @@ def read_machine(path: Path) -> Machine:
         tower_top=top,
         shadow_radius=_shadow_radius(aero, top - 0.7 * tip),
         columns=(_column(structure, tower, "FA", top - base), _column(structure, tower, "SS", top - base)),
-        foundations=_foundations(main, structure, notes),
+        foundations=foundations,
         air_density=aero.number("AirDens", 0.1, 2000, default=main.number("AirDens", 0.1, 2000, default=1.225)),
         start_speed=structure.number("RotSpeed") * math.pi / 30,
-        floating=main.number("CompMooring", default=0) != 0,
+        floating=floating,
         blades=structure.count("NumBl"),
         teeters=structure.number("NumBl") == 2 and structure.flag("TeetDOF", False),
         notes=tuple(notes),
+        platform=floating and foundations[0] is not None,
+        wave_loads=wave_loads,
+        sea=sea.read_sea(main),
     )
     try:
-        _ = machine.fore_aft, machine.side
+        _ = machine.supports
     except (ValueError, np.linalg.LinAlgError):
+        if machine.platform:
+            raise InputError(f"{path}: the platform capsizes or drifts away, or its tower buckles") from None
         raise InputError(
             f"{tower.path}: this tower has no first mode: it buckles, or its mode shapes coincide"
         ) from None

@@ -1,7 +1,8 @@
 """The turbine, linearised about a steady point, in multi-blade coordinates.
 
 The degrees of freedom are the tower's fore-aft and side-side modes, the azimuth, the shaft's twist, and a flap and an
-edge mode of each blade. Lift trails the angle of attack, and the wake trails the thrust. Three equal blades make the
+edge mode of each blade; a floating platform adds two slow modes in each plane.
+Lift trails the angle of attack, and the wake trails the thrust. Three equal blades make the
 model time-invariant in the coordinates (mean, cos, sin) of value_i = mean + cos * cos(psi_i) + sin * sin(psi_i).
 A rotor of two blades is averaged over its turn: three of its blades act on supports half as strong again.
 """
@@ -15,6 +16,7 @@ from rotorloop.blocks.declare import Array
 from rotorloop.turbine import bem
 from rotorloop.turbine.machine import BLADES, Machine
 from rotorloop.turbine.operation import Point
+from rotorloop.turbine.tower import TowerMode
 
 PITCH = ("pitch", "pitch_cos", "pitch_sin")
 MOMENT = ("moment", "moment_cos", "moment_sin")
@@ -30,8 +32,15 @@ OUTPUTS = (
     "side_position",
     *APPLIED,
 )
+# The force on each mode of `Machine.supports`, and what else a model with a platform has. Positions stay the tower's
+# own bending, while accelerations are the whole motion of its top.
+FORCES = (("fore_aft_force", "surge_force", "pitching_force"), ("side_force", "sway_force", "rolling_force"))
+PLATFORM_INPUTS = (*FORCES[0][1:], *FORCES[1][1:])
+PLATFORM_OUTPUTS = ("platform_pitch", "nod_acceleration", "fore_aft_moment")
 
-X, Y, AZIMUTH, TWIST, FLAP, EDGE, FREEDOMS = 0, 1, 2, 3, 4, 7, 10
+X, Y, AZIMUTH, TWIST, FLAP, EDGE, PLATFORM, FREEDOMS = 0, 1, 2, 3, 4, 7, 10, 14
+SUPPORTS = ((X, PLATFORM, PLATFORM + 1), (Y, PLATFORM + 2, PLATFORM + 3))
+_BENDING, _RIGID = np.s_[FLAP:PLATFORM], np.r_[:FLAP, PLATFORM:FREEDOMS]
 SHAPES = 3  # radial shapes that carry each blade's lagging angle of attack and induced velocity
 AZIMUTHS = 2 * np.pi * np.arange(BLADES) / BLADES
 
@@ -59,8 +68,30 @@ class System:
 _VELOCITY, _ATTACK, _WAKE = FREEDOMS, 2 * FREEDOMS, 2 * FREEDOMS + BLADES * SHAPES
 _STATES = _WAKE + BLADES * SHAPES
 _PITCH, _WIND, _TORQUE = _STATES, _STATES + BLADES, _STATES + 2 * BLADES
-_UNIT = np.eye(_STATES + len(INPUTS))
+_UNIT = np.eye(_STATES + len(INPUTS) + len(PLATFORM_INPUTS))
+_INPUT = dict(zip(INPUTS + PLATFORM_INPUTS, _UNIT[_STATES:], strict=True))
 _POSITIONS, _VELOCITIES = _UNIT[:FREEDOMS], _UNIT[_VELOCITY:_ATTACK]
+
+
+def support_modes(machine: Machine, plane: int) -> list[tuple[int, TowerMode]]:
+    """Return the modes of a plane, each with its degree of freedom."""
+    return list(zip(SUPPORTS[plane], machine.supports[plane], strict=False))
+
+
+def rigid_mass(machine: Machine) -> Array:
+    """Return the mass matrix with rigid blades.
+
+    The azimuth is measured from the nacelle, which rolls by -slope for each metre to the left.
+    """
+    mass, train = np.zeros((FREEDOMS, FREEDOMS)), machine.drive_train
+    rotor_spin, generator_spin = np.zeros((2, FREEDOMS))
+    rotor_spin[AZIMUTH], generator_spin[AZIMUTH], generator_spin[TWIST] = 1, train.gear_ratio, -train.gear_ratio
+    for index, mode in support_modes(machine, 0) + support_modes(machine, 1):
+        mass[index, index] = mode.mass
+    for index, mode in support_modes(machine, 1):
+        rotor_spin[index] = generator_spin[index] = -mode.slope
+    mass += machine.rotor_inertia * np.outer(rotor_spin, rotor_spin)
+    return mass + train.generator_inertia * np.outer(generator_spin, generator_spin)
 
 
 def _kinematics(machine: Machine, pitch: float, i: int) -> tuple[Array, Array]:
@@ -68,9 +99,11 @@ def _kinematics(machine: Machine, pitch: float, i: int) -> tuple[Array, Array]:
     blade, hub, cosine = machine.blade, machine.nacelle.hub_z, math.cos(AZIMUTHS[i])
     angle = pitch + blade.mode_twist
     out, lead = np.zeros((2, len(blade.radius), FREEDOMS))
-    out[:, X] = 1 + machine.fore_aft.slope * (hub + blade.radius * cosine)
+    for index, mode in support_modes(machine, 0):
+        out[:, index] = 1 + mode.slope * (hub + blade.radius * cosine)
     out[:, FLAP + i], out[:, EDGE + i] = blade.flap.shape * math.cos(angle), -blade.edge.shape * math.sin(angle)
-    lead[:, Y] = -machine.side.slope * blade.radius - cosine * (1 + machine.side.slope * hub)
+    for index, mode in support_modes(machine, 1):
+        lead[:, index] = -mode.slope * blade.radius - cosine * (1 + mode.slope * hub)
     lead[:, AZIMUTH] = blade.radius
     lead[:, FLAP + i], lead[:, EDGE + i] = blade.flap.shape * math.sin(angle), blade.edge.shape * math.cos(angle)
     return out, lead
@@ -87,7 +120,7 @@ def _aerodynamics(flow: bem.Flow, wind: float, out: Array, lead: Array, i: int) 
     fit = np.linalg.solve(weighted @ shapes, weighted)
     own = np.arange(SHAPES) * BLADES + i
 
-    gust = _UNIT[_WIND + i] + np.outer(blade.radius / blade.tip_radius - 0.7, _UNIT[-1])
+    gust = _UNIT[_WIND + i] + np.outer(blade.radius / blade.tip_radius - 0.7, _INPUT["wind_gradient"])
     free = gust * flow.wind[:, None] / wind - out @ _VELOCITIES
     d_through, d_along = free - shapes @ _UNIT[_WAKE + own], lead @ _VELOCITIES
     attack = (along * d_through - through * d_along) / relative**2 - _UNIT[_PITCH + i]
@@ -120,11 +153,11 @@ def _aerodynamics(flow: bem.Flow, wind: float, out: Array, lead: Array, i: int) 
 
 def _supports(machine: Machine) -> tuple[Array, Array]:
     """Return the mass matrix and the forces of the tower and drive train alone."""
-    mass, force = np.zeros((FREEDOMS, FREEDOMS)), np.zeros((FREEDOMS, len(_UNIT)))
-    mass[:FLAP, :FLAP] = machine.rigid_mass()
-    for index, mode in ((X, machine.fore_aft), (Y, machine.side)):
-        spring = mode.frequency * _POSITIONS[index] + 2 * mode.damping * _VELOCITIES[index]
-        force[index] = _UNIT[_TORQUE + 1 + index] - mode.mass * mode.frequency * spring
+    mass, force = rigid_mass(machine), np.zeros((FREEDOMS, len(_UNIT)))
+    for plane, names in enumerate(FORCES):
+        for (index, mode), name in zip(support_modes(machine, plane), names, strict=False):
+            spring = mode.frequency * _POSITIONS[index] + 2 * mode.damping * _VELOCITIES[index]
+            force[index] = _INPUT[name] - mode.mass * mode.frequency * spring
     train = machine.drive_train
     braking = _UNIT[_TORQUE] * train.gear_ratio / train.gearbox_efficiency
     force[AZIMUTH] = -braking
@@ -141,41 +174,59 @@ def _rotating(machine: Machine, point: Point, free: list[int]) -> tuple[Array, A
     rates = np.zeros((_STATES, len(_UNIT)))
     arm = blade.radius - blade.root_radius
     moments, moment_inertia = np.zeros((BLADES, len(_UNIT))), np.zeros((BLADES, FREEDOMS))
+    overturning, base_inertia = np.zeros(len(_UNIT)), np.zeros(FREEDOMS)
     for i in range(BLADES):
         out, lead = _kinematics(machine, point.pitch, i)
         own = np.arange(SHAPES) * BLADES + i
         normal, tangential, rates[_ATTACK + own], rates[_WAKE + own] = _aerodynamics(flow, point.wind, out, lead, i)
         force += out.T @ normal + lead.T @ tangential
         steady_normal = flow.normal_force - blade.mass * blade.radius * speed**2 * math.sin(machine.cone)
-        turned = lead[:, FLAP:].T @ -steady_normal + out[:, FLAP:].T @ flow.tangential_force
-        force[FLAP:] += np.outer(turned, _UNIT[_PITCH + i])  # pitching turns the modes under the steady load
+        turned = lead[:, _BENDING].T @ -steady_normal + out[:, _BENDING].T @ flow.tangential_force
+        force[_BENDING] += np.outer(turned, _UNIT[_PITCH + i])  # pitching turns the modes under the steady load
 
         coupling = (out.T * blade.mass) @ out + (lead.T * blade.mass) @ lead
-        coupling[:FLAP, :FLAP] = 0  # the rigid blades are in the supports' masses
+        coupling[np.ix_(_RIGID, _RIGID)] = 0  # the rigid blades are in the supports' masses
         mass += coupling
-        deflection, forward = out[:, FLAP:] @ _POSITIONS[FLAP:], lead[:, FLAP:] @ _POSITIONS[FLAP:]
+        deflection, forward = out[:, _BENDING] @ _POSITIONS[_BENDING], lead[:, _BENDING] @ _POSITIONS[_BENDING]
         for index, mode in ((FLAP + i, blade.flap), (EDGE + i, blade.edge)):
             spring = (mode.frequency**2 + mode.stiffening * speed**2) * _POSITIONS[index]
             force[index] -= coupling[index, index] * (spring + 2 * mode.damping * mode.frequency * _VELOCITIES[index])
-        force[FLAP:] += speed**2 * (lead[:, FLAP:].T * blade.mass) @ forward
+        force[_BENDING] += speed**2 * (lead[:, _BENDING].T * blade.mass) @ forward
         relief = speed**2 * (blade.mass * blade.radius) @ deflection
         sine, cosine = math.sin(AZIMUTHS[i]), math.cos(AZIMUTHS[i])
-        force[X] -= machine.fore_aft.slope * cosine * relief
-        whirl = 2 * speed * sine * lead[:, FLAP:] @ _VELOCITIES[FLAP:] + speed**2 * cosine * forward
-        force[Y] -= (1 + machine.side.slope * machine.nacelle.hub_z) * blade.mass @ whirl
+        for index, support in support_modes(machine, 0):
+            force[index] -= support.slope * cosine * relief
+        whirl = 2 * speed * sine * lead[:, _BENDING] @ _VELOCITIES[_BENDING] + speed**2 * cosine * forward
+        for index, support in support_modes(machine, 1):
+            force[index] -= (1 + support.slope * machine.nacelle.hub_z) * blade.mass @ whirl
         moments[i], moment_inertia[i] = arm @ normal - relief, (arm * blade.mass) @ out
+        lever = machine.columns[0].length + machine.nacelle.hub_z + blade.radius * cosine
+        overturning += (lever @ normal - cosine * relief) * (machine.blades / BLADES)
+        base_inertia[_BENDING] += (lever * blade.mass) @ out[:, _BENDING] * (machine.blades / BLADES)
 
     accelerations = np.zeros_like(force)
     accelerations[free] = np.linalg.solve(mass[np.ix_(free, free)], force[free])
     rates[:_ATTACK] = np.vstack([_VELOCITIES, accelerations])
     generator = machine.drive_train.gear_ratio * (_VELOCITIES[AZIMUTH] - _VELOCITIES[TWIST])
-    rest = [generator, accelerations[X], accelerations[Y], _POSITIONS[X], _POSITIONS[Y]]
-    return rates, np.vstack([moments - moment_inertia @ accelerations, *rest, _UNIT[_PITCH:_WIND], _UNIT[_TORQUE]])
+    rest = [generator, *(accelerations[list(plane)].sum(axis=0) for plane in SUPPORTS), _POSITIONS[X], _POSITIONS[Y]]
+    rest += [*_UNIT[_PITCH:_WIND], _UNIT[_TORQUE]]
+    if machine.platform:
+        tilt, nod, weight = np.zeros((3, FREEDOMS))
+        for index, support in support_modes(machine, 0):
+            tilt[index], nod[index] = support.base[1], support.slope
+            weight[index], base_inertia[index] = support.base_weight, support.base_inertia
+        overturning += weight @ _POSITIONS - base_inertia @ accelerations
+        rest += [tilt @ _POSITIONS, nod @ accelerations, overturning]
+    return rates, np.vstack([moments - moment_inertia @ accelerations, *rest])
 
 
-def linearise(machine: Machine, point: Point) -> System:
-    """Return the model from INPUTS to OUTPUTS. Its pitch is the blades' own: the actuator is not part of it."""
+def linearise(machine: Machine, point: Point, *, rolls: bool = True) -> System:
+    """Return the model from INPUTS to OUTPUTS. Its pitch is the blades' own: the actuator is not part of it.
+
+    Unless it `rolls`, a platform is held sideways.
+    """
     locked = [TWIST] * (not machine.flexible_shaft) + [EDGE, EDGE + 1, EDGE + 2] * (not machine.flexible_edge)
+    locked += SUPPORTS[0][1:] * (not machine.platform) + SUPPORTS[1][1:] * (not (machine.platform and rolls))
     free = [index for index in range(FREEDOMS) if index not in locked]
     rates, outputs = _rotating(machine, point, free)
 
@@ -185,10 +236,13 @@ def linearise(machine: Machine, point: Point) -> System:
     for first in (FLAP, EDGE, _VELOCITY + FLAP, _VELOCITY + EDGE, *range(_ATTACK, _TORQUE, BLADES)):
         block = np.s_[first : first + BLADES, first : first + BLADES]
         to_blades[block], turning[block] = triple, triple_rate
-    rates[:] = np.linalg.solve(to_blades[:_STATES, :_STATES], rates @ to_blades - turning[:_STATES])
+    moving = [i for i in range(_STATES) if machine.platform or i >= _ATTACK or i % FREEDOMS < PLATFORM]
+    rates[moving] = np.linalg.solve(to_blades[np.ix_(moving, moving)], rates[moving] @ to_blades - turning[moving])
     outputs = outputs @ to_blades
-    for rows in (np.s_[:BLADES], np.s_[-1 - BLADES : -1]):
+    for rows in (np.s_[:BLADES], np.s_[len(OUTPUTS) - 1 - BLADES : len(OUTPUTS) - 1]):
         outputs[rows] = np.linalg.solve(triple, outputs[rows])
 
     kept = [i for i in range(_STATES) if i != AZIMUTH and not (i < _ATTACK and i % FREEDOMS in locked)]
-    return System(rates[kept][:, kept], rates[kept, _STATES:], outputs[:, kept], outputs[:, _STATES:], INPUTS, OUTPUTS)
+    sources, targets = INPUTS + PLATFORM_INPUTS * machine.platform, OUTPUTS + PLATFORM_OUTPUTS * machine.platform
+    given = np.s_[_STATES : _STATES + len(sources)]
+    return System(rates[kept][:, kept], rates[kept, given], outputs[:, kept], outputs[:, given], sources, targets)

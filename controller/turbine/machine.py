@@ -8,7 +8,8 @@ import numpy as np
 
 from rotorloop.blocks.declare import Array
 from rotorloop.turbine.blade import Blade
-from rotorloop.turbine.tower import Column, Foundation, TopMass, TowerMode, first_mode
+from rotorloop.turbine.sea import Phasors, Sea, WaveLoads
+from rotorloop.turbine.tower import Column, Foundation, TopMass, TowerMode, lowest_modes
 
 BLADES = 3  # of the linear models and the plant's records; a rotor may have 2
 STIFF_SHAFT = 2 * math.pi * 12  # a shaft whose own mode is faster counts as rigid
@@ -62,6 +63,9 @@ class Machine:
     blades: int = BLADES
     teeters: bool = False
     notes: tuple[str, ...] = ()  # what the deck has and this model lacks
+    platform: bool = False  # whether the foundations are a floating platform, with two slow modes in each plane
+    wave_loads: WaveLoads | None = None
+    sea: Sea | None = None  # the deck's own
 
     @property
     def radius(self) -> float:
@@ -94,32 +98,38 @@ class Machine:
         return self.drive_train.stiffness < STIFF_SHAFT**2 * self.rotor_inertia * self.geared_inertia / self.inertia
 
     @cached_property
-    def fore_aft(self) -> TowerMode:
-        return self._tower_mode(0)
+    def supports(self) -> tuple[list[TowerMode], list[TowerMode]]:
+        """The modes of each plane: the tower's bending, then a platform's drift and tilt."""
+        return self._support_modes(0), self._support_modes(1)
 
-    @cached_property
+    @property
+    def fore_aft(self) -> TowerMode:
+        return self.supports[0][0]
+
+    @property
     def side(self) -> TowerMode:
         """The rotor spins freely, so its polar inertia takes no part."""
-        return self._tower_mode(1)
+        return self.supports[1][0]
 
-    def _tower_mode(self, plane: int) -> TowerMode:
+    @property
+    def pitching(self) -> TowerMode:
+        """A platform's pitch mode: of its two slow ones, that which tilts more."""
+        return max(self.supports[0][1:], key=lambda mode: abs(mode.slope))
+
+    def wave_forces(self, frequency: Array, heading: float) -> Phasors:
+        """Return the force on each mode of `supports` for a metre of wave: over frequency, plane and mode."""
+        bases = np.array([[mode.base for mode in modes] for modes in self.supports])
+        loads = self.wave_loads.at(frequency, heading) if self.wave_loads else np.zeros((len(frequency), 2, 2), complex)
+        return np.asarray(np.einsum("fpb,pmb->fpm", loads, bases))
+
+    def top_mass(self, plane: int) -> TopMass:
         n, rotor = self.nacelle, self.nacelle.hub_mass + self.blades * float(self.blade.mass.sum())
         inertia = n.mass * n.z**2 + rotor * n.hub_z**2
         if plane == 0:
             inertia += n.mass * n.x**2 + rotor * n.overhang**2 + 0.5 * self.blades * self.blade.inertia
-        top = TopMass(n.mass + rotor, n.mass * n.z + rotor * n.hub_z, inertia)
-        return first_mode(self.columns[plane], top, self.foundations[plane])
+        return TopMass(n.mass + rotor, n.mass * n.z + rotor * n.hub_z, inertia)
 
-    def rigid_mass(self) -> Array:
-        """Return the mass matrix of fore-aft and side-side motion, azimuth, and the shaft's twist.
-
-        The azimuth is measured from the nacelle, which rolls by -slope for each metre to the left.
-        """
-        roll, ratio, generator = -self.side.slope, self.drive_train.gear_ratio, self.drive_train.generator_inertia
-        rotor_spin, generator_spin = np.array([0, roll, 1, 0]), np.array([0, roll, ratio, -ratio])
-        mass = np.diag([self.fore_aft.mass, self.side.mass, 0, 0])
-        return np.asarray(
-            mass
-            + self.rotor_inertia * np.outer(rotor_spin, rotor_spin)
-            + generator * np.outer(generator_spin, generator_spin)
-        )
+    def _support_modes(self, plane: int) -> list[TowerMode]:
+        top = self.top_mass(plane)
+        *slow, bending = lowest_modes(self.columns[plane], top, self.foundations[plane], 3 if self.platform else 1)
+        return [bending, *slow]

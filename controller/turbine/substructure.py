@@ -1,4 +1,4 @@
-"""The stiffness and mass that a SubDyn monopile or jacket offers the tower's base, by Guyan reduction of its frame."""
+"""What a SubDyn monopile or jacket offers the tower's base, by Guyan reduction: stiffness, mass and wave loads."""
 
 import math
 
@@ -6,12 +6,15 @@ import numpy as np
 
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
+from rotorloop.turbine import sea
 from rotorloop.turbine.deck_file import DeckFile, unquote
 from rotorloop.turbine.tower import Foundation
 
 LARGEST_FRAME = 500  # joints
+INERTIA_COEFFICIENT = 2.0  # Morison's
+STRIPS = 8  # of each member, for the waves
 _SOIL_AXES = ("x", "y", "z", "tx", "ty", "tz")
-_PLANES = (([0, 4], np.array([1, 1])), ([1, 3], np.array([1, -1])))  # translation and rotation, and their slope's sign
+PLANES = (([0, 4], np.array([1, 1])), ([1, 3], np.array([1, -1])))  # translation and rotation, and their slope's sign
 
 
 def _rows(file: DeckFile, count_name: str, width: int) -> list[tuple[int, list[float], list[str]]]:
@@ -32,7 +35,7 @@ def _tube(length: float, section: Array, timoshenko: bool) -> tuple[Array, Array
     )
     inertia = np.array([[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]) / 420
     stiffness, mass = np.zeros((2, 12, 12))
-    for (move, turn), sign in _PLANES:
+    for (move, turn), sign in PLANES:
         block = np.ix_(*[[move, turn, move + 6, turn + 6]] * 2)
         scale = np.outer(*[np.tile(sign * [1, length], 2)] * 2)
         stiffness[block] = bending * scale * young * moment / (length**3 * (1 + softness))
@@ -65,6 +68,7 @@ class _Frame:
         self.joints = {row[0]: (i, np.array(row[1:])) for i, (_, row, _) in enumerate(_rows(file, "NJoints", 4))}
         self.size = 6 * (max(i for i, _ in self.joints.values()) + 1)
         self.stiffness, self.mass = np.zeros((2, self.size, self.size))
+        self.tubes: list[tuple[list[int], Array, float]] = []  # both ends' freedoms and positions, and the volume
 
     def joint(self, index: int, number: float) -> tuple[list[int], Array]:
         if number not in self.joints:
@@ -88,6 +92,8 @@ class _Frame:
             axes, block = _axes((end - start) / length), np.ix_(one + two, one + two)
             self.stiffness[block] += axes.T @ stiffness @ axes
             self.mass[block] += axes.T @ mass @ axes
+            diameter = 0.5 * (sections[ends[0]][3] + sections[ends[1]][3])
+            self.tubes.append((one + two, np.array([start, end]), math.pi / 4 * diameter**2 * length))
         for index, (number, mass_value, *rotary), _ in _rows(file, "NCmass", 5):
             at = self.joint(index, number)[0]
             self.mass[at, at] += [mass_value] * 3 + rotary
@@ -102,8 +108,23 @@ class _Frame:
                 self.stiffness[np.ix_(at, at)] += _soil(self.file.named_at(index, rest[0]))
         return held
 
+    def wave_loads(self, shapes: Array, density: float, depth: float) -> sea.WaveLoads | None:
+        """`shapes` is how the frame moves with the tower's base. Every wet member counts as upright."""
+        across = (np.arange(STRIPS) + 0.5) / STRIPS
+        blend, positions, masses, motions = np.c_[1 - across, across], [], [], []
+        for freedoms, ends, volume in self.tubes:
+            moves = [[shapes[freedoms[end + plane[0]], plane] * sign for plane, sign in PLANES] for end in (0, 6)]
+            positions.append(blend @ ends)
+            motions.append(np.tensordot(blend, moves, 1))
+            masses.append(np.full(STRIPS, INERTIA_COEFFICIENT * density * volume / STRIPS))
+        at, mass, motion = (np.concatenate(parts) for parts in (positions, masses, motions))
+        wet = (-depth < at[:, 2]) & (at[:, 2] < 0)
+        return sea.slender_loads(at[wet], mass[wet], motion[wet], depth) if wet.any() else None
 
-def read_foundations(file: DeckFile, base_height: float) -> tuple[Foundation, Foundation]:
+
+def read_foundations(
+    file: DeckFile, base_height: float, density: float, depth: float
+) -> tuple[tuple[Foundation, Foundation], sea.WaveLoads | None]:
     """Return the fore-aft and side-side foundation. Raises NotImplementedError for members other than tubes."""
     frame = _Frame(file)
     frame.add_members()
@@ -122,6 +143,6 @@ def read_foundations(file: DeckFile, base_height: float) -> tuple[Foundation, Fo
     stiffness, mass = shapes.T @ frame.stiffness @ shapes, shapes.T @ frame.mass @ shapes
     fore_aft, side = (
         Foundation(*(matrix[np.ix_(plane, plane)] * np.outer(sign, sign) for matrix in (stiffness, mass)))
-        for plane, sign in _PLANES
+        for plane, sign in PLANES
     )
-    return fore_aft, side
+    return (fore_aft, side), frame.wave_loads(shapes, density, depth)

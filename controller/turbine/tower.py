@@ -1,6 +1,6 @@
-"""The first bending mode of the tower on its foundation, by Rayleigh-Ritz on ElastoDyn's own assumed shapes."""
+"""The lowest modes of the tower on its foundation, by Rayleigh-Ritz on ElastoDyn's own assumed shapes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -36,10 +36,12 @@ class TopMass:
 
 @dataclass(frozen=True)
 class Foundation:
-    """Stiffness and mass, each 2 x 2, for the translation and the slope of the tower's base."""
+    """Stiffness, mass and damping, each 2 x 2, for the translation and the slope of the tower's base."""
 
     stiffness: Array
     mass: Array
+    damping: Array = field(default_factory=lambda: np.zeros((2, 2)))
+    height: float = 0.0  # of the base above where the stiffness takes the turbine's weight to act
 
 
 @dataclass(frozen=True)
@@ -52,10 +54,11 @@ class TowerMode:
     slope: float
     base_inertia: float  # moment at the tower's base for a unit acceleration
     base_weight: float  # the same for a unit displacement, through gravity
+    base: tuple[float, float] = (0.0, 0.0)  # the translation and the slope of the tower's base
 
 
-def first_mode(column: Column, top: TopMass, foundation: Foundation | None = None) -> TowerMode:
-    """Raises ValueError for a tower that buckles under its own weight."""
+def lowest_modes(column: Column, top: TopMass, foundation: Foundation | None, wanted: int) -> list[TowerMode]:
+    """Raises ValueError for a tower that buckles or capsizes under its own weight."""
     length, count = column.length, len(column.shapes)
     basis = [*column.shapes, *([Polynomial([1.0]), Polynomial([0.0, length])] if foundation else [])]
     x = np.linspace(0, 1, 2001)
@@ -75,26 +78,35 @@ def first_mode(column: Column, top: TopMass, foundation: Foundation | None = Non
     if foundation:
         mass[count:, count:] += foundation.mass
         stiffness[count:, count:] += foundation.stiffness
+        stiffness[-1, -1] -= GRAVITY * (top.mass + below[-1]) * foundation.height
 
     squares, vectors = eigh(stiffness, mass)
     if not squares[0] > 0:
         raise ValueError("the tower cannot carry its own weight")
-    mode = vectors[:, 0] / (tip @ vectors[:, 0])
-    modal_mass, frequency = float(mode @ mass @ mode), float(np.sqrt(squares[0]))
-    shape, top_slope = mode @ value, float(mode @ turn)
-
     # ElastoDyn's damping ratio is that of the bare tower: c = 2 z k / w, with no top mass in w.
     bare = np.sqrt(elastic[0, 0] / (value[0] ** 2 @ (density * weights)))
-    return TowerMode(
-        mass=modal_mass,
-        frequency=frequency,
-        damping=float(column.damping * (mode @ elastic @ mode) / bare / (modal_mass * frequency)),
-        slope=top_slope,
-        base_inertia=float(
-            shape @ (density * weights * x * length)
-            + (top.mass + top.moment * top_slope) * length
-            + top.moment
-            + top.inertia * top_slope
-        ),
-        base_weight=GRAVITY * float(shape @ (density * weights) + top.mass + top.moment * top_slope),
-    )
+
+    def scaled(vector: Array, square: float) -> TowerMode:
+        mode = vector / (tip @ vector)
+        modal_mass, frequency = float(mode @ mass @ mode), float(np.sqrt(square))
+        shape, top_slope = mode @ value, float(mode @ turn)
+        base = mode[count:] if foundation else np.zeros(2)
+        friction = column.damping * (mode @ elastic @ mode) / bare
+        friction += 0.5 * base @ foundation.damping @ base if foundation else 0.0
+        lean = (shape - base[0]) @ (density * weights) + top.mass * (1 - base[0]) + top.moment * top_slope
+        return TowerMode(
+            mass=modal_mass,
+            frequency=frequency,
+            damping=float(friction / (modal_mass * frequency)),
+            slope=top_slope,
+            base_inertia=float(
+                shape @ (density * weights * x * length)
+                + (top.mass + top.moment * top_slope) * length
+                + top.moment
+                + top.inertia * top_slope
+            ),
+            base_weight=GRAVITY * float(lean),
+            base=(float(base[0]), float(base[1])),
+        )
+
+    return [scaled(vectors[:, i], squares[i]) for i in range(wanted)]

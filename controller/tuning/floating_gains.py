@@ -1,0 +1,180 @@
+"""The speed loop and the platform feedback of a floating turbine, chosen together at each entry of the schedule.
+
+Lemmer et al. set the PI so that the platform's pitch mode keeps a stated damping. That is one constraint here, and the
+margins are the others. Within them the gains minimise the deviation of speed and of platform pitch and the tower's
+fatigue, in turbulence and waves.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import minimize
+
+from rotorloop.analysis import spectra
+from rotorloop.analysis.feedback import close, gain_at, selector, series
+from rotorloop.blocks.declare import Array
+from rotorloop.tuning import floating, pitch
+from rotorloop.tuning.design import Design, Station
+from rotorloop.tuning.fatigue import Turbulence
+from rotorloop.turbine import linear
+from rotorloop.turbine.linear import System
+from rotorloop.turbine.sea import Sea
+
+PI = ("pitch.proportional_gain", "pitch.integral_gain")
+FEEDBACK = (*floating.GAINS["pitch"], *floating.GAINS["torque"])
+READ, ACTUATORS = ("generator_speed", "nod_acceleration"), ("pitch", "torque")
+REPORTED = ("generator_speed", "platform_pitch", "fore_aft_moment", "applied_pitch", "applied_torque")
+SPEED_WEIGHT, PLATFORM_WEIGHT = 1.6, 0.7  # beside tuning.tower_weight
+USUAL_TORQUE, USUAL_TRAVEL, EFFORT_WEIGHT = 0.015, 0.014, 0.05  # the first two are over rated torque and speed
+LEAST_RESET = 0.3  # integral over proportional gain, over the platform's frequency: the wind's mean moves too
+BAND = (0.3, 0.5, 2, 4)  # over the platform's frequency: every mode between the middle two counts as its pitching
+OUTSIDE = 0.2  # share of the stated damping that the modes beyond need, such as the surge
+FALLBACK_DAMPING = 0.3  # share of the stated damping that the speed loop keeps without the feedback
+FASTEST = 8  # of the modes that count in that damping, over the platform's
+BANDS, STRIDE, SLACK = 8, 0.6, 0.003
+_BOUNDS = np.array([[-4, math.log(LEAST_RESET), -3, -3, -3, -3], [2, 2, 3, 3, 3, 3]])
+_STARTS = np.array([[-1, -1, 0, 0, 0, 0], [-3.0, -1, 0, 0, 0, 0]])
+_OWN = {"collective pitch", *floating.LAWS.values()}
+_LAW_OF = np.array([0, 0, 1, 1, 2, 2])  # of each gain
+_ACTUATOR_OF = [0, 0, 1]  # of each law
+
+
+def design_sea(d: Design) -> Sea:
+    return Sea(d["tuning.wave_height"], d["tuning.wave_period"])
+
+
+def weights(d: Design) -> Array:
+    """Return the worth of 1% less of each of the first three of REPORTED."""
+    return np.array([SPEED_WEIGHT, PLATFORM_WEIGHT, d["tuning.tower_weight"]])
+
+
+def usual(d: Design) -> Array:
+    """Return the rms pitch rate and torque that each cost EFFORT_WEIGHT."""
+    return np.array([USUAL_TRAVEL * d.rated_speed, USUAL_TORQUE * d.rated_torque])
+
+
+class Problem:
+    """One station with every other loop closed. Gains are in the order of PI and FEEDBACK."""
+
+    def __init__(self, d: Design, station: Station) -> None:
+        self.d, self.station = d, station
+        plant, frequency = d.closed(station, *(d.laws.keys() - _OWN)), station.feedback.frequency
+        self.frequency, response = frequency, selector(READ + REPORTED, plant.outputs) @ plant.response(frequency)
+        self.acting = response @ selector(plant.inputs, ACTUATORS)[:, _ACTUATOR_OF]
+        wind = np.sqrt(Turbulence(d.machine, station.point, frequency).variance[:, :1])
+        wind[0] *= math.sqrt(1 + frequency[0] / (frequency[1] - frequency[0]))  # it stands for all slower wind too
+        waves = spectra.wave_inputs(d.machine, plant.inputs, design_sea(d), frequency)
+        waves *= np.sqrt(np.gradient(frequency))[:, None]
+        self.disturbed = response @ np.stack([wind * selector(["wind"], plant.inputs), waves], axis=2)
+        units = [self.laws(unit)[law] for unit, law in zip(np.eye(6), _LAW_OF, strict=True)]
+        self.units = np.array([(law.response(frequency) @ selector(law.inputs, READ))[:, 0] for law in units])
+        self.bands = np.linspace(0, len(frequency), BANDS, endpoint=False).astype(int)
+
+        wind_gain = gain_at(plant, d.machine.pitching.frequency, "wind", "generator_speed") * d.machine.hub_height
+        self.decoupling = [abs(wind_gain / gain_at(plant, d.machine.pitching.frequency, a, READ[0])) for a in ACTUATORS]
+        self.unit_gain = 1 / abs(3 * gain_at(plant, 3 * d.machine.pitching.frequency, "pitch", READ[0]))
+        # The roll has the pitch's frequency, and next to no damping, whatever the gains.
+        upright = series(d.actuators(station.point), linear.linearise(d.machine, station.point, rolls=False))
+        self.upright = close(upright, [law for name, law in d.laws_at(station).items() if name not in _OWN])
+
+    def laws(self, gains: Array) -> list[System]:
+        speed_loop = pitch.law(self.d, replace(self.station, trial=dict(zip(PI, gains, strict=False))))
+        assert speed_loop is not None
+        pairs = zip(ACTUATORS, gains[2:].reshape(2, 2), strict=True)
+        return [speed_loop, *(floating.feedback(self.d, actuator, *pair) for actuator, pair in pairs)]
+
+    def damping(self, gains: Array) -> float:
+        """Return the least damping ratio around the platform's frequency. Other modes count for more than theirs."""
+        poles = np.linalg.eigvals(close(self.upright, self.laws(gains)).a)
+        centre = self.d.machine.pitching.frequency
+        poles = poles[(np.abs(poles) > 1e-6) & ((np.abs(poles) < FASTEST * centre) | (poles.real > 0))]
+        share = np.interp(np.abs(poles) / centre, BAND, [OUTSIDE, 1, 1, OUTSIDE])
+        return float((-poles.real / np.abs(poles) / share).min())
+
+    def evaluate(self, gains: Array) -> tuple[Array, Array]:
+        """Return the rms of REPORTED, as fatigue for the moment and as a rate for the pitch; and the margins."""
+        laws = np.add.reduceat(gains[:, None, None] * self.units, [0, 2, 4]).transpose(1, 0, 2)
+        sensitivity = np.linalg.inv(np.eye(3) - laws @ self.acting[:, :2])
+        outputs = self.disturbed[:, 2:] + self.acting[:, 2:] @ (sensitivity @ laws @ self.disturbed[:, :2])
+        shaping = self.frequency[:, None] ** np.array([0, 0, 0.5, 2, 0])
+        peaks = np.abs([*np.diagonal(sensitivity, axis1=1, axis2=2).T, sensitivity[:, :2, 0].sum(axis=1)])
+        margins = 1 / np.maximum.reduceat(peaks, self.bands, axis=1)
+        return np.sqrt(((np.abs(outputs) ** 2).sum(axis=2) * shaping).sum(axis=0)), margins.ravel()
+
+    def cost(self, figures: Array) -> float:
+        efforts = figures[3:] / usual(self.d)
+        return float(weights(self.d) @ np.log(figures[:3]) + EFFORT_WEIGHT * efforts @ efforts)
+
+
+def _optimise(
+    problem: Problem, start: Mapping[str, float], free: NDArray[np.bool_], guess: Array
+) -> tuple[Array, Array]:
+    """Return the best gains, and their coordinates: logarithms for the PI, shares of decoupling for the feedback."""
+    d, present = problem.d, np.array([start[name] for name in (*PI, *FEEDBACK)])
+    goals = d["tuning.modulus_margin"] + 0.03, d["tuning.platform_damping"]  # later loops need a little of the margin
+    known: dict[bytes, tuple[float, Array]] = {}
+
+    def gains(x: Array) -> Array:
+        whole = np.zeros(6)
+        whole[free] = x
+        proportional = problem.unit_gain * math.exp(whole[0]) if free[0] else present[0]
+        integral = max(proportional, 0.05 * problem.unit_gain) * d.machine.pitching.frequency * math.exp(whole[1])
+        return np.asarray(
+            np.where(free, np.r_[proportional, integral, whole[2:] * np.repeat(problem.decoupling, 2)], present)
+        )
+
+    def trial(x: Array) -> tuple[float, Array]:
+        if x.tobytes() not in known:
+            figures, margins = problem.evaluate(gains(x))
+            room = np.r_[margins - goals[0], problem.damping(gains(x)) - goals[1]]
+            known[x.tobytes()] = problem.cost(figures) + 0.002 * float(x @ x), room
+        return known[x.tobytes()]
+
+    cost: Any = lambda x: trial(x)[0]  # noqa: E731
+    holds: Any = {"type": "ineq", "fun": lambda x: trial(x)[1]}
+    search: Any = {"maxiter": 15, "ftol": 1e-3, "eps": 1e-5}
+    for first in (guess, *_STARTS[:, free]):
+        for _ in range(3):  # in short strides, since a long one can leap to gains whose margins hide an instability
+            box: Any = np.clip(first[:, None] + [-STRIDE, STRIDE], *_BOUNDS[:, free, None])
+            found = minimize(cost, first, method="SLSQP", bounds=box, constraints=holds, options=search).x
+            inside, first = np.abs(found - first).max() < 0.99 * STRIDE, found
+            if inside:
+                break
+        if any(room.min() > -SLACK for _, room in known.values()):
+            break
+    best = np.frombuffer(min(known, key=lambda x: (max(-known[x][1].min(), SLACK), known[x][0])))
+    return gains(best), best
+
+
+def _fallback(problem: Problem, gains: Array) -> float:
+    goal = FALLBACK_DAMPING * problem.d["tuning.platform_damping"]
+    shares = np.geomspace(1, 0.02, 25)
+    return next((float(s) for s in shares if problem.damping(np.r_[s * gains[:2], np.zeros(4)]) >= goal), 0.02)
+
+
+def tune(d: Design) -> None:
+    if not d.machine.platform:
+        return
+    chosen = [name for name in PI + FEEDBACK * bool(d["floating.enabled"]) if name not in d.fixed]
+    free = np.array([name in chosen for name in (*PI, *FEEDBACK)])
+    guess, least = np.array([0.0, 0, 0, 0.5, 0, 0])[free], math.inf
+    for station in reversed(d.above_rated):  # from high wind, where the problem is easy
+        problem, start = Problem(d, station), {name: d.at(name, station) for name in (*PI, *FEEDBACK)}
+        if not d["floating.enabled"]:
+            start |= dict.fromkeys(FEEDBACK, 0.0)
+        gains = np.array(list(start.values()))
+        if chosen:
+            gains, guess = _optimise(problem, start, free, guess)
+        for name, gain in zip(chosen, gains[free], strict=True):
+            d.put_at(name, station, gain)
+        d.put_at("floating.fallback", station, _fallback(problem, gains))
+        least = min(least, problem.damping(gains))
+    d.fixed |= set(PI)  # the optimiser of the other gains knows nothing of the platform
+    period = 2 * math.pi / d.machine.pitching.frequency
+    d.remarks.append(
+        f"The platform pitches with a period of {period:.1f} s, and its least damping ratio is {least:.2f}."
+    )

@@ -1,0 +1,123 @@
+"""The support's regulator: a design at each of a few operating points, as strong as the margins allow."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from rotorloop.analysis.feedback import Feedback, close, selector, series
+from rotorloop.analysis.regulator import Modes
+from rotorloop.blocks.declare import Array
+from rotorloop.files import InputError
+from rotorloop.tuning import speed_filter, support_design
+from rotorloop.tuning.design import Design, Station
+from rotorloop.tuning.support_design import ACTUATORS, READ
+from rotorloop.turbine import bem, linear
+from rotorloop.turbine.linear import System
+from rotorloop.turbine.operation import Point
+
+LAWS = {actuator: f"support regulator, {actuator}" for actuator in ACTUATORS}
+BELOW_RATED = (0.55, 0.85)  # winds over rated wind
+ABOVE_RATED = (0.03, 0.15, 0.3, 0.45)  # rad above the least pitch
+_SIZES = np.array([1e-2, 1e-1, 1e-1, 1e-3])  # only to keep the file's numbers near 1
+
+
+def place(d: Design, point: Point) -> float:
+    """Return where a steady point lies on `support_lqr.points`."""
+    torque = float(bem.solve(d.machine, point.wind, point.speed, point.pitch).torque)
+    share = min(max(torque * point.speed / (d.rated_torque * d.gearing * d.rated_speed), 0.0), 1.0)
+    least = d["actuator.min_angle_deg"]
+    if d["min_pitch.enabled"]:
+        table = d.table("min_pitch.wind"), d.along("min_pitch.by_wind_deg", "min_pitch.wind")
+        least = max(least, float(np.interp(point.wind, *table)))
+    return share + max(point.pitch - least, 0.0)
+
+
+def _one(modes: Modes, actuator: str, plant: System) -> System:
+    whole, read = modes.system(READ, ACTUATORS), tuple(name for name in READ if name in plant.outputs)
+    row, columns = selector([actuator], ACTUATORS), selector(READ, read)
+    return System(whole.a, whole.b @ columns, row @ whole.c, row @ whole.d @ columns, read, (actuator,))
+
+
+def law(actuator: str, d: Design, station: Station) -> System | None:
+    def column(name: str) -> Array:
+        return d.along(f"support_lqr.{name}", "support_lqr.decay")
+
+    points = d.table("support_lqr.points")
+    shares = 1 - np.abs(np.interp(place(d, station.point), points, 1 + np.arange(len(points))) - column("point"))
+    if not (used := shares > 1e-3).any():
+        return None
+    real, imag = (
+        np.broadcast_to(d.table(f"support_lqr.{part}"), len(shares) * len(READ)).reshape(len(shares), -1)
+        for part in ("real", "imag")
+    )
+    out = np.array([shares * (column(f"{a}_real") + 1j * column(f"{a}_imag")) for a in ACTUATORS]).T
+    into = np.asarray((real + 1j * imag) / d.table("support_lqr.inputs"), complex)
+    modes = Modes(np.asarray(1j * column("frequency") - column("decay"), complex)[used], into[used], out[used])
+    return _one(modes, actuator, station.feedback.plant)
+
+
+def enter(d: Design) -> None:
+    if d["support_lqr.enabled"]:
+        d.laws |= {name: partial(law, actuator) for actuator, name in LAWS.items()}
+
+
+def _on_curve(d: Design, wind: float) -> tuple[Station, dict[str, System]]:
+    """Return a station at which the torque is k w^2, and its laws."""
+    speed = d.optimum.tip_speed_ratio * wind / d.machine.radius
+    point = Point(wind, min(max(speed, d["torque.min_speed_rpm"]), d.rated_speed), d.optimum.pitch)
+    station = Station(point, None, Feedback(series(d.actuators(point), linear.linearise(d.machine, point))))
+    filtered, slope = speed_filter.model(d), 2 * d["torque.gain"] * d["turbine.gear_ratio"] * point.speed
+    curve = replace(filtered, c=slope * filtered.c, d=slope * filtered.d, outputs=("torque",))
+    return station, d.laws_at(station) | {"torque": curve}
+
+
+def _design(d: Design, station: Station, others: dict[str, System]) -> Modes | None:
+    plant, feedback = station.feedback.plant, station.feedback
+    if not feedback.is_stable(others):
+        return None
+    goal = min(d["tuning.modulus_margin"], 0.9 * min(feedback.margins(others).values(), default=1.0))
+    for modes in support_design.designs(d, station, close(plant, list(others.values()))):
+        laws = others | {name: _one(modes, actuator, plant) for actuator, name in LAWS.items()}
+        if feedback.is_stable(laws) and min(feedback.margins(laws).values()) >= goal:
+            return modes
+    return None
+
+
+def _put(d: Design, designs: dict[int, Modes], scale: float) -> None:
+    poles, into, out = (
+        np.concatenate([getattr(m, part) for m in designs.values()]) for part in ("poles", "into", "out")
+    )
+    sizes = np.abs(into * _SIZES).max(axis=1, keepdims=True)
+    into, out = into * _SIZES / sizes, scale * out * sizes
+    tables = {"decay": -poles.real, "frequency": poles.imag, "real": into.real, "imag": into.imag, "inputs": _SIZES}
+    tables["point"] = np.repeat(list(designs), [len(m.poles) for m in designs.values()]) + 1.0
+    for actuator, weights in zip(ACTUATORS, out.T, strict=True):
+        tables |= {f"{actuator}_real": weights.real, f"{actuator}_imag": weights.imag}
+    for name, values in tables.items():
+        d.put(f"support_lqr.{name}", values)
+
+
+def tune(d: Design) -> None:
+    if "support_lqr.enabled" not in d.fixed or not d["support_lqr.enabled"]:
+        d.switch_off("support_lqr.enabled")
+        return
+    if d.machine.blades != 3 or (d["fixed_pitch.enabled"] and "fixed_pitch.enabled" in d.fixed):
+        raise InputError("support_lqr needs a rotor of three blades that pitch")
+    places = np.array([place(d, station.point) for station in d.above_rated])
+    chosen = [d.above_rated[i] for i in sorted({int(np.argmin(np.abs(places - 1 - x))) for x in ABOVE_RATED})]
+    cases = [(station, d.laws_at(station)) for station in chosen]
+    if not d.machine.platform:
+        cases = [_on_curve(d, share * d.rated_wind) for share in BELOW_RATED] + cases
+    points = [place(d, station.point) for station, _ in cases]
+    idle = 0.99 if d.machine.platform else 0.0  # no design holds here: on a platform, the speed loop is then open
+    designs = {i: modes for i, case in enumerate(cases, 1) if (modes := _design(d, *case))}
+    if not designs:
+        raise InputError("support_lqr: no design keeps the margins; lower tuning.modulus_margin or tuning.lqr_effort")
+    d.put("support_lqr.points", [idle, *points])
+    d.put("support_lqr.max_torque", 0.1 * d.rated_torque)
+    enter(d)
+    d.back_off(d.stations, partial(_put, d, designs))
+    if not d.machine.platform:
+        d.remarks.append(f"support_lqr guards the tower at {math.degrees(d['tuning.hot_spot_deg']):g} degrees.")
