@@ -25,8 +25,8 @@ GAINS = ("lpv.gain_1", "lpv.gain_2", "lpv.gain_3", "lpv.direct_gain")
 TOP_WIND = 2.2  # of the second vertex, over rated wind
 BAND = (0.12, 0.8)  # in which the plant is fitted, over rated speed
 SPEED_WEIGHT, WIND_WEIGHT, FASTEST = 0.5, 0.5, 4.0
-LEAST_DRAG = 0.04  # the compensator needs a stable rotor
-RECOVERY = 2.0  # weight of the speed's correction; the compensator's slow pole is 1 + its square times the rotor's
+LEAST_DRAG = 0.22  # of the compensator's rotor, over rated speed: while the pitch saturates, the torque loop holds it
+RECOVERY = 1.0  # weight of the speed's correction; the compensator's slow pole is 1 + its square times the rotor's
 BANDS = 8
 _SEARCH: Any = {"maxiter": 60, "ftol": 1e-5}
 

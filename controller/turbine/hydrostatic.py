@@ -72,7 +72,7 @@ class Circuit:
         a, b, ends = np.zeros((size, size)), np.zeros((size, 2)), np.zeros((2, size))
         a[0, 0], b[0, 1] = -1 / self.motor_time, 1 / self.motor_time
         a[pressures, pressures + 1], a[pressures + 1, pressures] = -frequency, frequency
-        a[pressures + 1, pressures + 1] = -laminar - 0.5 * np.sqrt(frequency * laminar)
+        a[pressures + 1, pressures + 1] = -0.5 * np.sqrt(frequency * laminar) - 0.375 * laminar
         ends[:, 1], ends[0, pressures], ends[1, pressures] = 1, 1, (-1.0) ** order
         inflow = ends.T * np.where(np.arange(size) == 1, 1, 2)[:, None] / self.capacity
         a -= 0.5 * self.leakage * inflow @ ends

@@ -1,0 +1,94 @@
+"""Design a tuned liquid column damper against a barge's pitch and roll. The defaults are Tong's 5 MW barge."""
+
+import argparse
+import json
+
+from rotorloop.bindings.cli import common
+from rotorloop.files import InputError
+
+EXAMPLE = "rotorloop tlcd --wave-height 4.5 --pitch-share 5 --barge hull_mass=6e6"
+
+
+def declare(parser: argparse.ArgumentParser) -> None:
+    def add(flag: str, default: float, unit: str, text: str) -> None:
+        parser.add_argument(
+            flag, type=common.positive, default=default, metavar=unit, help=f"{text} (default {default})"
+        )
+
+    add("--pitch-share", 6, "PERCENT", "liquid that moves in pitch, of the mass of barge and turbine")
+    add("--roll-share", 4, "PERCENT", "the same in roll")
+    add("--max-height", 7, "M", "of the liquid in the columns, at rest")
+    add("--density", 917, "KG_PER_M3", "of the liquid")
+    add("--wave-height", 5.5, "M", "significant, of every sea")
+    add("--side-waves", 15, "PERCENT", "wave moment in roll, of that in pitch")
+    parser.add_argument(
+        "--periods", type=common.positive, nargs=2, default=[10.0, 15.0], metavar="S",
+        help="least and greatest peak period of the seas (default 10 15)",
+    )  # fmt: skip
+    parser.add_argument(
+        "--barge", action="append", default=[], metavar="NAME=VALUE", help="a figure of the barge; --list names them"
+    )
+    parser.add_argument("--list", action="store_true", help="print the barge's figures, and design nothing")
+    parser.add_argument("--starts", type=int, default=40, help="of the search in each plane (default 40)")
+    parser.add_argument("--seed", type=int, default=1, help="of the waves (default 1)")
+    common.add_json(parser)
+
+
+def _figures(assignments: list[str], names: list[str]) -> dict[str, float]:
+    found = {}
+    for text in assignments:
+        name, _, value = (part.strip().lower() for part in text.partition("="))
+        if name not in names:
+            raise InputError(f"--barge {text}: the name must be one of {', '.join(names)}")
+        try:
+            found[name] = float(value)
+        except ValueError:
+            raise InputError(f"--barge {text}: needs a number{', with a decimal point' * (',' in value)}") from None
+    return found
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from dataclasses import asdict, fields
+    from itertools import count
+
+    from rotorloop.offshore import liquid_damper
+    from rotorloop.offshore.barge import Barge
+
+    a = arguments
+    barge = Barge(**_figures(a.barge, [f.name for f in fields(Barge)]))
+    if a.list:
+        lines = (f"{f.name:<17}{getattr(barge, f.name):>11.5g}  {f.metadata['doc']}" for f in fields(Barge))
+        print(json.dumps(asdict(barge)) if a.json else "\n".join(lines))
+        return
+    if not (1 <= a.starts <= 1000 and a.seed >= 0 and max(a.pitch_share, a.roll_share) <= 30):
+        raise InputError("--starts must be from 1 to 1000, --seed at least 0, and each share at most 30 percent")
+    periods = min(a.periods), max(a.periods)
+    brief = liquid_damper.Brief(
+        a.pitch_share / 100, a.roll_share / 100, a.max_height, a.density, a.wave_height, periods, a.side_waves / 100
+    )
+    with common.progress("searching", 2 * a.starts, "start") as show:
+        done = count(1)
+        pitch, roll = liquid_damper.design(barge, brief, a.starts, a.seed, lambda: show(next(done)))
+
+    unseen, area, planes = brief.waves(barge, a.seed + 1), pitch.mass / a.density, {}
+    cases = {"pitch": (barge, pitch, unseen), "roll": (liquid_damper.sideways(barge), roll, brief.side_waves * unseen)}
+    for name, (body, tubes, waves) in cases.items():
+        deviation, peak = liquid_damper.reduction(body, tubes, waves)
+        planes[name] = {
+            "pipe_length_m": tubes.length, "pipe_area_m2": tubes.ratio * area, "head_loss": tubes.head_loss,
+            "frequency_rad_s": tubes.frequency,
+            "deviation_cut_percent": 100 * deviation, "peak_cut_percent": 100 * peak,
+        }  # fmt: skip
+    whole = {
+        "column_height_m": pitch.height,
+        "column_area_m2": area,
+        "liquid_mass_kg": 4 * pitch.mass * pitch.height + pitch.cross_mass + roll.cross_mass,
+        "barge_frequency_rad_s": float(barge.squared_frequencies[0]) ** 0.5,
+    }
+    if a.json:
+        print(json.dumps(whole | planes))
+        return
+    print(*(f"{name:<24}{value:>12.6g}" for name, value in whole.items()), f"{'pitch':>36}{'roll':>12}", sep="\n")
+    for name in planes["pitch"]:
+        print(f"{name:<24}" + "".join(f"{plane[name]:>12.4g}" for plane in planes.values()))
+    print("The cuts are those in other waves than the design has seen.")
