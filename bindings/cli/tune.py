@@ -20,6 +20,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--rated-speed", type=common.positive, metavar="RPM", help="rated rotor speed")
     add("--from-rosco", type=Path, metavar="DISCON.IN", help="carry over this ROSCO tuning, ratings included")
     add("--open-loop", type=Path, metavar="CSV", help="time series to play in place of the loops' demands")
+    add("--identified", type=Path, metavar="MODEL.json", help="tune for what `rotorloop identify` measured")
     add("--set", action="append", default=[], metavar="section.key=value", help="hold a value, and tune around it")
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="the parameter file to write")
     common.add_json(parser)
@@ -28,8 +29,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings import open_loop_file
     from rotorloop.bindings.rosco_tuning import Conversion
+    from rotorloop.identification import model_file
     from rotorloop.parameters.values import read_assignment
-    from rotorloop.tuning import tuner
+    from rotorloop.tuning import identified, tuner
 
     common.refuse_overwriting(arguments.output, arguments.deck)
     ratings = {"turbine.rated_power": arguments.rated_power, "turbine.rated_speed_rpm": arguments.rated_speed}
@@ -53,10 +55,18 @@ def run(arguments: argparse.Namespace) -> None:
     if turbine.rated_power is None and not ratings.keys() <= settings.keys():
         raise InputError(f"{arguments.deck}: a deck holds no ratings; give --rated-power WATTS and --rated-speed RPM")
 
+    correction = None
+    if arguments.identified:
+        common.refuse_overwriting(arguments.output, arguments.identified)
+        correction = identified.correct(turbine, settings, model_file.load(arguments.identified))
+        turbine, settings = correction.turbine, correction.settings
+
     with common.progress("tuning", len(tuner.STAGES), "loop") as show:
         design = tuner.design(turbine, settings, show)
     design.remarks += [f"Not carried over from ROSCO: {text}" for text in left_out]
     margins = tuner.least_margins(design)
+    if correction:
+        correction.finish(design)
     parameters, warnings = tuner.parameters_of(turbine, design, margins), tuner.warnings(design, margins)
     parameters.save(arguments.output)
     if arguments.json:

@@ -21,7 +21,7 @@ SIZES = ("excitation.collective_deg", "excitation.cyclic_deg", "excitation.torqu
 LOADS = ("blade", "hub", "fore-aft", "side-side", "shaft torque")
 FORE_AFT, SIDE, SHAFT, RATE = 2, 3, 4, 5
 RATE_SHARE = 0.2  # the most rms, of the pitch rate limit
-TORQUE_SHARE, MOST_TORQUE = 0.1, 0.04  # rms over rated torque: for a unit of extra load, and at most
+TORQUE_SHARE, MOST_TORQUE = 0.15, 0.04  # rms over rated torque: for a unit of extra load, and at most
 
 
 def _spectrum(d: Design, frequency: Array, high: float) -> Array:
