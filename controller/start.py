@@ -76,7 +76,8 @@ def start(p: Settings, s: State) -> None:
     least = min_pitch.step(p.min_pitch, s.min_pitch, p.wind_estimator.enabled, wind, power_share, stop)
 
     blade_wind.start(p.blade_wind, p.blade_model, s.blade_wind, dt)
-    tower_motion.start(p.tower_observer, s.tower_observer, dt)
+    damping = p.fore_aft_damper.source == fore_aft_damper.Source.BLADE_LOADS.value
+    tower_motion.start(p.tower_observer, s.tower_observer, damping, dt)
 
     esc.start(p.esc, s.esc, p.torque.gain, speed, dt)
     speed_filter.start(p.speed_filter, s.speed_filter, speed, dt)

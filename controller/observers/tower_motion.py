@@ -9,9 +9,11 @@ from rotorloop.blocks import coleman, modal
 from rotorloop.blocks.declare import Vector, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.modal import INPUTS, MODES, Modal
+from rotorloop.blocks.scalar import steps_in
 from rotorloop.signals import Measurements
 
 _EACH = ("decay", "inputs")
+LOGGING_PERIOD = 0.05  # s between updates while no damper acts on the estimate
 
 
 @parameters
@@ -32,15 +34,18 @@ class TowerObserver:
 class TowerObserverState:
     filter: Modal
     running: bool
+    skipped: int  # steps between updates
+    waiting: int
     tower_velocity: float = channel("m/s", "Fore-aft velocity of the tower top, from the blades' loads")
     tower_acceleration: float = channel("m/s^2", "Its rate of change")
 
 
 @kernel
-def start(p: TowerObserver, s: TowerObserverState, dt: float) -> None:
+def start(p: TowerObserver, s: TowerObserverState, damping: bool, dt: float) -> None:
+    s.skipped = 0 if damping else steps_in(LOGGING_PERIOD, dt) - 1
     for mode in range(p.decay.count):
         pole = complex(-p.decay.values[mode], p.frequency.values[mode])
-        modal.set_mode(s.filter, mode, pole, p.real.values, p.imag.values, dt)
+        modal.set_mode(s.filter, mode, pole, p.real.values, p.imag.values, dt * (s.skipped + 1))
         for i in range(INPUTS):
             s.filter.residue[0, i, mode] /= p.inputs.values[i]
             s.filter.residue[1, i, mode] /= p.inputs.values[i]
@@ -49,6 +54,10 @@ def start(p: TowerObserver, s: TowerObserverState, dt: float) -> None:
 @kernel
 def step(s: TowerObserverState, m: Measurements, turn: complex, loads_known: bool, per_second: float) -> None:
     """While the loads are unknown the estimate dies away, and it resumes from them without a bump."""
+    if s.waiting > 0:
+        s.waiting -= 1
+        return
+    s.waiting = s.skipped
     if loads_known:
         u, back = s.filter.inputs, turn.conjugate()
         moment, pitch = coleman.phasor(m.root_moment) * back, coleman.phasor(m.pitch) * back
@@ -58,5 +67,5 @@ def step(s: TowerObserverState, m: Measurements, turn: complex, loads_known: boo
             modal.settle(s.filter)
     s.running = loads_known
     velocity = modal.step(s.filter)
-    s.tower_acceleration = (velocity - s.tower_velocity) * per_second
+    s.tower_acceleration = (velocity - s.tower_velocity) * per_second / (s.skipped + 1)
     s.tower_velocity = velocity

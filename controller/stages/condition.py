@@ -45,4 +45,5 @@ def braking(p: Settings, s: State) -> float:
     """The generator's torque in a stop, at full speed."""
     if not is_stopping(s) or s.nacelle.grid_lost or is_blind(s):
         return 0.0
-    return p.torque.max_torque if p.fixed_pitch.enabled else min(s.torque.rated_torque, p.torque.max_torque)
+    short_of_pitch = p.fixed_pitch.enabled or s.pitch_actuators.failed != 0
+    return p.torque.max_torque if short_of_pitch else min(s.torque.rated_torque, p.torque.max_torque)

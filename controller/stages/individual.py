@@ -25,8 +25,8 @@ def _laws(p: Settings, s: State, turn: complex, fade: float, rest: tuple[float, 
         multivariable = p.lqg.enabled and s.ipc.first_harmonic and s.ipc.second_harmonic
         if multivariable:
             multivariable = whole and not steering and abs(speed / p.turbine.rated_speed - 1) < lqg.SPEED_BAND
-            own = weight * multivariable
-            room = (min(rest[0], own * p.ipc.max_amplitude), rest[1], rest[2])
+            own = weight * multivariable  # undriven, its modes die away while the integrators take over
+            room = (min(rest[0], weight * p.ipc.max_amplitude), rest[1], rest[2])
             others = lqg.step(p.lqg, s.lqg, at, moments, turn, speed, own, room, s.ipc.unwind_share)
         target = complex(0.0, -s.yaw.yaw_moment_demand)
         ipc.step(p.ipc, s.ipc, at, moments, target, not multivariable, whole, turn, speed, weight, rest)

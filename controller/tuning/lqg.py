@@ -8,6 +8,7 @@ price.
 
 import cmath
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ PLANT_ORDER, LEAST_DAMPING = 10, 0.08
 WIND_DECAY = (0.025, 0.075, 0.1)  # over the rotor speed; 1p and 2p are slow, since shear and tower shadow last
 PROBE = 0.3  # over the rotor speed: how far from each peak the wind's model is fitted to its spectrum
 PRICES, NOISES = (0.01, 0.03, 0.09, 0.27, 0.8, 2.4), (0.004, 0.012, 0.036, 0.1, 0.3)
+TOP_WIND = 2.4  # over rated wind
+INTEGRATOR_KEYS = {"ipc.gain_1p", "ipc.gain_2p", "ipc.lead_1p_deg", "ipc.lead_2p_deg"}
 ACCELERATION_PRICE = 0.05  # beside 1 on the rate; without it the law inverts the actuator, and runs into its limit
 
 
@@ -118,9 +121,19 @@ def _put(d: Design, poles: Any, residues: Any) -> None:
         d.put(f"lqg.{name}", values)
 
 
+def _cost(d: Design) -> float:
+    """Return the optimiser's cost, as a mean over the winds in which a turbine runs."""
+    return float(np.mean([optimiser.score(d, s) for s in d.above_rated if s.point.wind < TOP_WIND * d.rated_wind]))
+
+
+def _margin(d: Design) -> float:
+    return min(margin for station in d.above_rated for margin in d.margins(station).values())
+
+
 def tune(d: Design) -> None:
-    """Design the law, switched off: it suits the linear model, but oscillates in OpenFAST in high wind."""
+    """Design the law. It is on where it costs less than the integrators, unless the user has tuned those by hand."""
     station = min(d.above_rated, key=lambda s: abs(s.point.wind - optimiser.REFERENCE_WIND * d.rated_wind))
+    to_beat, to_keep = _cost(d), min(_margin(d), d["tuning.modulus_margin"]) - 0.005
     integrators = d.laws.pop(ipc.CYCLIC)
     designs = list(_designs(d, station))
     d.laws[optimiser.LQG] = law
@@ -132,10 +145,13 @@ def tune(d: Design) -> None:
         scored.append((optimiser.score(d, station), len(scored), poles, residues))
     if scored:
         _put(d, *min(scored)[2:])
+        for each in d.above_rated:
+            d.back_off([each], partial(d.put_at, "lqg.gain", each))
         optimiser.refine(d, ("lqg.gain", "lqg.lead_deg"))
     else:
         _put(d, np.array([-1 + 0j]), np.zeros(1, complex))
-    d.switch_off("lqg.enabled")
+    if d.fixed & INTEGRATOR_KEYS or not (scored and in_use(d) and _margin(d) >= to_keep and _cost(d) < to_beat):
+        d.switch_off("lqg.enabled")
     if not (scored and in_use(d)):
         del d.laws[optimiser.LQG]
         d.laws[ipc.CYCLIC] = integrators

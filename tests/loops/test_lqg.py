@@ -2,15 +2,29 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from rotorloop import simulate
+from rotorloop import simulate, tune
 from rotorloop.bindings import avrswap
 from tests.support import PITCH_DEMANDS, between, harmonic, replay, run_in, trace, wind_history
 
 
-@pytest.fixture(scope="module")
-def tuned(tuned):
-    assert not tuned["lqg.enabled"]
-    return tuned.replace({"lqg.enabled": True})
+def test_it_is_recommended_unless_the_integrators_are_tuned_by_hand(turbine, tuned):
+    assert tuned["lqg.enabled"]
+    assert not tune(turbine, {"ipc.gain_1p": 1e-8})["lqg.enabled"]
+
+
+def test_its_demand_is_smooth_enough_for_the_actuator(tuned):
+    """A law that inverts the actuator meets the limit of acceleration, and then oscillates."""
+    poles = 1j * np.array(tuned["lqg.frequency"]) - tuned["lqg.decay"]
+    residues = np.array(tuned["lqg.real"]) + 1j * np.array(tuned["lqg.imag"])
+    near, far = (abs((residues / (1j * frequency - poles)).sum()) for frequency in (2, 25))
+    assert far < 0.1 * near
+
+
+def test_the_integrators_take_over_without_a_bump(tuned):
+    run = simulate(tuned.replace({"faults.enabled": True}), wind=18, seconds=130, faults=["nan,31,80,0"])
+    rate = np.abs(np.diff(between(run, "pitch_demand_1", 70, 90)))
+    assert rate[190:].max() < 1.5 * rate[:190].max()
+    assert np.hypot(run.series["lqg_cos"], run.series["lqg_sin"])[-1] < 0.3 * np.abs(between(run, "ipc_offset_1", 120)).max()
 
 
 def test_on_the_built_in_plant_it_beats_the_integrators(tuned):
