@@ -30,7 +30,7 @@ def test_after_grid_loss_the_predictive_stop_halves_the_swing_for_no_overspeed(s
     assert predictive.figures["speed_max"] < 1.03 * conventional.figures["speed_max"]
 
 
-@pytest.mark.parametrize("wind", [12, pytest.param(16, marks=pytest.mark.xfail(strict=True, reason="26%, not 40%"))])
+@pytest.mark.parametrize("wind", [12, 16])
 def test_with_a_stuck_blade_the_predictive_stop_spares_the_shaft(stop, wind):
     conventional, predictive = (stop(method, "jam,1,60", wind) for method in ("conventional", "predictive"))
     assert predictive.figures["shaft_bending_max"] < 0.6 * conventional.figures["shaft_bending_max"]

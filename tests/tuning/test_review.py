@@ -13,6 +13,11 @@ WIND = 15.0
 
 
 @pytest.fixture(scope="module")
+def tuned(tuned):
+    return tuned.replace({"lqg.enabled": False})
+
+
+@pytest.fixture(scope="module")
 def filed(tuned):
     return AsFiled(MACHINE, tuned, 0.01)
 
