@@ -27,6 +27,7 @@ def _conditions(p: Settings, s: State, speed_share: float) -> int:
     severe = s.pitch_actuators.failed or s.nacelle.grid_lost or s.speed_sensors.found & speed_sensors.UNDECIDED
     when = supervisor.TRIPPED * (severe != 0 or (s.nacelle.yaw_failed and not steerable))
     when |= supervisor.GUST * s.gust.gust | supervisor.DERATING * (min(aim.wanted_power, aim.wanted_speed) < 1)
+    when |= supervisor.STOP_ASKED * (s.farm.stop != 0)
     when |= supervisor.UP_TO_SPEED * (aim.speed_setpoint >= aim.wanted_speed)
     if p.fixed_pitch.enabled:
         return when | supervisor.FEATHERED * (speed_share < fixed_pitch.BRAKE_SPEED)
@@ -55,7 +56,7 @@ def step(p: Settings, s: State) -> None:
         p.yaw, p.pitch_yaw, s.yaw, m.yaw_error, m.heading, s.farm.farm_yaw_offset, s.nacelle.yaw_failed, dt
     )
     speed_share = min(m.rotor_speed, m.generator_speed / t.gear_ratio) / t.rated_speed
-    supervisor.watch_trips(p.supervisor, boss, speed_share, s.yaw.mean_yaw_error, dt)
+    supervisor.watch_trips(p.supervisor, boss, speed_share * (not is_blind(s)), s.yaw.mean_yaw_error, dt)
     want(p, s)
 
     wind = m.hub_wind if m.hub_wind > 0 else s.wind_estimator.wind_estimate
