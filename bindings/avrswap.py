@@ -28,6 +28,7 @@ MESSAGE_ROOM, IN_FILE_LENGTH, OUT_NAME_LENGTH = 48, 49, 50
 FORE_AFT_ACCELERATION, SIDE_ACCELERATION = 52, 53
 PITCH_OVERRIDE, TORQUE_OVERRIDE = 54, 55
 AZIMUTH, BLADES = 59, 60
+NOD_ACCELERATION = 82
 LOG_ROOM, LOG_START, LOG_NAMES_ROOM, LOG_COUNT = 61, 62, 63, 64
 AIR_DENSITY, FLAP_DEMAND, ARRAY_SIZE = 94, 119, 128
 LIDAR_TYPE, LIDAR_BEAMS, LIDAR_GATES, LIDAR_SPEEDS, LIDAR_ROOM = 2000, 2001, 2002, 2004, 124  # the last is in points
@@ -65,6 +66,8 @@ def _measure(p: Settings, s: State, swap: Swap) -> None:
         _read_lidar(s.lidar, swap)
     if p.hydrostatic.enabled:
         s.line_pressure.reading = records[p.hydrostatic.pressure_record - 1]
+    if p.floating.enabled:
+        raw.nod_acceleration = records[NOD_ACCELERATION]
     for i in range(3):
         raw.pitch[i] = records[PITCH[i]]
         raw.root_moment[i] = records[ROOT_MOMENT + i]

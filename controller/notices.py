@@ -75,5 +75,8 @@ SHORT_ARRAY = _declare(
     "the host's array (record 129) is too short for cable and structural set-points, so none is sent"
 )
 LIDAR = _declare("the lidar gives no wind (records 2001 on); pitch control goes on without preview until it does")
+NO_NODDING = _declare(
+    "sensor fault: the nodding acceleration (record 83) is lost or stuck, so the speed loop is slowed while that lasts"
+)
 FAULTS = (1 << BLIND + 1) - 1 & ~(1 << GUST)
 PASSING = 1 << GUST | 1 << STORM  # cleared when they end, so that the next one is reported too

@@ -14,9 +14,11 @@ from rotorloop.loops import (
     farm,
     fixed_pitch,
     flaps,
+    floating,
     fore_aft_damper,
     gust_pitch,
     handover,
+    idle_damper,
     ipc,
     limiter,
     line_pressure,
@@ -31,6 +33,7 @@ from rotorloop.loops import (
     shutdown,
     side_damper,
     speed_filter,
+    support_lqr,
     support_series,
     torque,
     wake_mixing,
@@ -71,6 +74,9 @@ class Settings:
     fore_aft_damper: fore_aft_damper.ForeAftDamper
     side_damper: side_damper.SideDamper
     drive_train_damper: drive_train_damper.DriveTrainDamper
+    floating: floating.Floating
+    support_lqr: support_lqr.SupportLqr
+    idle_damper: idle_damper.IdleDamper
     pitch_yaw: yaw.PitchYaw
     yaw: yaw.Yaw
     faults: Faults
@@ -137,5 +143,8 @@ class State:
     lpv: lpv.LpvState
     lidar: lidar.LidarState
     line_pressure: line_pressure.LinePressureState
+    floating: floating.FloatingState
+    support_lqr: support_lqr.SupportLqrState
+    idle_damper: idle_damper.IdleDamperState
     shutdown: shutdown.ShutdownState
     excitation: excitation.ExcitationState

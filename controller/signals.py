@@ -15,6 +15,7 @@ class Measurements:
     in_plane_moment: Array = array(3)
     fore_aft_acceleration: float
     side_acceleration: float
+    nod_acceleration: float  # of the nacelle, in rad/s^2, positive with its top downwind
     spare_moment: Array = array(3)
     hub_wind: float  # zero where the host has no anemometer
     yaw_error: float

@@ -32,7 +32,7 @@ from rotorloop.loops import (
 from rotorloop.observers import blade_wind, rotor_wind, tower_motion
 from rotorloop.records import Settings, State
 from rotorloop.signals import Measurements
-from rotorloop.stages import checks, speed_loop, supervision
+from rotorloop.stages import checks, speed_loop, supervision, support
 
 PITCHED = math.radians(1)  # this far above the least pitch, a turbine starts above rated
 PARKED_PITCH, PARKED_SPEED = math.radians(60), 0.3  # beyond this pitch and below this share of rated speed, parked
@@ -100,6 +100,7 @@ def start(p: Settings, s: State) -> None:
     fore_aft_damper.start(p.fore_aft_damper, s.fore_aft_damper, dt)
     side_damper.start(p.side_damper, s.side_damper, dt)
     drive_train_damper.start(p.drive_train_damper, s.drive_train_damper, speed, dt)
+    support.start(p, s)
     yaw.start(p.yaw, s.yaw, m.yaw_error, m.heading, dt)
     gust.start(s.gust, dt)
     gust_pitch.start(s.gust_pitch, wind, dt)

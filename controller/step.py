@@ -5,7 +5,16 @@ from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import unit_phasor
 from rotorloop.loops import drive, limiter, pitch, support_series, wake_mixing
 from rotorloop.records import Settings, State
-from rotorloop.stages import checks, collective, generator, individual, observation, operating_point, supervision
+from rotorloop.stages import (
+    checks,
+    collective,
+    generator,
+    individual,
+    observation,
+    operating_point,
+    supervision,
+    support,
+)
 from rotorloop.stages.condition import is_generating
 
 
@@ -21,6 +30,7 @@ def step(p: Settings, s: State) -> None:
     observation.step(p, s, turn)
     supervision.step(p, s)
     least, fade = operating_point.step(p, s)
+    support.step(p, s, least, fade)
     generator.step(p, s, least)
 
     # Collective pitch has the first claim on the actuator, and individual pitch gets what is left.

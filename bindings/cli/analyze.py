@@ -50,6 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.parameters.values import Parameters
     from rotorloop.tuning.as_filed import AsFiled
     from rotorloop.tuning.review import review
+    from rotorloop.turbine.hydrostatic import as_driven
     from rotorloop.turbine.turbine import machine_of
 
     a, source = arguments, str(arguments.file)
@@ -58,6 +59,7 @@ def run(arguments: argparse.Namespace) -> None:
     output, paths = a.output or Path(f"{a.file.stem}-analysis.html"), lin_models.paths_in(a.lin or [])
     common.refuse_overwriting(output, a.file, a.turbine, *paths)
     parameters, turbine = Parameters.load(a.file), common.open_turbine(a.turbine)
+    turbine = as_driven(turbine, parameters["hydrostatic.enabled"])
     check_match(parameters, turbine, source)
     with common.progress("reading", len(paths), "file") as show:
         groups = lin_models.read_samples(paths, show)

@@ -24,11 +24,17 @@ class Modal:
 
 
 @kernel
+def discretise(pole: complex, dt: float) -> tuple[complex, complex]:
+    """Return what a step leaves of a mode's value, and of a change that is spread over that step."""
+    moved = math.exp(pole.real * dt) * complex(math.cos(pole.imag * dt), math.sin(pole.imag * dt))
+    return moved, (moved - 1) * pole.conjugate() * (1 / (dt * (pole.real**2 + pole.imag**2)))
+
+
+@kernel
 def set_mode(s: Modal, mode: int, pole: complex, real: Array, imag: Array, dt: float) -> None:
     """`real` and `imag` hold the residues of every mode, mode by mode."""
-    moved = math.exp(pole.real * dt) * complex(math.cos(pole.imag * dt), math.sin(pole.imag * dt))
+    moved, spread = discretise(pole, dt)
     s.pole[0, mode], s.pole[1, mode] = moved.real, moved.imag
-    spread = (moved - 1) * pole.conjugate() * (1 / (dt * (pole.real**2 + pole.imag**2)))
     for i in range(INPUTS):
         residue = spread * complex(real[mode * INPUTS + i], imag[mode * INPUTS + i])
         s.residue[0, i, mode], s.residue[1, i, mode] = residue.real, residue.imag

@@ -15,6 +15,7 @@ from rotorloop.signals import Demands, Measurements
 LARGEST_WIND = 150.0
 LONGEST_GAP = 1e3  # s between two calls, as a host that has lost frames may report
 YAW_ERROR_JUMP, HEADING_JUMP = 0.8, 0.1  # rad in one step
+LARGEST_NOD = 2.0  # rad/s^2
 LARGEST_AZIMUTH = 1e7  # rad; a float32 resolves no better than 1 rad there
 
 
@@ -117,6 +118,7 @@ def step(
         s, Sensor.FORE_AFT_ACCELERATION.value, raw.fore_aft_acceleration, p.max_acceleration, 0.0
     )
     m.side_acceleration = _gate(s, Sensor.SIDE_ACCELERATION.value, raw.side_acceleration, p.max_acceleration, 0.0)
+    m.nod_acceleration = raw.nod_acceleration if abs(raw.nod_acceleration) <= LARGEST_NOD else 0.0
     m.hub_wind = _gate(s, Sensor.HUB_WIND.value, raw.hub_wind, LARGEST_WIND, 0.0)
     _gate_yaw(s, raw)
     m.demanded_power = raw.demanded_power if abs(raw.demanded_power) < math.inf else m.demanded_power

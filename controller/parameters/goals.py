@@ -22,5 +22,16 @@ class Goals:
     thrust_limit: float = quantity(low=0.5, high=1, default=0.78, doc="Share of the peak thrust that shaving leaves")
     side_damping: float = quantity(low=0, high=1, default=0.02, doc="Damping ratio to add to the side-side mode")
     drive_train_damping: float = quantity(low=0, high=1, default=0.05, doc="Damping ratio to add to the drive train")
+    platform_damping: float = quantity(
+        low=0, high=0.7, default=0.15, doc="Least damping ratio of a platform's pitching"
+    )
+    idle_damping: float = quantity(low=0, high=1, default=0.1, doc="Damping ratio that pitch adds to an idling tower")
+    wave_height: float = quantity("m", low=0.1, high=30, default=2.5, doc="Significant height of the design sea")
+    wave_period: float = quantity("s", low=2.5, high=30, default=9, doc="Its peak period")
+    hot_spot: float = quantity(
+        "deg", low=-360, high=360, default=90, doc="The point of the tower that support_lqr guards, left of downwind"
+    )
+    across_weight: float = quantity(low=0, high=1, default=0.3, doc="Worth of the motion across it; 1 guards all alike")
+    lqr_effort: float = quantity(low=0.01, high=100, default=1, doc="Factor on the pitch and torque that it may spend")
     false_fault_hours: float = quantity(low=1, high=1e9, default=1e5, doc="Hours of class A wind between false faults")
     false_event_hours: float = quantity(low=0.1, high=1e9, default=100, doc="The same between false extreme events")

@@ -7,7 +7,7 @@ from rotorloop.faults import speed_sensors
 from rotorloop.loops import fore_aft_damper, open_loop, pitch, shutdown
 from rotorloop.observers import tower_position
 from rotorloop.records import Settings, State
-from rotorloop.stages import speed_loop
+from rotorloop.stages import speed_loop, support
 from rotorloop.stages.condition import braking, gearing, is_blind, is_generating, is_stopping
 from rotorloop.supervisor import Mode
 
@@ -50,18 +50,19 @@ def step(p: Settings, s: State, least: float, fade: float) -> float:
         model = p.predictive_stop
         static = model.thrust_per_moment * coleman.mean(m.root_moment) / (model.tower_mass * model.tower_frequency**2)
         tower_position.step(s.tower_position, _fore_aft_acceleration(p, s), static, model.tower_frequency, dt)
-    error = s.speed_filter.filtered_speed - s.handover.pitch_reference
+    error = (s.speed_filter.filtered_speed - s.handover.pitch_reference) * (1 - s.floating.detuning)
     wanted = speed_loop.step(p, s, error, least, top)
     damping = fore_aft_damper.step(p.fore_aft_damper, s.fore_aft_damper, at, _fore_aft_acceleration(p, s), fade)
     if open_loop.gives(s.open_loop, p.open_loop.pitch):
         collective = open_loop.value(s.open_loop, p.open_loop.pitch, wanted)
     elif is_generating(s):
-        return wanted + damping + s.excitation.excitation_pitch
+        return wanted + damping + support.added_pitch(s) + s.excitation.excitation_pitch
     elif is_stopping(s):
         collective = _stopping_pitch(p, s, wanted)
     else:
-        goal = top if s.supervisor.mode == Mode.PARKED.value else p.supervisor.idle_pitch
+        goal = top if s.supervisor.mode == Mode.PARKED.value else support.idle_pitch(p)
         move = 0.3 * p.actuator.max_rate * dt
         collective = s.shutdown.demand = s.shutdown.demand + clamp(goal - s.shutdown.demand, -move, move)
+        collective += s.idle_damper.idle_pitch_demand
     pitch.follow(s.pitch, collective - wanted)
     return collective

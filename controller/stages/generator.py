@@ -15,6 +15,7 @@ from rotorloop.loops import (
     torque,
 )
 from rotorloop.records import Settings, State
+from rotorloop.stages import support
 from rotorloop.stages.condition import braking, gearing, is_blind, is_generating, is_stopping
 from rotorloop.supervisor import Mode
 
@@ -55,6 +56,9 @@ def step(p: Settings, s: State, least: float) -> None:
         base = braking(p, s) * predictive_stop.braking_share(speed_share)
     added = side_damper.step(p.side_damper, s.side_damper, m.side_acceleration) * (1 - s.excitation.side_relief)
     added += drive_train_damper.step(p.drive_train_damper, s.drive_train_damper, m.generator_speed)
+    added += support.added_torque(s)
+    if s.idle_damper.idle_torque_demand > 0:
+        base, added = s.idle_damper.idle_torque_demand, 0.0
     if open_loop.gives(s.open_loop, p.open_loop.torque):
         base, added = open_loop.value(s.open_loop, p.open_loop.torque, base), 0.0
         s.torque.law.integral, s.torque.on_curve = base, False

@@ -20,13 +20,20 @@ from rotorloop.tuning import (
     faults,
     fixed_pitch,
     flaps,
+    floating,
+    floating_gains,
+    hydrostatic,
+    idle_damper,
     ipc,
+    lidar,
+    lpv,
     lqg,
     optimiser,
     options,
     rotor_wind,
     speed_filter,
     stopping,
+    support_lqr,
     tuner,
     yaw,
 )
@@ -37,8 +44,9 @@ from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Point
 
 HARMONIC_LAWS = {1: ipc.CYCLIC, 2: ipc.CYCLIC, 3: "3p pitch"}
-_FADED_LAWS = {"fore-aft damper", optimiser.LQG, *HARMONIC_LAWS.values()}
+_FADED_LAWS = {"fore-aft damper", optimiser.LQG, *floating.LAWS.values(), *HARMONIC_LAWS.values()}
 _SKIPPED = (optimiser, lqg, options, rotor_wind, blade_wind, esc, faults, stopping, yaw, flaps, fixed_pitch)
+_SKIPPED_OFFSHORE = (floating_gains, support_lqr, idle_damper, lpv, lidar, hydrostatic)
 _ROOM = np.radians(0.5)  # above the pitch stop; with less, the limiter leaves the faded laws nothing to work with
 
 
@@ -58,10 +66,13 @@ class AsFiled(Design):
         tables = {name for name, key in KEYS.items() if key.field.kind is Vector and not key.field.whole}
         super().__init__(machine, {name: value for name, value in parameters.items() if name not in tables})
         for stage in tuner.STAGES:
-            if stage not in _SKIPPED:
+            if stage not in _SKIPPED + _SKIPPED_OFFSHORE:
                 stage.tune(self)
         self.values |= parameters
         self.delay = step / 2
+        if self["lpv.enabled"]:
+            self.laws["collective pitch"] = lpv.law
+        support_lqr.enter(self)
         if lqg.in_use(self):
             self.laws[optimiser.LQG] = lqg.law  # its stage would design a law afresh
 
