@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.linalg import block_diag, solve_continuous_are
+from scipy.linalg import block_diag, eig, matrix_balance, solve_continuous_are
 
 from rotorloop.analysis.feedback import parallel
 from rotorloop.analysis.reduction import balanced
@@ -57,9 +57,10 @@ def law(d: Design, station: Station) -> System | None:
 
 def _blunted(a: Any) -> Any:
     """Give the plant's sharp modes more damping than they have, or the law would try to cancel them with its own."""
-    poles, shapes = np.linalg.eig(a)
-    more = np.maximum(poles.real + LEAST_DAMPING * np.abs(poles.imag), 0.0)
-    return a - ((shapes * more) @ np.linalg.inv(shapes)).real
+    poles, left, right = eig(a, left=True)
+    more = poles.real + LEAST_DAMPING * np.abs(poles.imag)
+    left, right = left[:, more > 0].conj().T, right[:, more > 0]
+    return a - ((right * more[more > 0]) @ np.linalg.solve(left @ right, left)).real
 
 
 def _designs(d: Design, station: Station) -> Iterator[tuple[Any, Any]]:
@@ -76,12 +77,9 @@ def _designs(d: Design, station: Station) -> Iterator[tuple[Any, Any]]:
     steady = plant.response(np.array([0.1 * speed]))[0]
     moment = abs(source(target(steady, MOMENT), linear.WIND))
     pitch = moment / abs(source(target(steady, MOMENT), PITCH))
-    a, b, c = balanced(
-        _blunted(plant.a / speed),
-        np.c_[source(plant.b, PITCH) * pitch, source(plant.b, linear.WIND)] / speed,
-        target(plant.c, MOMENT)[None] / moment,
-        PLANT_ORDER,
-    )
+    a, (size, _) = matrix_balance(plant.a / speed, permute=False, separate=True)  # in SI, rounding would swamp it
+    b = np.c_[source(plant.b, PITCH) * pitch, source(plant.b, linear.WIND)] / (speed * size[:, None])
+    a, b, c = balanced(_blunted(a), b, target(plant.c, MOMENT)[None] * size / moment, PLANT_ORDER)
 
     frequency, peaks = station.feedback.frequency, np.array([0, -3, 3])
     density = fatigue.Turbulence(d.machine, station.point, frequency).variance[:, 1:] / np.gradient(frequency)[:, None]
