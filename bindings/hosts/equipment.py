@@ -76,4 +76,5 @@ def measure(s: Plant, grid: Grid, swap: Swap) -> None:
 def obey(s: Plant, swap: Swap) -> None:
     if s.hydraulics.fitted:
         demand, connected = swap[s.hydraulics.displacement_record - 1], swap[avrswap.CONTACTOR] > 0.5
-        s.generator_torque = hydraulics.step(s.hydraulics, s.velocity[AZIMUTH], float(demand), connected)
+        speed, acceleration = s.velocity[AZIMUTH], s.acceleration[AZIMUTH]
+        s.generator_torque = hydraulics.step(s.hydraulics, speed, acceleration, float(demand), connected)

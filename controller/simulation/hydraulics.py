@@ -18,6 +18,8 @@ SCALE = 1e9  # of pressures over displacements, which keeps the matrix exponenti
 @state
 class Hydraulics:
     fitted: bool
+    grid_lost: bool
+    half_step: float
     pressure_record: int
     displacement_record: int
     torque_per_pressure: float
@@ -43,6 +45,7 @@ def fit(record: Any, value: Callable[[str], float], speed: float, torque: float,
     for name in ("pressure_record", "displacement_record", "pump_damping", "friction", "motor_damping"):
         record[name] = value(f"hydrostatic.{name}")
     record["fitted"], record["motor_speed"] = True, circuit.motor_speed
+    record["half_step"] = 0.5 * dt
     record["max_displacement"] = value("hydrostatic.max_displacement")
     record["torque_per_pressure"] = (1 + record["friction"]) * circuit.pump_displacement
     record["relief_pressure"] = RELIEF * value("torque.max_torque") / record["torque_per_pressure"]
@@ -58,9 +61,10 @@ def fit(record: Any, value: Callable[[str], float], speed: float, torque: float,
 
 
 @kernel
-def step(s: Hydraulics, speed: float, demand: float, connected: bool) -> float:
+def step(s: Hydraulics, speed: float, acceleration: float, demand: float, connected: bool) -> float:
     """Return the pump's torque over the coming step. Without the grid, a bypass valve unloads the line."""
-    demand = clamp(demand, 0.0, s.max_displacement)
+    demand, connected = clamp(demand, 0.0, s.max_displacement), connected and not s.grid_lost
+    speed += s.half_step * acceleration  # the line is a spring, which a late speed would turn into negative damping
     for i in range(ORDER + 3):
         s.result[i] = s.update[i, ORDER] * speed + s.update[i, ORDER + 1] * demand
         for j in range(ORDER):
