@@ -46,7 +46,7 @@ def tune(d: Design) -> None:
     if not any(name.startswith("idle_damper.") for name in d.fixed) or not d["idle_damper.enabled"]:
         d.switch_off("idle_damper.enabled")
         return
-    d.put("idle_damper.angle_deg", d["actuator.min_angle_deg"] + d["idle_damper.max_pitch_deg"])
+    d.put("idle_damper.angle_deg", d["actuator.min_angle_deg"] + 2 * d["idle_damper.max_pitch_deg"])
     d.put("idle_damper.speed_rpm", point(d).speed)
     idling = plant(d)
     for (actuator, plane), mode in zip(CHANNELS.items(), (d.machine.fore_aft, d.machine.side), strict=True):

@@ -18,15 +18,17 @@ from rotorloop.blocks.declare import Array
 from rotorloop.tuning import floating_gains, modes
 from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.fatigue import Turbulence
-from rotorloop.turbine.linear import System
+from rotorloop.turbine.linear import FORCES, System
 
 READ = ("generator_speed", "fore_aft_acceleration", "side_acceleration", "nod_acceleration")
 ACTUATORS = ("pitch", "torque")
 ADDED_DAMPING = (0.15, 0.05)  # that each actuator is priced to give a fixed tower's mode
 WAVE_WIDTH, PASSING_WIDTH = 0.2, 0.15  # damping ratios; the first is wider than Merz's, for the period is not measured
+STRAY = 0.02  # m: a broad force that would bend the tower so far keeps the observer from trusting its frequency
 WIND_CORNER = 0.6  # in rad/s, over the wind's speed for each rotor radius
-DOUBT, ORDER, MODES = 0.01, 40, 10
-PRICES = 2.5 ** np.arange(8)
+PRICE = (0.4, 0.02)  # of what it adds, on a fixed tower and on a platform, where the cost has all of the effort
+DOUBT, ORDER, MODES = 0.003, 40, 10
+CAUTIONS = 2.0 ** np.arange(10)
 
 
 def _weather(d: Design, station: Station, inputs: tuple[str, ...]) -> System:
@@ -36,12 +38,10 @@ def _weather(d: Design, station: Station, inputs: tuple[str, ...]) -> System:
     corner, passing, peak = WIND_CORNER * point.wind / d.machine.radius, 3 * point.speed, 2 * math.pi / sea.period
     near = np.abs(frequency - passing) < point.speed
     bands = [(passing, PASSING_WIDTH, wind[:, 0] * math.sqrt(variance[near].sum()))]
-    for heading in (0.0, 0.5 * math.pi):
+    for heading, mode, names in zip((0, 0.5 * math.pi), (d.machine.fore_aft, d.machine.side), FORCES, strict=True):
         forces = spectra.per_wave_height(d.machine, inputs, heading, np.array([peak]))[0] * sea.height / 4
-        if not forces.any():  # on land, something else rings the tower: a steady force of this size moves it 1 cm
-            mode, name = (d.machine.side, "side_force") if heading else (d.machine.fore_aft, "fore_aft_force")
-            forces += selector([name], inputs)[0] * 0.01 * mode.mass * mode.frequency**2
-        bands.append((peak, WAVE_WIDTH, forces))
+        stray = selector(names[:1], inputs)[0] * STRAY * mode.mass * mode.frequency**2
+        bands += [(peak, WAVE_WIDTH, forces), (mode.frequency, 1.0, stray)]
     a = diagonal([np.array([[-corner]]), *(w * np.array([[0, 1], [-1, -2 * z]]) for w, z, _ in bands)])
     b = diagonal([np.sqrt([[2 * corner]]), *(np.array([[0], [math.sqrt(4 * z * w)]]) for w, z, _ in bands)])
     c = np.column_stack([wind * math.sqrt(variance[~near].sum()), *(np.c_[-f.imag, f.real] for *_, f in bands)])
@@ -92,8 +92,8 @@ def designs(d: Design, station: Station, plant: System) -> Iterator[Modes]:
         whole.a, np.c_[whole.b[:, :2], noise], np.vstack([costs, measured / sizes[:, None]]), ORDER
     )
     free = tuple(shaping.inputs)
-    for price in PRICES / d["tuning.lqr_effort"] ** 2 * (0.02 if d.machine.platform else 1.0):
-        doubt = DOUBT * math.sqrt(price / PRICES[0]) if not d.machine.platform else DOUBT * 50 * price
+    for caution in CAUTIONS:
+        price, doubt = caution * PRICE[d.machine.platform] / d["tuning.lqr_effort"] ** 2, caution * DOUBT
         parts = regulator.lqg(a, b[:, :2], b[:, 2:], c[: len(costs)], c[len(costs) :], price, doubt)
         law = series(System(*parts, np.zeros((2, len(read))), tuple(read), free), shaping)
         if found := regulator.as_modes(law.a, law.b, law.c / units[:, None], MODES):

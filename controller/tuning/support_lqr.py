@@ -10,7 +10,7 @@ from rotorloop.analysis.feedback import Feedback, close, selector, series
 from rotorloop.analysis.regulator import Modes
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
-from rotorloop.tuning import speed_filter, support_design
+from rotorloop.tuning import optimiser, speed_filter, support_design
 from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.support_design import ACTUATORS, READ
 from rotorloop.turbine import bem, linear
@@ -118,6 +118,8 @@ def tune(d: Design) -> None:
     d.put("support_lqr.points", [idle, *points])
     d.put("support_lqr.max_torque", 0.1 * d.rated_torque)
     enter(d)
+    _put(d, designs, 1.0)
+    optimiser.tune(d)  # it left the pitch loops no margin to spare
     d.back_off(d.stations, partial(_put, d, designs))
     if not d.machine.platform:
         d.remarks.append(f"support_lqr guards the tower at {math.degrees(d['tuning.hot_spot_deg']):g} degrees.")
