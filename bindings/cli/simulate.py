@@ -37,8 +37,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KIND,WHERE,TIME,SIZE",
-        help="bias, gain, drift, stuck or nan on record WHERE; jam, runaway, offset or mass of blade WHERE; grid; yaw",
+        help="bias, gain, drift, stuck or nan on record WHERE; jam, runaway, offset or mass of blade WHERE; grid; yaw; "
+        "lidar (blind for SIZE seconds)",
     )
+    add("--damper", action="append", default=[], type=Path, metavar="StC.dat", help="a mass damper in the nacelle")
     add("--step", type=common.positive, default=0.01, metavar="SECONDS", help="between controller calls (default 0.01)")
     add("--turbine", default=common.BUILT_IN, metavar="DECK.fst", help=f"the plant's deck (default {common.BUILT_IN})")
     add("--library", type=Path, metavar="ANY.so", help="a DISCON library to run in place of the built-in one")
@@ -52,13 +54,13 @@ def run(arguments: argparse.Namespace) -> None:
 
     a = arguments
     if a.output:
-        common.refuse_overwriting(a.output, a.file, a.turbine)
+        common.refuse_overwriting(a.output, a.file, a.turbine, *a.damper)
     turbine = common.open_turbine(a.turbine)
     with common.progress("simulating", a.seconds, "s") as show, common.stdout_to_stderr():
         result = simulate(
             a.file, wind=a.wind, turbulence=a.turbulence, seed=a.seed, seconds=a.seconds, turbine=turbine,
             library=a.library, shear=a.shear, yaw_error_deg=a.yaw_error, gust=a.gust, faults=a.fault, dt=a.step,
-            waves=a.waves, progress=show,
+            waves=a.waves, dampers=a.damper, progress=show,
         )  # fmt: skip
     if a.output:
         series_file.write_csv(a.output, result.series)

@@ -11,7 +11,7 @@ import numpy as np
 
 from rotorloop.bindings import library as own_library
 from rotorloop.bindings.channels import CHANNELS
-from rotorloop.bindings.hosts import closed_loop, injection
+from rotorloop.bindings.hosts import closed_loop, equipment, injection
 from rotorloop.bindings.hosts.discon import Discon
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.blocks.declare import Array, allocate
@@ -21,6 +21,7 @@ from rotorloop.simulation import figures, gusts, model
 from rotorloop.simulation import waves as seas
 from rotorloop.simulation import wind as winds
 from rotorloop.turbine import operation
+from rotorloop.turbine.hydrostatic import as_driven
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Point
 from rotorloop.turbine.turbine import Turbine, machine_of
@@ -120,6 +121,7 @@ def simulate(
     gust: str | None = None,
     waves: str | None = None,
     faults: Sequence[str] = (),
+    dampers: Sequence[StrPath] = (),
     dt: float = 0.01,
     actuator: tuple[float, float] | None = None,
     progress: Callable[[float], object] | None = None,
@@ -129,6 +131,7 @@ def simulate(
     `wind` is the mean at hub height in m/s. `turbulence` is an IEC category or an intensity in percent; None is steady.
     `turbine` defaults to the NREL 5 MW. With a `library`, such as ROSCO's, `parameters` is that library's input file.
     `gust`, `waves` and each of `faults` are spelled as for `rotorloop simulate --gust`, `--waves` and `--fault`.
+    `dampers` are structural-control files of tuned mass dampers in the nacelle, as `rotorloop damper` writes them.
     `actuator` is the plant's pitch actuator, as frequency in Hz and damping, in place of the parameters' own.
     `progress` is called now and then with the simulated time.
     """
@@ -139,13 +142,15 @@ def simulate(
     _check("the yaw error", yaw_error_deg, -80, 80, " degrees")
     _check("the step", dt, 0.001, 0.05, " s")
     sigma = winds.deviation(wind, turbulence)
-    turbine = turbine or Turbine.nrel5mw()
-    machine, own = machine_of(turbine), _own_parameters(parameters, library is not None)
+    own = _own_parameters(parameters, library is not None)
+    turbine = as_driven(turbine or Turbine.nrel5mw(), own and own["hydrostatic.enabled"])
+    machine = machine_of(turbine)
     if own:
         check_match(own, turbine, "the parameters" if isinstance(parameters, Parameters) else str(parameters))
     frequency, damping = actuator or ((own["actuator.frequency_hz"], own["actuator.damping"]) if own else (1.0, 0.7))
     plant_model = model.make_model(machine, 2 * math.pi * frequency, damping)
     plant = model.make_plant(machine, steady_point(machine, wind * math.cos(math.radians(yaw_error_deg)), own))
+    equipment.fit(plant, machine, own, wind, dt, dampers)
     field = winds.make(
         wind, sigma, shear, math.radians(yaw_error_deg), machine.hub_height, machine.radius, seconds, seed
     )

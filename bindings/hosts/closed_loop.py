@@ -10,7 +10,7 @@ from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from rotorloop.bindings import avrswap
-from rotorloop.bindings.hosts import injection
+from rotorloop.bindings.hosts import equipment, injection
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD
 from rotorloop.blocks.declare import Array, array, state
 from rotorloop.blocks.jit import cached_kernel, kernel
@@ -106,12 +106,13 @@ def _record(m: Model, s: Plant, swap: Swap, row: Array) -> None:
         surge += m.supports[x].drift * q[x]
         tilt += m.supports[x].tilt * q[x]
         roll -= m.supports[y].tilt * q[y]
+    power = s.hydraulics.power if s.hydraulics.fitted else s.generator_torque * speed * m.generator_efficiency
     values = (
         s.time, one.pitch * DEGREES, two.pitch * DEGREES, three.pitch * DEGREES,
         one.root_moment * KILO, two.root_moment * KILO, three.root_moment * KILO,
         one.in_plane_moment * KILO, two.in_plane_moment * KILO, three.in_plane_moment * KILO,
         q[AZIMUTH] * DEGREES % 360, v[AZIMUTH] * RPM, speed * RPM, s.generator_torque * KILO,
-        s.generator_torque * speed * m.generator_efficiency * KILO, s.shaft_torque * KILO,
+        power * KILO, s.shaft_torque * KILO,
         s.tilt_moment * KILO, s.yaw_moment * KILO, s.base_moment[0] * KILO, s.base_moment[1] * KILO,
         q[X], q[Y], v[X], v[Y], q[FLAP] * math.cos(one.pitch + m.blade.mode_twist),
         (one.thrust + two.thrust + three.thrust) * KILO, s.rotor_wind, s.top[X].acceleration, s.top[Y].acceleration,
@@ -128,7 +129,9 @@ def _record(m: Model, s: Plant, swap: Swap, row: Array) -> None:
     "simulation",
     "bindings.avrswap",
     "bindings.hosts.discon",
+    "bindings.hosts.equipment",
     "bindings.hosts.injection",
+    "observers.lidar",
     "bindings.hosts.closed_loop",
 )
 def run(
@@ -160,10 +163,12 @@ def run(
             plant.evaluate(m, s, grid, direction, waves, dt)
             if substep == 0:
                 _measure(m, s, clock, swap)
+                equipment.measure(s, grid, swap)
                 for i in range(clock.fault_count):
                     injection.corrupt(clock.faults[i], s.time, swap)
                 call_address(addresses)
                 _obey(s, clock, swap)
+                equipment.obey(s, swap)
                 for i in range(clock.fault_count):
                     injection.disable(clock.faults[i], s)
                 if clock.step % clock.steps_per_row == 0:

@@ -14,8 +14,8 @@ from rotorloop.files import InputError
 from rotorloop.simulation.model import Plant
 
 MOST_FAULTS = 8
-KINDS = ("bias", "gain", "drift", "stuck", "nan", "jam", "runaway", "offset", "mass", "grid", "yaw")
-BIAS, GAIN, DRIFT, STUCK, NAN, JAM, RUNAWAY, OFFSET, MASS, GRID, YAW = range(len(KINDS))
+KINDS = ("bias", "gain", "drift", "stuck", "nan", "jam", "runaway", "offset", "mass", "grid", "yaw", "lidar")
+BIAS, GAIN, DRIFT, STUCK, NAN, JAM, RUNAWAY, OFFSET, MASS, GRID, YAW, LIDAR = range(len(KINDS))
 
 
 @state
@@ -77,6 +77,8 @@ def disable(f: Fault, s: Plant) -> None:
     elif f.kind == MASS:
         s.blades[f.where - 1].imbalance = f.size
     elif f.kind == GRID:
-        s.generator_torque = 0.0
+        s.generator_torque, s.hydraulics.grid_lost = 0.0, True
     elif f.kind == YAW:
         s.yaw_free = True
+    elif f.kind == LIDAR:
+        s.lidar.blind = f.size <= 0 or s.time < f.time + f.size

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rotorloop.bindings import library, series_file
-from rotorloop.bindings.hosts import deck_copy
+from rotorloop.bindings.hosts import deck_copy, equipment
 from rotorloop.bindings.hosts.builtin import check_match, steady_point
 from rotorloop.bindings.hosts.deck_copy import add_channels, put
 from rotorloop.bindings.hosts.run import Run
@@ -108,6 +108,8 @@ def adapt(deck: Path, folder: Path, case: Case, machine: Machine, own: Parameter
     put(servo, {mode: 5 for key, mode in _HOST_MODES.items() if own and own.get(key) and servo.has(mode)})
     if case.wind is not None:
         _set_wind(deck_copy.open_copy(main, "InflowFile", folder), structure, case, machine, own)
+    if own and own["lidar.enabled"]:
+        equipment.fit_openfast_lidar(deck_copy.open_copy(main, "InflowFile", folder), own)
     add_channels(structure, STRUCTURE_CHANNELS)
     add_channels(servo, ("GenPwr", "GenTq"))
     _complete_for_version_5(main, folder)

@@ -6,6 +6,9 @@ from typing import Any
 import numpy as np
 
 from rotorloop.blocks.declare import Array, allocate, array, state
+from rotorloop.simulation.hydraulics import Hydraulics
+from rotorloop.simulation.lidar import Lidar
+from rotorloop.simulation.mass_dampers import MassDampers
 from rotorloop.turbine import bem, linear
 from rotorloop.turbine.blade import ANGLES, SECTIONS
 from rotorloop.turbine.linear import AZIMUTH, EDGE, FLAP, FREEDOMS, PLATFORM, TWIST
@@ -133,6 +136,9 @@ class Plant:
     tilt_moment: float
     yaw_moment: float
     base_moment: Array = array(2)
+    dampers: MassDampers
+    lidar: Lidar
+    hydraulics: Hydraulics
 
 
 def _fill(record: Any, **values: Any) -> None:

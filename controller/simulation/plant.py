@@ -5,7 +5,7 @@ import math
 from rotorloop.blocks.declare import Array
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp
-from rotorloop.simulation import aerodynamics
+from rotorloop.simulation import aerodynamics, mass_dampers
 from rotorloop.simulation.aerodynamics import Grid
 from rotorloop.simulation.model import Model, Plant
 from rotorloop.simulation.waves import WAVE_STEP
@@ -104,7 +104,8 @@ def _finish_loads(m: Model, s: Plant) -> None:
     b, q, a = m.blade, s.position, s.acceleration
     for plane in (X, Y):
         top = s.top[plane]
-        top.acceleration = top.slope_acceleration = s.base_moment[plane] = 0.0
+        top.acceleration = top.slope_acceleration = 0.0
+        s.base_moment[plane] = (m.hub_lever - m.hub_z) * mass_dampers.force(s.dampers, plane)
         for k in range(m.modes):
             n = SUPPORTS[plane][k]
             top.acceleration += a[n]
@@ -144,10 +145,11 @@ def _load_supports(m: Model, s: Plant, waves: Array) -> None:
     for plane in (X, Y):
         top = s.top[plane]
         top.velocity = top.slope = top.slope_rate = 0.0
+        pull = mass_dampers.force(s.dampers, plane)
         for k in range(m.modes):
             n, column = SUPPORTS[plane][k], 1 + plane * m.modes + k
             own, wave = m.supports[n], waves[now, column] + onward * (waves[now + 1, column] - waves[now, column])
-            s.acceleration[n] = wave - own.stiffness * q[n] - own.damping * v[n]
+            s.acceleration[n] = wave + pull - own.stiffness * q[n] - own.damping * v[n]
             top.velocity += v[n]
             top.slope += own.slope * q[n]
             top.slope_rate += own.slope * v[n]
@@ -181,6 +183,8 @@ def advance(m: Model, s: Plant, dt: float) -> None:
     for i in range(m.freedoms):
         s.velocity[i] += dt * s.acceleration[i]
         s.position[i] += dt * s.velocity[i]
+    for plane in (X, Y):
+        mass_dampers.advance(s.dampers, plane, s.top[plane].acceleration, dt)
     h, frequency = dt / ACTUATOR_SUBSTEPS, m.actuator_frequency
     for i in range(3):
         own = s.blades[i]
