@@ -10,7 +10,7 @@ from rotorloop.analysis.feedback import Feedback, close, selector, series
 from rotorloop.analysis.regulator import Modes
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
-from rotorloop.tuning import optimiser, speed_filter, support_design
+from rotorloop.tuning import speed_filter, support_design
 from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.support_design import ACTUATORS, READ
 from rotorloop.turbine import bem, linear
@@ -20,6 +20,8 @@ from rotorloop.turbine.operation import Point
 LAWS = {actuator: f"support regulator, {actuator}" for actuator in ACTUATORS}
 BELOW_RATED = (0.55, 0.85)  # winds over rated wind
 ABOVE_RATED = (0.03, 0.15, 0.3, 0.45)  # rad above the least pitch
+YIELDING = ("pitch.proportional_gain", "pitch.integral_gain", "ipc.gain_1p", "ipc.gain_2p", "lqg.gain")
+MOST_YIELDED = 0.15
 _SIZES = np.array([1e-2, 1e-1, 1e-1, 1e-3])  # only to keep the file's numbers near 1
 
 
@@ -99,6 +101,11 @@ def _put(d: Design, designs: dict[int, Modes], scale: float) -> None:
         d.put(f"support_lqr.{name}", values)
 
 
+def _yield(d: Design, station: Station, gains: dict[str, float], scale: float) -> None:
+    for name, gain in gains.items():
+        d.put_at(name, station, gain * (1 - MOST_YIELDED * (1 - scale)))
+
+
 def tune(d: Design) -> None:
     if "support_lqr.enabled" not in d.fixed or not d["support_lqr.enabled"]:
         d.switch_off("support_lqr.enabled")
@@ -119,7 +126,9 @@ def tune(d: Design) -> None:
     d.put("support_lqr.max_torque", 0.1 * d.rated_torque)
     enter(d)
     _put(d, designs, 1.0)
-    optimiser.tune(d)  # it left the pitch loops no margin to spare
+    for station in d.above_rated:  # the optimiser left the pitch loops no margin to spare
+        gains = {name: d.at(name, station) for name in YIELDING if name in d.values}
+        d.back_off([station], partial(_yield, d, station, gains))
     d.back_off(d.stations, partial(_put, d, designs))
     if not d.machine.platform:
         d.remarks.append(f"support_lqr guards the tower at {math.degrees(d['tuning.hot_spot_deg']):g} degrees.")
