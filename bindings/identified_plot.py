@@ -61,7 +61,11 @@ def draw(path: Path, title: str, survey: Survey, deck: System | None, actuator: 
         middle, spread = found.estimate.interval(partial(_magnitude, found, frequency, place))
         size.fill_between(frequency / HERTZ, middle - spread, middle + spread, color=COLOURS[1], alpha=0.2, linewidth=0)
         curves = {
-            "spectral estimate": (s.frequency[shown], found.in_si(s.response(roles))[shown, 0, place], "."),
+            "spectral estimate": (
+                s.frequency[shown],
+                found.in_si(s.response(roles), s.frequency)[shown, 0, place],
+                ".",
+            ),
             f"{survey.method}, 95%": (frequency, found.response(found.estimate.plant, frequency)[:, 0, place], "-"),
             "deck": (frequency, deck and _of_deck(deck, actuator, survey.log, source, target, frequency), "--"),
         }
@@ -73,7 +77,10 @@ def draw(path: Path, title: str, survey: Survey, deck: System | None, actuator: 
         coherence.plot(s.frequency[shown] / HERTZ, explained[shown], color=COLOURS[0])
         mode = f": {found.values[0] / HERTZ:.3f} Hz, {found.values[1]:.2%}" if name in MODES else ""
         size.set(title=found.view.title + mode, ylim=(0.3 * np.percentile(middle, 5), 3 * middle.max()))
-        size.set_ylabel(f"{target} {survey.log.sensors.get(target, '')} / {source} [SI]".replace("_", " "))
+        size.set_ylabel(
+            f"{target} {survey.log.sensors.get(target, '')}".strip().replace("_", " ")
+            + f" / {source} [SI]".replace("_", " ")
+        )
         phase.set(ylabel="phase [deg]", ylim=(-180, 180), yticks=range(-180, 181, 90))
         coherence.set(xlabel="frequency [Hz]", ylabel=f"coherence with\n{'test signals' if roles.tests else 'inputs'}")
         coherence.set_ylim(0, 1)

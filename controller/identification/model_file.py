@@ -57,13 +57,13 @@ def _model(found: Finding) -> dict[str, Any]:
     """The innovation form and the spectral estimate, in SI."""
     m, s, roles = found.estimate.plant, found.spectra, found.roles
     into, out = found.scales[list(roles.inputs)], found.scales[list(roles.outputs)]
-    response = found.in_si(s.response(roles))
+    response = found.in_si(s.response(roles), s.frequency)
     arrays = {
         "a": m.a, "b": m.b / into, "c": out[:, None] * m.c, "d": out[:, None] * m.d / into, "k": m.k / out,
         "frequency_hz": s.frequency / HERTZ, "spectral_real": response.real, "spectral_imaginary": response.imag,
         "coherence": np.transpose([s.coherence(i, roles.tests or roles.inputs) for i in roles.outputs]),
     }  # fmt: skip
-    return {"step": found.step, "inputs": found.inputs, "outputs": found.outputs} | {
+    return {"step": found.step, "input_advance": found.advance, "inputs": found.inputs, "outputs": found.outputs} | {
         name: values.tolist() for name, values in arrays.items()
     }
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,15 @@ class Record:
             taps: Any = firwin(2 * HALF_FILTER * factor + 1, 1 / factor)
             stretches = [resample_poly(s, 1, factor, window=taps)[HALF_FILTER:-HALF_FILTER] for s in stretches]
         return Record(factor * self.step, tuple(names), stretches, self.means)
+
+    def advanced(self, names: Sequence[str], steps: int) -> "Record":
+        """Return the record with these signals so many steps early."""
+        early = np.isin(self.names, names)
+        return replace(self, stretches=[np.where(early, s[steps:], s[: len(s) - steps]) for s in self.stretches])
+
+    def normalised(self) -> "Record":
+        scales = np.maximum(self.deviations(), 1e-300)
+        return replace(self, stretches=[stretch / scales for stretch in self.stretches])
 
     def deviations(self) -> Array:
         squares = np.sum([np.square(stretch).sum(axis=0) for stretch in self.stretches], axis=0)

@@ -1,6 +1,7 @@
 """Whether an input moves of its own accord. One that only answers the outputs shows the controller, not the plant."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rotorloop.identification.record import Record
 from rotorloop.identification.spectral import Spectra, spectra
@@ -10,7 +11,7 @@ from rotorloop.identification.window import Window, moments, regress
 LAGS = 12
 
 
-def _explained(s: Spectra, band: np.ndarray[tuple[int], np.dtype[np.bool_]]) -> float:
+def _explained(s: Spectra, band: NDArray[np.bool_]) -> float:
     """The share of the first signal that the others explain, less what chance alone gives."""
     tests = tuple(range(1, s.cross.shape[1]))
     chance = min(len(tests) / max(s.averages, 1), 0.9)
@@ -24,9 +25,7 @@ def own_share(record: Record, name: str, step: float, low: float, high: float) -
     """
     tests = [test for test in TESTS.values() if test in record.names]
     others = tests or [other for other in record.names if other in OUTPUTS]
-    part = record.select([name, *others], step)
-    scale = np.maximum(part.deviations(), 1e-300)
-    part = Record(part.step, part.names, [stretch / scale for stretch in part.stretches], part.means)
+    part = record.select([name, *others], step).normalised()
     s = spectra(part)
     band = np.abs(s.frequency - 0.5 * (low + high)) <= max(0.5 * (high - low), s.frequency[0])
     if tests:

@@ -43,6 +43,7 @@ class Finding:
     outputs: tuple[str, ...]
     closed: tuple[str, ...]  # driving inputs that lack excitation, so that their loops count as part of the plant
     step: float
+    advance: float  # the time by which the inputs are taken later than the outputs
     scales: Array  # of the inputs and outputs; the model and the spectra are of signals that are divided by them
     roles: Roles
     estimate: Estimate
@@ -50,11 +51,12 @@ class Finding:
     values: Array = field(default_factory=lambda: np.zeros(0))
     errors: Array = field(default_factory=lambda: np.zeros(0))
 
-    def in_si(self, response: Response) -> Response:
+    def in_si(self, response: Response, frequency: Array) -> Response:
+        response = response * np.exp(1j * frequency * self.advance)[:, None, None]
         return response * self.scales[list(self.roles.outputs), None] / self.scales[list(self.roles.inputs)]
 
     def response(self, model: Model, frequency: Array) -> Response:
-        return self.in_si(model.response(frequency * self.step))
+        return self.in_si(model.response(frequency * self.step), frequency)
 
 
 @dataclass(frozen=True)
@@ -77,12 +79,11 @@ def _peak(log: Log, view: View, low: float, high: float) -> float:
     if not sources:
         raise UndeterminedError(f"not enough excitation: {view.driving[0]} does not move")
     part = record.select([output, *sources], 0.5 * math.pi / high)
-    scales = part.deviations()
-    s = spectra(replace(part, stretches=[stretch / scales for stretch in part.stretches]))
+    s = spectra(part.normalised())
     inside = (s.frequency >= low) & (s.frequency <= min(high, 0.8 * math.pi / part.step))
     if not inside.any():
         raise UndeterminedError(f"a step of {record.step:.3g} s is too long to show it")
-    score = s.power(0) * s.coherence(0, tuple(range(1, len(scales))))
+    score = s.power(0) * s.coherence(0, tuple(range(1, len(part.names))))
     score *= s.frequency ** (2 - 2 * DERIVATIVES[log.sensors.get(output, "position")])
     score = score[inside]
     if view is DRIVE_TRAIN:  # its second mode may be the stronger one
@@ -112,14 +113,17 @@ def _model(log: Log, view: View, centre: float, band: tuple[float, float], metho
         raise InputError(f"the {method} method needs the test signals, which the log lacks; give --parameters FILE")
 
     outputs = tuple(_moving(record, view.outputs))
-    part = record.select([*inputs, *outputs, *tests], step)
+    # A sampled model holds each input for a step, so it is given the value in the middle of that step.
+    early = round(step / record.step) // 2
+    part = record.select([*inputs, *outputs, *tests]).advanced([*inputs, *tests], early)
+    part = part.select(part.names, step)
     scales, m, n = part.deviations(), len(inputs), len(inputs) + len(outputs)
-    part = replace(part, stretches=[stretch / scales for stretch in part.stretches])
+    part = part.normalised()
     roles = Roles(tuple(range(m)), tuple(range(m, n)), tuple(range(n, len(scales))))
     stretches = part.stretches if method in WITH_TESTS else [stretch[:, :n] for stretch in part.stretches]
     found = estimate(stretches, roles, method, view.past, FUTURE, order)
     closed = tuple(name for name in view.driving if name in moving and name not in inputs)
-    return Finding(view, inputs, outputs, closed, part.step, scales, roles, found, spectra(part))
+    return Finding(view, inputs, outputs, closed, part.step, early * record.step, scales, roles, found, spectra(part))
 
 
 def _mode(log: Log, view: View, peak: float, method: str, order: int | None) -> Finding:

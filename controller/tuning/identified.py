@@ -14,9 +14,11 @@ from rotorloop.analysis.feedback import selector
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
 from rotorloop.identification import instruments
+from rotorloop.identification.instruments import Actuator
 from rotorloop.identification.model_file import Measured
 from rotorloop.identification.survey import HERTZ, WHIRLS, whirl_gains
 from rotorloop.identification.views import MODES
+from rotorloop.parameters.values import check_each
 from rotorloop.tuning import faults, modes
 from rotorloop.tuning.design import Design
 from rotorloop.turbine import linear, operation
@@ -134,7 +136,7 @@ def _matched(machine: Machine, point: Point, m: Measured) -> tuple[Machine, list
     return machine, remarks
 
 
-def _extra_lag(machine: Machine, point: Point, m: Measured, actuator: instruments.Actuator) -> float:
+def _extra_lag(machine: Machine, point: Point, m: Measured, actuator: Actuator) -> float:
     """Return the time by which the blades' moments answer cyclic pitch later than the model's, if that is clear."""
     if m.whirl_phases is None:
         return 0.0
@@ -148,20 +150,36 @@ def _extra_lag(machine: Machine, point: Point, m: Measured, actuator: instrument
     return lag if abs(lag) > max((weights @ frequency) ** -0.5, LEAST_LEAD / (2 * point.speed)) else 0.0
 
 
+def _delayed(actuator: Actuator, lag: float) -> Actuator:
+    """Return the actuator that agrees, to second order in frequency, with this one and the lag together."""
+    first = 2 * actuator.damping / actuator.frequency
+    lag = max(lag, -0.4 * first)
+    frequency = max(actuator.frequency**-2 + first * lag + 0.5 * lag**2, (0.5 / actuator.frequency) ** 2) ** -0.5
+    return Actuator(frequency, 0.5 * (first + lag) * frequency)
+
+
+def _keys(actuator: Actuator) -> dict[str, float]:
+    return {
+        "actuator.frequency_hz": round(actuator.frequency / HERTZ, 4),
+        "actuator.damping": round(actuator.damping, 4),
+    }
+
+
 @dataclass(frozen=True)
 class Correction:
-    """Tune `turbine` with `settings`, and then call `finish`."""
+    """Tune `turbine` with `settings`, take the margins, and then call `finish`.
+
+    A lag of the blades that the deck lacks is tuned for as if it were the actuator's. The file gets the true actuator.
+    """
 
     turbine: Turbine
     settings: dict[str, object]
     remarks: list[str]
-    lag: float
+    actuator: Actuator
 
     def finish(self, d: Design) -> None:
-        """Advance the leads by the lag that the model lacks. Its margins are those from before this."""
         d.remarks += self.remarks
-        for n in (1, 2, 3) if self.lag else ():
-            d.put(f"ipc.lead_{n}p_deg", d.table(f"ipc.lead_{n}p_deg") + n * d.rated_speed * self.lag)
+        d.values |= _keys(self.actuator)
 
 
 def correct(turbine: Turbine, settings: Mapping[str, object], m: Measured) -> Correction:
@@ -175,19 +193,16 @@ def correct(turbine: Turbine, settings: Mapping[str, object], m: Measured) -> Co
         ) from None
     found: dict[str, object] = {}
     if m.actuator:
-        hertz, damping = round(m.actuator.frequency / HERTZ, 3), round(m.actuator.damping, 3)
-        found |= {"actuator.frequency_hz": hertz, "actuator.damping": damping}
-        remarks.append(f"Measured pitch actuator: {hertz:.2f} Hz with a damping of {damping:.2f}.")
+        hertz = m.actuator.frequency / HERTZ
+        remarks.append(f"Measured pitch actuator: {hertz:.2f} Hz with a damping of {m.actuator.damping:.2f}.")
     if m.moment_smoothness and m.moment_smoothness < faults.SMOOTHNESS:
         gains = instruments.moment_gains(max(m.moment_smoothness, LEAST_SMOOTHNESS))
         found["faults.moment_gains"] = [float(f"{gain:.6g}") for gain in gains]
         remarks.append("The root moments are noisier than is assumed, and the fault detectors' filter follows that.")
-    design = Design(machine, {})
-    design.values |= {name: value for name, value in settings.items() if isinstance(value, float | int)}
-    actuator = m.actuator or instruments.Actuator(design["actuator.frequency_hz"], design["actuator.damping"])
-    if lag := _extra_lag(machine, point, m, actuator):
-        remarks.append(
-            f"The blades answer cyclic pitch {lag * 1e3:+.0f} ms later than the deck's; the leads allow for it."
-        )
+    given = Design(machine, check_each({**(_keys(m.actuator) if m.actuator else {}), **settings}))
+    actuator = Actuator(given["actuator.frequency_hz"], given["actuator.damping"])
+    if lag := _extra_lag(machine, point, m, m.actuator or actuator):
+        when = f"{abs(lag) * 1e3:.0f} ms {'later' if lag > 0 else 'sooner'}"
+        remarks.append(f"The blades answer cyclic pitch {when} than the deck's, and the leads allow for that.")
     named = replace(turbine, name=f"{turbine.name} as measured", _machine=machine)
-    return Correction(named, found | dict(settings), remarks, lag)
+    return Correction(named, {**found, **settings, **_keys(_delayed(actuator, lag))}, remarks, actuator)
