@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 TREE = build/tree
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test lint benchmark reference
+.PHONY: demo test lint benchmark reference papers
 
 demo: $(VENV)/installed
 	$(BIN)/rotorloop demo
@@ -26,6 +26,9 @@ benchmark: $(VENV)/installed-dev
 
 reference: $(VENV)/installed
 	$(BIN)/python docs/make_reference.py
+
+papers: $(VENV)/installed-dev
+	$(BIN)/python benchmarks/paper_table.py
 
 $(VENV)/installed: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
