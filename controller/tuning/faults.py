@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from scipy.linalg import solve_discrete_are
 from scipy.special import ndtri
 
 from rotorloop.faults import blade_moments
+from rotorloop.identification.instruments import moment_gains
 from rotorloop.tuning import fatigue
 from rotorloop.tuning.design import Design
 from rotorloop.turbine import linear, operation
@@ -15,12 +15,6 @@ CLASS_A = 0.16 / 0.14  # over class B
 CUT_OUT = 25.0
 SMOOTHNESS = 0.05  # the noise on a moment's third difference, over the sensor's own
 HEAVY_TAILS = 1.5  # turbulence comes in patches, so a residual's rare values are larger than Gauss's
-
-
-def _moment_gains() -> np.ndarray[tuple[int], np.dtype[np.float64]]:
-    a, drive = np.array([[1, 1, 0.5], [0, 1, 1], [0, 0, 1]]), np.array([[1 / 6], [0.5], [1]]) * SMOOTHNESS
-    covariance = solve_discrete_are(a.T, np.eye(3)[:, :1], drive @ drive.T, np.eye(1))
-    return np.asarray(covariance[:, 0] / (covariance[0, 0] + 1), float)
 
 
 def _deviations(tests: float) -> float:
@@ -50,7 +44,7 @@ def tune(d: Design) -> None:
     machine, seconds = d.machine, 3600 * d["tuning.false_fault_hours"]
     moment = float(d.rated_flow.root_moment)
     d.switch_off("faults.enabled")
-    d.put("faults.moment_gains", _moment_gains())
+    d.put("faults.moment_gains", moment_gains(SMOOTHNESS))
     d.put("faults.moment_jump", 0.04 * moment)  # AeroDyn's unsteady models jump by half of this as they switch
     d.put("faults.jump_deviations", HEAVY_TAILS * _deviations(6 * seconds / blade_moments.PERIOD))
     # Siegmund's run length of a CUSUM in white noise. A gust's 1p load, while it grows, adds up to its own integral.
