@@ -13,11 +13,21 @@ FLAP_ATTACK = np.radians(np.arange(0, 7))  # over which a flap's lift is average
 
 
 def _capped(polar: Array, file: DeckFile) -> Array:
-    """AeroDyn's Beddoes-Leishman models give no more lift, even in steady flow, than the attached-flow line."""
+    """Even in steady flow, AeroDyn's Beddoes-Leishman models give no more than attached flow would.
+
+    That caps the normal force and the suction along the chord apart, so it changes the drag too, and with it the
+    best tip-speed ratio.
+    """
     slope = file.number("C_nalpha", default=0.0) if file.flag("InclUAdata", False) else 0.0
     if slope > 0 and file.has("alpha0"):
-        line = slope * (polar[:, 0] - math.radians(file.number("alpha0", default=0.0)))
-        polar[:, 1] = np.where((np.abs(polar[:, 0]) < 0.5) & (line > 0), np.minimum(polar[:, 1], line), polar[:, 1])
+        attack, least_drag = polar[:, 0], file.number("Cd0", default=0.0)
+        line = slope * (attack - math.radians(file.number("alpha0", default=0.0)))
+        force = (polar[:, 1] + 1j * (polar[:, 2] - least_drag)) * np.exp(-1j * attack)  # normal - j suction
+        suction = file.number("eta_e", default=1.0) * line * np.tan(attack)
+        chordwise = np.where(attack > 0, np.minimum(-force.imag, suction), np.maximum(-force.imag, suction))
+        capped = (np.minimum(force.real, line) - 1j * chordwise) * np.exp(1j * attack)
+        rows = (np.abs(attack) < 0.5) & (line > 0)
+        polar[rows, 1], polar[rows, 2] = capped.real[rows], capped.imag[rows] + least_drag
     return polar
 
 
