@@ -7,6 +7,7 @@ from rotorloop.turbine import bem
 
 PITCHES = [0, 4, 8, 12, 16, 20, 25, 30, 36, 43, 51, 60, 70, 80, 90]
 RATIOS = [0, 0.5, 1, 1.5, 2, 2.5, 3, 3.6, 4.3, 5, 6, 7, 8.5, 10, 13]
+BENDING_WEIGHT = 5  # more spares the shaft only in a steady wind, and lets a rising one stall the stop
 
 
 def tune(d: Design) -> None:
@@ -22,6 +23,7 @@ def tune(d: Design) -> None:
     rated = d.rated_flow
     d.put("predictive_stop.stage", 0.4 / mode.frequency)
     d.put("predictive_stop.urgency", 0.8 / d["shutdown.ramp_time"])
+    d.put("predictive_stop.bending_weight", BENDING_WEIGHT)
     d.put("predictive_stop.inertia", machine.inertia)
     d.put("predictive_stop.tower_mass", mode.mass)
     d.put("predictive_stop.tower_frequency_hz", mode.frequency)

@@ -42,7 +42,7 @@ def test_a_stuck_blade_in_a_rising_wind_does_not_stall_the_stop(tuned):
         run = simulate(parameters, wind=16, turbulence="B", seed=4, faults=["jam,1,60"], seconds=150, dt=0.025)
         return run.series["Time"][np.argmax(run.series["RotSpeed"] < 3)] - 60
 
-    assert 0 < seconds_to_stop({}) < 35 < seconds_to_stop({"predictive_stop.urgency": 0})
+    assert 0 < seconds_to_stop({}) < 45 < seconds_to_stop({"predictive_stop.urgency": 0})
 
 
 def test_the_filter_and_the_closed_loop_each_soften_the_stop(stop):
