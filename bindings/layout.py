@@ -7,14 +7,17 @@ from rotorloop import notices, records
 from rotorloop.bindings import avrswap, signals
 from rotorloop.bindings.channels import CHANNELS
 from rotorloop.blocks.declare import dtype_of, leaves
+from rotorloop.observers import lidar
 from rotorloop.parameters import schema
 from rotorloop.records import State
 from rotorloop.supervisor import Mode
 
-# The records beyond 84 that the kernels read if a key is set, as the first one's number and their count.
-OPTIONAL_RECORDS = (
-    ("cables.enabled", avrswap.ARRAY_SIZE + 1, 1),
-    ("structural.enabled", avrswap.ARRAY_SIZE + 1, 1),
+# The records beyond 84 that the kernels read if a key is set: the first one's number, or its key, and their count.
+OPTIONAL_RECORDS: tuple[tuple[str, int | str, int], ...] = (
+    ("faults.spare_moment_record", "faults.spare_moment_record", 3),
+    ("hydrostatic.enabled", "hydrostatic.pressure_record", 1),
+    *((f"{section}.enabled", avrswap.ARRAY_SIZE + 1, 1) for section in ("cables", "structural", "lidar")),
+    ("lidar.enabled", avrswap.LIDAR_TYPE + 1, 4 + avrswap.LIDAR_ROOM + lidar.POINTS),
 )
 
 
@@ -34,6 +37,7 @@ def headers() -> dict[str, bytes]:
         "CHANNEL_COUNT": len(CHANNELS),
         "ALL_RECORDS": avrswap.ALL_RECORDS,
         "FAULT_NOTICES": f"{notices.FAULTS:#x}ull",
+        "LOST_NOTICES": notices.LOST,
         "SHUTDOWN": Mode.SHUTDOWN.value,
         "SHORTEST_STEP": records.SHORTEST_STEP,
         "LONGEST_STEP": records.LONGEST_STEP,
@@ -44,7 +48,10 @@ def headers() -> dict[str, bytes]:
         f"""X("{c.name}", "{c.unit}", "{c.name}:{c.unit.replace(" ", "-")};", {c.whole:d}, {c.offset})"""
         for c in CHANNELS
     ]
-    optional = [f"{{{schema.KEYS[key].offset}, {first}, {count}}}," for key, first, count in OPTIONAL_RECORDS]
+    optional = [
+        f"{{{schema.KEYS[key].offset}, {f'0, {schema.KEYS[at].offset}' if isinstance(at, str) else f'{at}, 0'}, {n}}},"
+        for key, at, n in OPTIONAL_RECORDS
+    ]
     layout = (
         "".join(f"#define RL_{name} {value}\n" for name, value in numbers.items())
         + _macro("RL_STATE_TABLE", [f'{{"{name}", {offset}, {words}}},' for name, (offset, words) in members.items()])

@@ -38,6 +38,7 @@ MEASUREMENTS = (
     *_one("demanded_power", "W", "Limit of the power; 0 is none", avrswap.DEMANDED_POWER),
     *_three("spare_moment", "N m", "Root moment from a second set of sensors"),
     *_three("nacelle_angular_acceleration", "rad/s^2", "Roll, nod and yaw", 81),
+    *_one("line_pressure", "Pa", "Pressure of a hydrostatic drive train"),
 )
 DEMANDS = (
     *_three("pitch", "rad", "Pitch demand of each blade"),
@@ -48,6 +49,7 @@ DEMANDS = (
     *_three("flap", "-", "Flap demand of each blade"),
     *_one("contactor", "-", "1 while the generator is to be connected"),
     *_one("brake", "-", "1 while the shaft brake is to be on"),
+    *_one("displacement", "m^3/rad", "Demand for the motor of a hydrostatic drive train"),
 )
 SETPOINTS = (
     *_one("power", "W", "The plant controller's limit of the power; 0 is none"),

@@ -81,6 +81,8 @@ static void measure(rotorloop *self, const rotorloop_measurements *m) {
     if (fabs(m->azimuth) > 16 && fabs(m->azimuth) < 1e12) /* a float would lose what many turns leave of the angle */
         RECORD(60) = (float)fmod(m->azimuth, 6.283185307179586);
     for (int i = 0; spare && i < 3; i++) RECORD(spare + i) = (float)m->spare_moment[i];
+    if (rl_whole(self->document, RL_KEY_AT_HYDROSTATIC_ENABLED))
+        RECORD(rl_whole(self->document, RL_KEY_AT_HYDROSTATIC_PRESSURE_RECORD)) = (float)m->line_pressure;
 }
 
 void rotorloop_step(rotorloop *self, const rotorloop_measurements *measured, rotorloop_demands *demands) {
@@ -93,6 +95,7 @@ void rotorloop_step(rotorloop *self, const rotorloop_measurements *measured, rot
     }
     demands->collective_pitch = RECORD(45), demands->generator_torque = RECORD(47), demands->yaw_rate = RECORD(48);
     demands->contactor = RECORD(35), demands->brake = RECORD(36);
+    demands->displacement = (float)rl_number(self->state, RL_AT_LINE_PRESSURE_DISPLACEMENT_DEMAND);
 }
 
 float *rotorloop_records(rotorloop *self) { return self->swap; }

@@ -125,14 +125,13 @@ void rl_close_black_box(rotorloop *controller) {
 /* List the records beyond the fixed ones that these parameters make the kernels read. */
 static size_t find_extras(const double *document, int *extras) {
     static const struct {
-        size_t key;
-        int first, count;
+        size_t switch_key, first, first_key, count; /* the key holds the first record where `first` is 0 */
     } optional[] = {RL_OPTIONAL_RECORD_TABLE};
     char wanted[RL_ALL_RECORDS + 1] = {0};
-    int64_t spare = rl_whole(document, RL_KEY_AT_FAULTS_SPARE_MOMENT_RECORD);
-    if (spare) memset(wanted + spare, 1, 3);
-    for (size_t i = 0; i < sizeof optional / sizeof *optional; i++)
-        if (rl_whole(document, optional[i].key)) memset(wanted + optional[i].first, 1, (size_t)optional[i].count);
+    for (size_t i = 0; i < sizeof optional / sizeof *optional; i++) {
+        size_t first = optional[i].first ? optional[i].first : (size_t)rl_whole(document, optional[i].first_key);
+        if (rl_whole(document, optional[i].switch_key)) memset(wanted + first, 1, optional[i].count);
+    }
     size_t count = 0;
     for (int record = ALWAYS_KEPT + 1; record <= RL_ALL_RECORDS && count < MOST_RECORDS; record++)
         if (wanted[record]) extras[count++] = record;

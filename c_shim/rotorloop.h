@@ -29,6 +29,7 @@ typedef struct {
     double demanded_power;                  /* W; 0 is no limit */
     double spare_moment[3];                 /* N m; read if faults.spare_moment_record is set */
     double nacelle_angular_acceleration[3]; /* rad/s^2: roll, nod and yaw */
+    double line_pressure;                   /* Pa, of a hydrostatic drive train */
 } rotorloop_measurements;
 
 typedef struct {
@@ -39,6 +40,7 @@ typedef struct {
     double yaw_rate;         /* rad/s */
     double flap[3];
     double contactor, brake; /* 1 for on, 0 for off */
+    double displacement;     /* m^3/rad, of a hydrostatic drive train's motor */
 } rotorloop_demands;
 
 /* Make a controller from a parameter file, or from its content. It will be called every `step` seconds. */

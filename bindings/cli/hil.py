@@ -7,12 +7,13 @@ import sys
 from pathlib import Path
 
 from rotorloop.bindings.cli import common, plant
+from rotorloop.files import InputError
 
 EXAMPLE = (
     "rotorloop hil turbine.toml --rate 100 --port 5860 --modbus 5020\n"
     "  rotorloop hil turbine.toml --plant --turbulence B --seconds 60"
 )
-_VALUES = ("rate", "bind", "port", "modbus", "watchdog", "priority")
+_VALUES = ("rate", "bind", "port", "modbus", "watchdog", "priority", "cpu")
 _FLAGS = ("low_word_first", "lockstep", "bare_timer", "json")
 
 
@@ -27,6 +28,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--low-word-first", action="store_true", help="order of a float's two Modbus registers")
     add("--watchdog", type=common.positive, metavar="SECONDS", help="silence that feathers the rotor (default 0.5)")
     add("--priority", type=int, metavar="N", help="real-time priority, 1 to 99, or 0 for none (default 80)")
+    add("--cpu", type=int, metavar="N", help="keep the loop on this processor, such as an isolated one")
     add("--lockstep", action="store_true", help="step once for each frame, not by the clock")
     add("--bare-timer", action="store_true", help="also time a loop without work, to compare the jitter with")
     common.add_json(parser)
@@ -54,6 +56,8 @@ def run(arguments: argparse.Namespace) -> None:
     given = vars(arguments)
     options = [f"--{name}={given[name]}" for name in _VALUES if given[name] is not None]
     options += [f"--{name.replace('_', '-')}" for name in _FLAGS if given[name]]
+    if not arguments.plant and (arguments.turbulence or arguments.fault or arguments.lose):
+        raise InputError("--turbulence, --fault and --lose concern the built-in plant; add --plant")
     common.build_library()
     if arguments.plant:
         _with_plant(arguments, options)

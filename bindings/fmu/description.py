@@ -15,6 +15,7 @@ from rotorloop.bindings.signals import Signal
 IDENTIFIER, USUAL_STEP = "rotorloop", 0.01
 _BASE_UNITS = {
     "N": {"kg": 1, "m": 1, "s": -2},
+    "Pa": {"kg": 1, "m": -1, "s": -2},
     "W": {"kg": 1, "m": 2, "s": -3},
     **{name: {name: 1} for name in ("kg", "m", "s", "rad")},
 }

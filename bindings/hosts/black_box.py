@@ -56,7 +56,9 @@ def _has_other_settings(box: BlackBox, parameters: Parameters) -> bool:
         return False  # loading it gives the better message
 
 
-def replay(path: Path, parameters: Parameters | None, progress: Callable[[float], object]) -> Run:
+def replay(
+    path: Path, parameters: Parameters | None = None, progress: Callable[[float], object] = lambda share: None
+) -> Run:
     """The figure `exact` is 1 if every demand is the recorded one. Other `parameters` than the box's start afresh."""
     box, api, said = read(path), ffi.dlopen(str(library.cached())), ffi.new("char[1024]")
     recorded, messages = box.rows["records"], []

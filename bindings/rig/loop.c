@@ -14,32 +14,12 @@ static void note(rig *self, const char *text) {
     atomic_store(&self->notes_made, made + 1);
 }
 
-/* Read one datagram, with the time at which the system received it. Returns its size, or -1 if none waits. */
-static ssize_t read_datagram(rig *self, rl_frame *frame, struct sockaddr_in *sender, int64_t *arrival) {
-    _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(struct timespec))];
-    struct msghdr message = {
-        .msg_name = sender, .msg_namelen = sizeof *sender, .msg_iov = &(struct iovec){frame, sizeof *frame},
-        .msg_iovlen = 1, .msg_control = control, .msg_controllen = sizeof control,
-    };
-    ssize_t size = recvmsg(self->socket, &message, 0);
-    if (size < 0) return size;
-    *arrival = nanoseconds(CLOCK_MONOTONIC);
-    struct cmsghdr *header = CMSG_FIRSTHDR(&message);
-    if (header && header->cmsg_type == SCM_TIMESTAMPNS) {
-        struct timespec stamp;
-        memcpy(&stamp, CMSG_DATA(header), sizeof stamp);
-        int64_t age = nanoseconds(CLOCK_REALTIME) - ((int64_t)stamp.tv_sec * BILLION + stamp.tv_nsec);
-        if (age > 0 && age < BILLION) *arrival -= age; /* the calendar's clock may have been set meanwhile */
-    }
-    return size;
-}
-
 /* Returns how many frames the plant has gone on, 0 for a frame that is not used, and -1 if none waits. */
 static int64_t receive(rig *self) {
     rl_frame frame;
     struct sockaddr_in sender;
     int64_t arrival;
-    ssize_t size = read_datagram(self, &frame, &sender, &arrival);
+    ssize_t size = read_datagram(self->socket, &frame, &sender, &arrival);
     if (size < 0) return -1;
     if (rl_frame_check(&frame, (size_t)size) != RL_MEASUREMENTS) return self->frames.malformed++, 0;
 
@@ -58,6 +38,20 @@ static int64_t receive(rig *self) {
     return ahead;
 }
 
+/* A silent plant is one piece of news, not one for each sensor. A sensor that fails later is still reported. */
+static void pass_on_notices(rig *self) {
+    rotorloop *controller = self->controller;
+    uint64_t lost = (uint64_t)rl_whole(controller->state, RL_AT_VALIDITY_LOST) << RL_LOST_NOTICES;
+    if (self->unfed >= self->hold_steps) {
+        self->muted |= lost & ~controller->reported;
+        controller->reported |= lost;
+    } else {
+        controller->reported &= ~(self->muted & lost);
+        self->muted &= ~lost;
+    }
+    for (const char *text; (text = rotorloop_next_notice(controller));) note(self, text);
+}
+
 /* Without fresh values the last ones hold. They are then given up, before the detectors take them for stuck sensors. */
 static void step(rig *self, int fresh) {
     if (fresh && self->unfed >= self->watchdog_steps) {
@@ -66,9 +60,11 @@ static void step(rig *self, int fresh) {
     }
     self->unfed = fresh ? 0 : self->unfed + 1, self->held_steps += !fresh;
     if (fresh) self->used = self->newest;
-    if (self->unfed == self->hold_steps)
+    if (self->unfed == self->hold_steps) {
+        note(self, "link fault: no measurements arrive; the last ones are given up");
         for (size_t at = 0; at < sizeof self->used.values; at += sizeof(double))
             memcpy((char *)&self->used.values + at, &(double){NAN}, sizeof(double));
+    }
     if (self->unfed == self->watchdog_steps) {
         rl_ask_stop(self->controller, RL_STOP_WATCHDOG, 1);
         note(self, "watchdog: the plant is silent; the blades feather");
@@ -79,7 +75,7 @@ static void step(rig *self, int fresh) {
     answer->mode = (double)rl_whole(self->controller->state, RL_AT_SUPERVISOR_MODE);
     answer->faulted = ((uint64_t)rl_whole(self->controller->state, RL_AT_NOTICES) & RL_FAULT_NOTICES) != 0;
     answer->silent = self->unfed >= self->watchdog_steps;
-    for (const char *text; (text = rotorloop_next_notice(self->controller));) note(self, text);
+    pass_on_notices(self);
     self->steps++;
 }
 
@@ -106,7 +102,7 @@ static int gather(rig *self) {
 
 void run_in_real_time(rig *self) {
     const int64_t start = nanoseconds(CLOCK_MONOTONIC), period = self->period;
-    int64_t deadline = start - start % period + period; /* on a grid that the bare timer knows too */
+    int64_t deadline = first_deadline(period);
     while (!atomic_load(&self->ending) && deadline - start <= self->duration) {
         if (sleep_until(deadline)) continue;
         int64_t late = nanoseconds(CLOCK_MONOTONIC) - deadline, missed = late / period;

@@ -29,7 +29,9 @@ _ffi.cdef("""
 
 def remote_library() -> Path:
     require_linux()
-    return library.linked_with("remote", [FOLDER / "rig.h", FOLDER / "remote.c"], exports=EXPORTS)
+    return library.linked_with(
+        "remote", [FOLDER / name for name in ("rig.h", "datagram.c", "remote.c")], exports=EXPORTS
+    )
 
 
 def play(

@@ -4,7 +4,8 @@
 #include <math.h>
 
 static const int64_t PATIENCE = 5 * (int64_t)BILLION;
-enum { RESEND_MS = 100, SPARE_RECORD = 123 }; /* where the built-in plant has its spare root moments */
+enum { RESEND_MS = 100 };
+enum { SPARE_RECORD = 123, DISPLACEMENT_RECORD = 127 }; /* the built-in plant's; its line pressure follows the spares */
 
 static struct {
     rl_socket socket;
@@ -29,6 +30,7 @@ int remote_connect(const char *host, int port, int lockstep, double loss, uint64
     self.lockstep = lockstep, self.loss = loss, self.random = seed;
     if (!rl_address(host, port, &address, error)) return 0;
     self.socket = socket(AF_INET, SOCK_DGRAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    stamp_arrivals(self.socket);
     if (!connect(self.socket, (struct sockaddr *)&address, sizeof address)) return 1;
     remote_close();
     return rl_fail(error, 0, "there is no route to %s", host);
@@ -46,11 +48,13 @@ static int is_lost(void) {
 /* Take what has come. Returns whether the frame with this number has been answered. */
 static int listen_for(uint32_t number) {
     rl_frame frame;
+    struct sockaddr_in sender;
+    int64_t arrival;
     int answered = 0;
-    for (ssize_t size; (size = recv(self.socket, &frame, sizeof frame, 0)) >= 0;) {
+    for (ssize_t size; (size = read_datagram(self.socket, &frame, &sender, &arrival)) >= 0;) {
         if (rl_frame_check(&frame, (size_t)size) != RL_DEMANDS) continue;
         if (self.newest.kind && (int32_t)(frame.sequence - self.newest.sequence) <= 0) continue;
-        answered |= frame.answers == number, self.heard = nanoseconds(CLOCK_MONOTONIC);
+        answered |= frame.answers == number, self.heard = arrival;
         if (!is_lost()) self.newest = frame;
     }
     return answered;
@@ -80,7 +84,7 @@ static void exchange(const float *swap) {
     } else if (self.lockstep) {
         if (!is_lost()) insist(&frame, size);
     } else {
-        while (sleep_until(self.start + (int64_t)self.steps * 1000 * llround(RECORD(3) * 1e6))) continue;
+        while (sleep_until(self.start + llround((double)RECORD(3) * self.steps * BILLION))) continue;
         listen_for(0);
         if (!is_lost()) send(self.socket, &frame, size, 0);
     }
@@ -99,5 +103,6 @@ void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *m
     for (int i = 0; i < 3; i++) RECORD(42 + i) = (float)demands->pitch[i], RECORD(120 + i) = (float)demands->flap[i];
     RECORD(45) = (float)demands->collective_pitch, RECORD(47) = (float)demands->generator_torque;
     RECORD(48) = (float)demands->yaw_rate, RECORD(35) = (float)demands->contactor, RECORD(36) = (float)demands->brake;
+    RECORD(DISPLACEMENT_RECORD) = (float)demands->displacement;
     self.steps++;
 }

@@ -19,6 +19,12 @@ static inline int64_t nanoseconds(clockid_t clock) {
     return (int64_t)now.tv_sec * BILLION + now.tv_nsec;
 }
 
+/* The first deadline on a grid that is clear of whole milliseconds, when the kernel's own tick would delay it. */
+static inline int64_t first_deadline(int64_t period) {
+    int64_t now = nanoseconds(CLOCK_MONOTONIC);
+    return now - now % period + period + 250000;
+}
+
 /* Returns early, with an error number, on a signal. */
 static inline int sleep_until(int64_t deadline) {
     struct timespec at = {(time_t)(deadline / BILLION), (long)(deadline % BILLION)};
@@ -40,6 +46,10 @@ static inline int collect(mailbox *box) {
     box->reading = atomic_exchange(&box->spare, box->reading) % UNREAD;
     return 1;
 }
+
+/* datagram.c. Reading returns the size, or -1 if nothing waits. */
+void stamp_arrivals(rl_socket socket);
+ssize_t read_datagram(rl_socket socket, rl_frame *frame, struct sockaddr_in *sender, int64_t *arrival);
 
 /* sequence.c */
 typedef struct {
@@ -115,6 +125,7 @@ typedef struct {
     reading newest, used;
     rl_frame reply;
     uint64_t steps, unfed, held_steps, overruns, watchdog_trips;
+    uint64_t muted; /* notices of lost sensors that only silence has raised */
     frame_counts frames;
     histogram jitter, latency, bare;
 

@@ -5,6 +5,7 @@
 #include <getopt.h>
 #include <math.h>
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/mman.h>
@@ -14,16 +15,16 @@
 
 static const char USAGE[] =
     "usage: %s FILE [--rate HZ] [--seconds S] [--bind ADDRESS] [--port N] [--modbus N] [--low-word-first]\n"
-    "       [--watchdog S] [--priority N] [--lockstep] [--bare-timer] [--json]\n"
+    "       [--watchdog S] [--priority N] [--cpu N] [--lockstep] [--bare-timer] [--json]\n"
     "Runs the controller of a parameter file at a fixed rate. `rotorloop hil --help` explains the options.\n";
 static const double LONGEST_HOLD = 0.2, LEAST_STEPS = 3;
 
 static struct {
     const char *file, *address;
-    double rate, seconds, port, modbus_port, watchdog, priority;
+    double rate, seconds, port, modbus_port, watchdog, priority, cpu;
     int low_word_first, lockstep, bare_timer, json;
 } given = {.address = RL_LOOPBACK, .rate = 100, .seconds = 9e9, .port = 5860, .modbus_port = -1, .watchdog = 0.5,
-           .priority = 80};
+           .priority = 80, .cpu = -1};
 static rig self;
 static modbus plc = {.in = EMPTY_MAILBOX, .out = EMPTY_MAILBOX};
 
@@ -48,7 +49,7 @@ static void read_options(int count, char **words) {
         {"rate", 1, NULL, 'r'}, {"seconds", 1, NULL, 's'}, {"bind", 1, NULL, 'b'}, {"port", 1, NULL, 'p'},
         {"modbus", 1, NULL, 'm'}, {"watchdog", 1, NULL, 'w'}, {"priority", 1, NULL, 'y'}, {"help", 0, NULL, 'h'},
         {"low-word-first", 0, &given.low_word_first, 1}, {"lockstep", 0, &given.lockstep, 1},
-        {"bare-timer", 0, &given.bare_timer, 1}, {"json", 0, &given.json, 1}, {0},
+        {"bare-timer", 0, &given.bare_timer, 1}, {"json", 0, &given.json, 1}, {"cpu", 1, NULL, 'c'}, {0},
     };
     for (int option; (option = getopt_long(count, words, "h", known, NULL)) != -1;) {
         if (option == 'r') given.rate = number("rate", 1 / RL_LONGEST_STEP, 1 / RL_SHORTEST_STEP, 0);
@@ -58,13 +59,23 @@ static void read_options(int count, char **words) {
         if (option == 'm') given.modbus_port = number("modbus", 0, 65535, 1);
         if (option == 'w') given.watchdog = number("watchdog", 0.001, 60, 0);
         if (option == 'y') given.priority = number("priority", 0, 99, 1);
+        if (option == 'c') given.cpu = number("cpu", 0, CPU_SETSIZE - 1, 1);
         if (option == 'h') printf(USAGE, *words), exit(0);
         if (option == '?') fprintf(stderr, USAGE, *words), exit(2);
     }
     if (optind != count - 1) fprintf(stderr, USAGE, *words), exit(2);
     if (given.lockstep && (given.modbus_port >= 0 || given.bare_timer))
         refuse(&(rl_error){0, "--lockstep follows UDP frames, so it goes with neither --modbus nor --bare-timer"}, "");
+    if (given.bare_timer && given.cpu < 0) given.cpu = sched_getcpu(); /* processors differ in what disturbs them */
     given.file = words[optind];
+}
+
+static void take_processor(void) {
+    cpu_set_t one;
+    if (given.cpu < 0) return;
+    CPU_ZERO(&one);
+    CPU_SET((size_t)given.cpu, &one);
+    if (sched_setaffinity(0, sizeof one, &one)) refuse(&(rl_error){0, "--cpu names no processor that this process may use"}, "");
 }
 
 /* For the calling thread. Returns 0, or why not. */
@@ -74,11 +85,11 @@ static int become_urgent(void) {
     return pthread_setschedparam(pthread_self(), SCHED_FIFO, &(struct sched_param){.sched_priority = (int)given.priority});
 }
 
-/* The best that this machine can do: the same sleep at the same priority, half a period apart, with no work. */
+/* The best that this machine can do: the same sleep, priority and processor, half a period apart, with no work. */
 static void time_bare_loop(void *unused) {
     (void)unused;
-    become_urgent();
-    int64_t now = nanoseconds(CLOCK_MONOTONIC), deadline = now - now % self.period + 3 * self.period / 2;
+    take_processor(), become_urgent();
+    int64_t deadline = first_deadline(self.period) + self.period / 2;
     for (int begun = 0; !atomic_load(&self.ending);) {
         sleep_until(deadline);
         int64_t late = nanoseconds(CLOCK_MONOTONIC) - deadline;
@@ -127,7 +138,7 @@ static void set_up(void) {
     self.watchdog_steps = (uint64_t)fmax(round(given.watchdog * given.rate), LEAST_STEPS);
     self.hold_steps = (uint64_t)fmax(round(fmin(given.watchdog, LONGEST_HOLD) * given.rate), LEAST_STEPS);
     self.socket = listen_on(SOCK_DGRAM, &given.port);
-    setsockopt(self.socket, SOL_SOCKET, SO_TIMESTAMPNS, &(int){1}, sizeof(int));
+    stamp_arrivals(self.socket);
     if (given.modbus_port >= 0) {
         plc.socket = listen_on(SOCK_STREAM, &given.modbus_port);
         plc.controller = self.controller, plc.low_word_first = given.low_word_first, self.plc = &plc;
@@ -163,6 +174,7 @@ int main(int count, char **words) {
     rl_worker *printer = employ(show_notes, NULL), *server = self.plc ? employ(modbus_serve, &plc) : NULL;
     rl_worker *bare = given.bare_timer ? employ(time_bare_loop, NULL) : NULL;
 
+    take_processor();
     int timed = !given.lockstep, unlocked = timed && mlockall(MCL_CURRENT) ? errno : 0;
     int ordinary = timed ? become_urgent() : 0;
     fprintf(stderr, "listening on %s: UDP port %.0f", given.address, given.port);

@@ -13,8 +13,9 @@ from rotorloop.files import InputError
 from rotorloop.toolchain import Target
 
 FOLDER = Path(__file__).parent
-SOURCES = tuple(FOLDER / name for name in ("rig.h", "sequence.c", "histogram.c", "modbus.c", "loop.c", "runner.c"))
-DEFAULT_PORT = 5860
+SOURCES = tuple(
+    FOLDER / name for name in ("rig.h", "datagram.c", "sequence.c", "histogram.c", "modbus.c", "loop.c", "runner.c")
+)
 
 
 def require_linux(target: Target | None = None) -> None:

@@ -29,10 +29,6 @@ def wait_for(path):
     return path
 
 
-def replayed(path, parameters=None):
-    return black_box.replay(path, parameters, lambda share: None)
-
-
 @pytest.fixture(scope="module")
 def written(tuned, library, tmp_path_factory):
     folder = tmp_path_factory.mktemp("box")
@@ -53,7 +49,7 @@ def test_replay_gives_every_demand_and_channel_of_the_run(tuned, library, tmp_pa
         for row in rows:
             play(host, [row])
             logged.append(host.swap[FIRST_LOG_RECORD - 1 :][: len(CHANNELS)].copy())
-    run = replayed(tmp_path / "run-1.blackbox")
+    run = black_box.replay(tmp_path / "run-1.blackbox")
     found = np.column_stack(list(run.series.values())[1:]).astype(np.float32)
     first, trip = round(run.series["Time"][0] / 0.01), np.argmax(run.series["mode"] == 5)
     assert run.figures == {"exact": 1}
@@ -72,7 +68,7 @@ def test_it_holds_the_farms_set_points_and_arms_again(library, tuned_file, tmp_p
             measured.rotor_speed = measured.generator_speed = np.nan if 1100 < step < 1130 else 1.0
             api.rotorloop_set_farm(controller, 2e6 + 1e3 * step, 0.1, 1e-4 * step)
             api.rotorloop_step(controller, measured, demands)
-        assert replayed(wait_for(tmp_path / f"rig-{trip}.blackbox")).figures == {"exact": 1}
+        assert black_box.replay(wait_for(tmp_path / f"rig-{trip}.blackbox")).figures == {"exact": 1}
         time.sleep(0.1)
     api.rotorloop_destroy(controller)
 
@@ -95,8 +91,8 @@ def test_the_command_needs_no_parameter_file(written, tmp_path, capsys):
 
 
 def test_other_parameters_start_afresh(written, tuned):
-    assert replayed(written, tuned.replace(KEPT)).figures == {"exact": 1}
-    run = replayed(written, tuned.replace({"supervisor.overspeed_trip": 2}))
+    assert black_box.replay(written, tuned.replace(KEPT)).figures == {"exact": 1}
+    run = black_box.replay(written, tuned.replace({"supervisor.overspeed_trip": 2}))
     assert run.figures == {"exact": 0}
     assert run.series["mode"].max() == 0
 
@@ -110,6 +106,6 @@ def test_damage_is_named(written, tmp_path):
     ):
         damaged.write_bytes(content)
         with pytest.raises(InputError, match=cause):
-            replayed(damaged)
+            black_box.replay(damaged)
     damaged.write_bytes(data[:-368] + bytes(368))
-    assert "differ from the recorded" in replayed(damaged).messages[-1]
+    assert "differ from the recorded" in black_box.replay(damaged).messages[-1]

@@ -1,9 +1,13 @@
+import subprocess
+
 import numpy as np
 import pytest
 
-from rotorloop.bindings import avrswap
+from rotorloop.bindings import avrswap, series_file
+from rotorloop.bindings.hosts import deck_copy, openfast
 from rotorloop.bindings.hosts.discon import Discon
-from tests.support import DEMANDS, play, trace
+from rotorloop.turbine.deck_file import DeckFile
+from tests.support import DECKS, DEMANDS, play, trace
 
 ROWS = trace(2000)
 
@@ -50,3 +54,18 @@ def test_a_damaged_checkpoint_stops_the_host(library, saved, damage, cause):
     assert fail == -1
     assert "run.chkp" in text
     assert cause in text
+
+
+@pytest.mark.openfast
+def test_openfast_restarts_bit_for_bit(decks, tuned_file, tmp_path):
+    case = openfast.Case(seconds=4, wind=16, step=0.01, row_step=0.01)
+    main = DeckFile(openfast.prepare(decks / DECKS["5mw"][0], tuned_file, tmp_path / "run", case))
+    deck_copy.put(main, {"ChkptTime": 2, "OutFileFmt": 4})  # uncompressed, so every bit of a double is compared
+    deck_copy.save(main)
+    results = []
+    for words in ([main.path.name], ["-restart", f"{main.path.stem}.200"]):
+        subprocess.run(["openfast", *words], cwd=main.path.parent, check=True, capture_output=True)
+        results.append(series_file.read(output := main.path.with_suffix(".outb")).values)
+        output.unlink()
+    assert np.ptp(results[0]["BldPitch1"][200:]) > 0.1
+    assert all(np.array_equal(values, results[1][name]) for name, values in results[0].items())

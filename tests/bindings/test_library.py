@@ -10,6 +10,7 @@ from rotorloop import Controller, InputError, Parameters
 from rotorloop.bindings import avrswap
 from rotorloop.bindings import library as builder
 from rotorloop.bindings.channels import CHANNELS
+from rotorloop.bindings.fmu import description
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD, Discon
 from rotorloop.bindings.layout import headers
 from rotorloop.toolchain import locate
@@ -151,3 +152,11 @@ def test_nothing_is_written_past_the_room_that_the_host_gives(library, tuned_fil
     fail, _, message, _ = guarded_call(library, tmp_path / "gone.toml", {}, 70, 0)
     assert (fail, message) == (-1, b"rotorloop: gone.toml: cannot be read: No such file or directory")
     assert guarded_call(library, tmp_path / "gone.toml", {}, 8, 0)[2] == b"rotorlo"
+
+
+def test_the_runner_and_the_fmu_compile_with_warnings_as_errors(tmp_path):
+    for name, content in (headers() | {"unit_facts.h": description.header()}).items():
+        (tmp_path / name).write_bytes(content)
+    sources = [*locate("bindings.rig").glob("*.c"), *locate("bindings.fmu").glob("*.c")]
+    command = ["cc", "-std=c11", "-fsyntax-only", *WARNINGS, "-I", tmp_path, "-I", locate("c_shim"), *sources]
+    assert subprocess.run(command, capture_output=True, text=True).stderr == ""

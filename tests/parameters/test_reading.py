@@ -5,8 +5,10 @@ import numpy as np
 import pytest
 
 from rotorloop import InputError, Parameters
+from rotorloop.bindings.hosts.discon import Discon
 from rotorloop.parameters.schema import KEYS
 from rotorloop.parameters.values import settings_record
+from tests.support import DEMANDS, play, replay, trace
 
 
 def load(tmp_path, content):
@@ -20,7 +22,7 @@ def test_a_written_file_is_toml_and_reads_back_exactly(tuned, tuned_file):
     flat = {f"{s}.{k}": v for s, keys in document.items() if isinstance(keys, dict) for k, v in keys.items()}
     assert {k: tuple(v) if isinstance(v, list) else v for k, v in flat.items()} | {"format": 1} == dict(tuned)
     assert Parameters.load(tuned_file) == tuned
-    assert set(tuned) == set(KEYS)
+    assert not any(tuned[f"{KEYS[name].section}.enabled"] for name in KEYS.keys() - tuned.keys())
 
 
 def test_the_record_is_in_si_and_one_value_fills_a_table(tuned):
@@ -30,6 +32,7 @@ def test_the_record_is_in_si_and_one_value_fills_a_table(tuned):
     assert record["actuator"]["max_rate"] == pytest.approx(np.pi)
 
 
+ROWS = trace(100)
 SAVED_AS = {
     "bom": lambda text: text.encode("utf-8-sig"),
     "crlf": lambda text: text.replace("\n", "\r\n"),
@@ -123,3 +126,13 @@ def test_users_text_stays_text(tuned, tmp_path):
     assert Parameters.load(tmp_path / "p.toml") == tuned
     with pytest.raises(InputError):
         tuned.replace({"torque.law": 'k_omega_squared"\nipc.harmonics = [] #'})
+
+
+@pytest.mark.parametrize("how", SAVED_AS)
+def test_the_library_reads_it_alike_under_a_path_with_spaces_and_accents(tuned, tuned_file, library, tmp_path, how):
+    content, file = SAVED_AS[how](tuned_file.read_text()), tmp_path / "tür bine é.toml"
+    file.write_bytes(content if isinstance(content, bytes) else content.encode())
+    with Discon(library, file, tmp_path / "run") as host:
+        left, messages = play(host, ROWS)
+    assert messages == []
+    assert np.array_equal(left[:, DEMANDS], replay(tuned, ROWS)[0][:, DEMANDS])

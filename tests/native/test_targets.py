@@ -1,0 +1,80 @@
+"""The libraries for other systems, run under qemu and wine, and the static one."""
+
+import shutil
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from rotorloop import InputError, toolchain
+from rotorloop.bindings import avrswap, library
+from rotorloop.bindings.cli.main import main
+from rotorloop.bindings.hosts import black_box
+from rotorloop.toolchain import TARGETS
+from tests.native import programs
+from tests.support import DEMANDS, WARNINGS, replay, trace
+
+ARM_ROOT = Path("/usr/aarch64-linux-gnu")
+EMULATORS = {"linux-aarch64": ["qemu-aarch64", "-L", ARM_ROOT], "windows-x64": ["wine"], "windows-x86": ["wine"]}
+
+
+@pytest.fixture(scope="module")
+def case(tuned):
+    """Ten minutes that end in a trip, and this machine's demands."""
+    rows = trace(60_000)
+    rows[-2500:, [avrswap.ROTOR_SPEED, avrswap.GENERATOR_SPEED]] *= 1.3
+    parameters = tuned.replace({"esc.enabled": True, "events.enabled": True})
+    return parameters, rows, replay(parameters, rows)[0][:, DEMANDS]
+
+
+@pytest.mark.parametrize("name", EMULATORS)
+def test_another_system_gives_the_same_demands(case, name, tmp_path, monkeypatch):
+    emulator = EMULATORS[name]
+    if not (shutil.which(emulator[0]) and find_spec("ziglang") and (name != "linux-aarch64" or ARM_ROOT.exists())):
+        pytest.skip(f"it needs ziglang and {emulator[0]}")
+    parameters, rows, expected = case
+    parameters.replace({"black_box.enabled": True}).save(tmp_path / "tür bine" / "p.toml")
+    rows.tofile(tmp_path / "trace")
+    assert main(["build", "--target", name, "-o", str(tmp_path / "built.dll")]) == 0
+    monkeypatch.setenv("WINEDEBUG", "-all")
+    monkeypatch.setenv("WINEPREFIX", str(toolchain.cache_folder() / "wine"))
+    monkeypatch.setenv("LC_ALL", "C.UTF-8")
+    host = programs.bare("trace_host", target=TARGETS[name])
+    said = programs.output(*emulator, host, "./built.dll", "p.toml", "trace", "demands", cwd=tmp_path)
+    assert "overspeed" in said
+    demands = np.fromfile(tmp_path / "demands", "<f4").reshape(expected.shape)
+    error = np.abs(demands.astype(float) - expected).max(axis=0) / np.maximum(np.ptp(expected, axis=0), 1e-30)
+    print(name, "largest difference, as a share of each demand's range:", error.max())
+    assert error.max() <= 1e-6
+    assert len(black_box.read(tmp_path / "tür bine" / "run-1.blackbox").rows) >= 4000
+
+
+def test_the_manuals_program_links_with_the_static_library(tuned_file, tmp_path):
+    assert main(["build", "--static", "-o", str(tmp_path / "librotorloop.a")]) == 0
+    page = (Path(__file__).parents[2] / "docs" / "rigs.md").read_text()
+    (tmp_path / "rig.c").write_text(page.partition("```c\n")[2].partition("```")[0])
+    shutil.copy(tuned_file, tmp_path / "turbine.toml")
+    command = ["cc", "-std=c11", *WARNINGS, "rig.c", "librotorloop.a", "-lm", "-pthread", "-o", "rig"]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    assert float(programs.output(tmp_path / "rig", cwd=tmp_path)) == pytest.approx(0.2, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "name"), [("win32", "AMD64", "windows-x64"), ("darwin", "arm64", "macos-aarch64")]
+)
+def test_windows_and_macos_build_for_themselves_as_for_a_target(monkeypatch, system, machine, name):
+    monkeypatch.setattr(toolchain, "find_spec", lambda name: True)
+    monkeypatch.setattr(toolchain.platform, "machine", lambda: machine)
+    monkeypatch.setattr(sys, "platform", system)
+    assert toolchain.resolve(None) is TARGETS[name]
+
+
+def test_without_zig_a_target_says_what_to_install(monkeypatch, tmp_path):
+    real = toolchain.find_spec
+    monkeypatch.setattr(toolchain, "find_spec", lambda name: None if name == "ziglang" else real(name))
+    with pytest.raises(InputError, match="pip install ziglang"):
+        toolchain.link(tmp_path / "a.dll", library.SHIM, {}, ["DISCON"], (), TARGETS["windows-x64"])
+    assert not any(tmp_path.iterdir())
