@@ -138,6 +138,8 @@ def tune(d: Design) -> None:
     if "lpv.enabled" not in d.fixed or not d["lpv.enabled"]:
         d.switch_off("lpv.enabled")
         return
+    if d["floating.enabled"] or ("fixed_pitch.enabled" in d.fixed and d["fixed_pitch.enabled"]):
+        raise InputError("lpv.enabled: this law is for blades that pitch, on a tower with a fixed foundation")
     loops = [SpeedLoop(d, station) for station in d.above_rated]
     try:
         gains = _synthesise(d, np.array([_fit(loop, d.rated_speed) for loop in loops]))

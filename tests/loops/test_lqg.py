@@ -24,7 +24,10 @@ def test_the_integrators_take_over_without_a_bump(tuned):
     run = simulate(tuned.replace({"faults.enabled": True}), wind=18, seconds=130, faults=["nan,31,80,0"])
     rate = np.abs(np.diff(between(run, "pitch_demand_1", 70, 90)))
     assert rate[190:].max() < 1.5 * rate[:190].max()
-    assert np.hypot(run.series["lqg_cos"], run.series["lqg_sin"])[-1] < 0.3 * np.abs(between(run, "ipc_offset_1", 120)).max()
+    assert (
+        np.hypot(run.series["lqg_cos"], run.series["lqg_sin"])[-1]
+        < 0.3 * np.abs(between(run, "ipc_offset_1", 120)).max()
+    )
 
 
 def test_on_the_built_in_plant_it_beats_the_integrators(tuned):
