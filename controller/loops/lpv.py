@@ -1,6 +1,6 @@
 """Linear parameter-varying pitch control, with its anti-windup compensator (Tong, section 5.4).
 
-The law gives a pitch rate, which the speed loop's own integral sums: so scheduling and hand-overs are bumpless.
+The law's states give a pitch rate, which the speed loop's own integral sums: so scheduling and hand-overs are bumpless.
 The compensator is a model of the rotor, driven by the pitch that saturation cuts. It shows the law the speed that
 there would be without saturation, and steers the real rotor back to that speed afterwards.
 """
@@ -24,7 +24,7 @@ LARGEST = 1e9  # of any state, so that a law that a file makes unstable stays fi
 
 @parameters
 class Lpv:
-    """Replaces the PI of [pitch]: dx/dt = a x + b e and pitch rate = gains x + direct_gain e, for an overspeed e."""
+    """Replaces [pitch]: a PI on the overspeed e, whose integral also sums three states of dx/dt = a x + b e."""
 
     enabled: bool = quantity(default=True, doc="Whether this law holds the speed")
     travel: float = quantity(
@@ -41,13 +41,14 @@ class Lpv:
     gain_1: Vector = scheduled("", low=-1e5, high=1e5, doc="Pitch rate (rad/s) for each unit of the first state")
     gain_2: Vector = scheduled("", low=-1e5, high=1e5, doc="The same for the second")
     gain_3: Vector = scheduled("", low=-1e5, high=1e5, doc="The same for the third")
-    direct_gain: Vector = scheduled("", low=-1e5, high=1e5, doc="The same for each rad/s of generator overspeed")
+    integral_gain: Vector = scheduled("", low=-1e5, high=1e5, doc="The same for each rad/s of generator overspeed")
+    proportional_gain: Vector = scheduled("s", low=-1e4, high=1e4, doc="Pitch (rad) for each rad/s of it")
     anti_windup: bool = quantity(default=True, doc="Whether the compensator acts. Off is for study: the rotor runs up")
     authority: Vector = scheduled(
-        "1/s^3", low=0, high=1e6, doc="The compensator's rotor: speed = -authority z, with z'' = pitch - ..."
+        "1/s^3", low=0, high=1e6, doc="Its rotor's speed is -authority z; z'' = cut - stiffness z - damping z'"
     )
-    stiffness: Vector = scheduled("1/s^2", low=0, high=1e3, doc="... stiffness z - ...")
-    damping: Vector = scheduled("1/s", low=0, high=100, doc="... damping z'")
+    stiffness: Vector = scheduled("1/s^2", low=0, high=1e3, doc="Of that rotor")
+    damping: Vector = scheduled("1/s", low=0, high=100, doc="Of that rotor")
     recovery_gain: Vector = scheduled("1/s^2", low=-1e3, high=1e3, doc="Pitch that the compensator adds for each z")
     recovery_damping: Vector = scheduled("1/s", low=-100, high=100, doc="The same for each z'")
 
@@ -85,12 +86,13 @@ def _advance(p: Lpv, s: LpvState, error: float, h: float) -> None:
 
 
 @kernel
-def start(p: Lpv, s: LpvState, loop: PitchState, at: Cursor, error: float, pitch: float) -> None:
+def start(p: Lpv, s: LpvState, loop: PitchState, at: Cursor, error: float, pitch: float, least: float) -> None:
     """Continue from the measured pitch, as if the overspeed had been there for long."""
     place(p, s, at, False, 0.0)
     for _ in range(SETTLING_STEPS):
         _advance(p, s, error, LONGEST_STEP)
-    loop.law.integral = pitch
+    proportional = table.read(at, p.proportional_gain.values) * error
+    loop.law.integral = pitch - proportional if pitch > least or error > 0 else least
 
 
 @kernel
@@ -101,14 +103,15 @@ def step(p: Lpv, s: LpvState, loop: PitchState, error: float, least: float, most
         s.windup_speed = -table.read(at, p.authority.values) * s.z
         seen = error + s.windup_speed
         rate = table.read(at, p.gain_1.values) * s.x[0] + table.read(at, p.gain_2.values) * s.x[1]
-        rate += table.read(at, p.gain_3.values) * s.x[2] + table.read(at, p.direct_gain.values) * seen
+        rate += table.read(at, p.gain_3.values) * s.x[2] + table.read(at, p.integral_gain.values) * seen
         _advance(p, s, seen, h)
         loop.law.integral = clamp(loop.law.integral + h * rate, least - DEEPEST_WINDUP, most)
 
         added = table.read(at, p.recovery_gain.values) * s.z + table.read(at, p.recovery_damping.values) * s.z_rate
-        loop.speed_loop_pitch = clamp(loop.law.integral + added, least, most)
+        unlimited = loop.law.integral + table.read(at, p.proportional_gain.values) * seen
+        loop.speed_loop_pitch = clamp(unlimited + added, least, most)
         if p.anti_windup:
             pull = table.read(at, p.stiffness.values) * s.z + table.read(at, p.damping.values) * s.z_rate
-            s.z_rate = clamp(s.z_rate + h * (loop.law.integral - loop.speed_loop_pitch - pull), -LARGEST, LARGEST)
+            s.z_rate = clamp(s.z_rate + h * (unlimited - loop.speed_loop_pitch - pull), -LARGEST, LARGEST)
             s.z = clamp(s.z + h * s.z_rate, -LARGEST, LARGEST)
     return loop.speed_loop_pitch

@@ -12,7 +12,7 @@ def start(p: Settings, s: State, error: float, angle: float, least: float) -> No
     pitch.start(p.pitch, s.pitch, s.schedule.cursor, error, angle, least)
     lidar.start(s.lidar, s.dt)
     if p.lpv.enabled:
-        lpv.start(p.lpv, s.lpv, s.pitch, s.schedule.cursor, error, angle)
+        lpv.start(p.lpv, s.lpv, s.pitch, s.schedule.cursor, error, angle, least)
 
 
 @kernel

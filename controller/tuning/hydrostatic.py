@@ -45,6 +45,7 @@ def tune(d: Design) -> None:
     if "hydrostatic.enabled" not in d.fixed or not d["hydrostatic.enabled"]:
         d.switch_off("hydrostatic.enabled")
         return
+    d.switch_off("drive_train_damper.enabled")  # the pressure loop is too slow for such a mode
     _size(d)
     circuit, delay = Circuit.read(d.__getitem__), 2 * d.delay  # the reading is a step's mean, and the demand is held
     for bandwidth in THESIS_BANDWIDTH * 0.9 ** np.arange(40):

@@ -55,7 +55,10 @@ def test_the_compensator_of_a_first_order_plant_is_the_closed_form():
 
 
 def test_the_library_runs_the_files_linear_law(with_lpv):
-    single = {f"lpv.{key}": with_lpv[f"lpv.{key}"][4] for key in ("blend", "gain_1", "gain_2", "gain_3", "direct_gain")}
+    single = {
+        f"lpv.{key}": with_lpv[f"lpv.{key}"][4]
+        for key in ("blend", "gain_1", "gain_2", "gain_3", "integral_gain", "proportional_gain")
+    }
     p = with_lpv.replace(
         {key: [value] for key, value in single.items()} | {"faults.enabled": False, "events.enabled": False}
     )
@@ -66,9 +69,11 @@ def test_the_library_runs_the_files_linear_law(with_lpv):
         controller.exchange(swap)
         rows.append(controller.channels)
     error = [row["filtered_speed"] - row["pitch_reference"] for row in rows]
-    blend, *gains, direct = single.values()
+    blend, *gains, direct, proportional = single.values()
     a, b = (np.tensordot([1 - blend, blend], np.reshape(p[key], (2, 3, -1)), 1) for key in ("lpv.a", "lpv.b"))
-    expected = np.cumsum(signal.lsim((a, b, [gains], [[direct]]), error, time)[1]) * 0.01
+    expected = np.cumsum(signal.lsim((a, b, [gains], [[direct]]), error, time)[1]) * 0.01 + proportional * np.array(
+        error
+    )
     found = np.array([row["speed_loop_pitch"] for row in rows])
     assert np.abs(found - found[0] - expected).max() < 0.03 * np.ptp(expected)
 
