@@ -26,8 +26,9 @@ _CHANNELS = {  # the first is what OpenFAST hands a controller
     "generator_speed": ("ED GenSpeed", "ED HSShftV"),
     "fore_aft_acceleration": ("ED YawBrTAxp", "ED NcIMUTAxs"),
     "side_acceleration": ("ED YawBrTAyp", "ED NcIMUTAys"),
+    "nod_acceleration": ("ED NcIMURAys", "ED YawBrRAyp"),
 }
-_TO_SI = {"rpm": math.pi / 30, "kn-m": 1e3, "n-m": 1.0, "m/s^2": 1.0}
+_TO_SI = {"rpm": math.pi / 30, "kn-m": 1e3, "n-m": 1.0, "m/s^2": 1.0, "deg/s^2": math.pi / 180}
 _BLADE = re.compile(r"(?i)(blade\s*|BD_?)([123])\b")
 
 # What to add to a linearisation that lacks a signal

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rotorloop.bindings import rosco_options
+from rotorloop.bindings import rosco_floating, rosco_options
 from rotorloop.bindings.rosco_file import Findings
 
 RPM, HZ = 30 / math.pi, 0.5 / math.pi
@@ -13,7 +13,6 @@ SCHEDULE_POINTS, SHAVING_POINTS = 12, 48
 FIRST_ORDER_DAMPING = 5.0  # a second-order filter this damped has its second pole a hundred times further out
 SMOOTHER_PITCH = 0.524  # rad by which ROSCO scales the pitch in its set-point smoother
 LEFT_OUT = {
-    "Fl_Mode": "floating feedback is not offered; the fore-aft damper acts on the tower's mode alone",
     "Ext_Mode": "calling another library is not offered",
     "ZMQ_Mode": "ZeroMQ is not offered; a farm's set-points come through the C API or the rig's frames",
     "PF_Mode": "a controller does not fake faults here; use simulate --fault",
@@ -27,6 +26,7 @@ class Conversion(Findings):
         self._gear_ratio = self.file.positive("WE_GearboxRatio")
         for part in (self._ratings, self._actuator, self._filter, self._pitch, self._torque, self._loads, self._yaw):
             part()
+        rosco_floating.convert(self)
         rosco_options.convert(self)
 
     def _ratings(self) -> None:

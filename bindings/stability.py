@@ -15,6 +15,7 @@ from rotorloop.tuning.as_filed import AsFiled, Regime
 from rotorloop.tuning.review import Review, usual_winds
 
 Figures = dict[str, Any]
+OFFSHORE_WINDS = (0.75, 1.1, 1.35, 1.9)  # over rated wind
 _LEAST = ("unstable_gain_factor", "gain_margin_db", "phase_margin_deg", "disk_margin", "modulus_margin")
 
 
@@ -35,6 +36,15 @@ def built_in_cases(d: AsFiled, winds: Sequence[float] | None, source: str) -> Ca
         raise InputError(f"{source}: the turbine makes no power at {_listed(idle) if idle else 'any wind'}; see --wind")
     notes = [f"The turbine makes no power at {_listed(idle)}, which is left out."] if idle else []
     return Cases([case for case in settled.values() if case], [*d.machine.notes, *notes])
+
+
+def offshore_cases(d: AsFiled, cases: Cases) -> list[tuple[Model, Regime]]:
+    """Return all of a few cases, or else those nearest to OFFSHORE_WINDS."""
+    if len(cases.models) <= len(OFFSHORE_WINDS):
+        return cases.models
+    winds = [model.point.wind / d.rated_wind for model, _ in cases.models]
+    nearest = {min(range(len(winds)), key=lambda i: abs(winds[i] - wanted)) for wanted in OFFSHORE_WINDS}
+    return [cases.models[i] for i in sorted(nearest)]
 
 
 def choose_samples(
@@ -84,44 +94,44 @@ def notes_on(d: AsFiled, reviews: Sequence[Review]) -> list[str]:
     return notes
 
 
-def _round(value: float | None, scale: float = 1.0) -> float | None:
+def rounded(value: float | None, scale: float = 1.0) -> float | None:
     return None if value is None or not math.isfinite(value) else float(f"{value * scale:.5g}")
 
 
 def _decibels(factor: float | None) -> float | None:
-    return None if factor is None else _round(20 * math.log10(factor))
+    return None if factor is None else rounded(20 * math.log10(factor))
 
 
 def _loop(m: Margins, stable: bool) -> Figures:
     hertz, degrees = 1 / (2 * math.pi), math.degrees(1)
     factors = [factor for factor in (m.unstable_gain, m.lower_gain and 1 / m.lower_gain) if factor]
     return {
-        "unstable_gain_factor": _round(m.unstable_gain),
-        "unstable_frequency_hz": _round(m.unstable_frequency, hertz),
-        "lower_gain_factor": _round(m.lower_gain),
+        "unstable_gain_factor": rounded(m.unstable_gain),
+        "unstable_frequency_hz": rounded(m.unstable_frequency, hertz),
+        "lower_gain_factor": rounded(m.lower_gain),
         "gain_margin_db": _decibels(min(factors, default=None)) if stable else 0.0,
-        "phase_margin_deg": _round(m.phase, degrees),
-        "crossover_hz": _round(m.crossover, hertz),
-        "disk_margin": _round(m.disk),
+        "phase_margin_deg": rounded(m.phase, degrees),
+        "crossover_hz": rounded(m.crossover, hertz),
+        "disk_margin": rounded(m.disk),
         "disk_gain_margin_db": _decibels(m.disk_gain),
-        "disk_phase_margin_deg": _round(m.disk_phase, degrees),
-        "modulus_margin": _round(m.modulus),
+        "disk_phase_margin_deg": rounded(m.disk_phase, degrees),
+        "modulus_margin": rounded(m.modulus),
     }
 
 
 def _point(r: Review) -> Figures:
     return {
-        "wind": _round(r.point.wind),
-        "rotor_speed_rpm": _round(r.point.speed, 30 / math.pi),
-        "pitch_deg": _round(math.degrees(r.point.pitch)),
+        "wind": rounded(r.point.wind),
+        "rotor_speed_rpm": rounded(r.point.speed, 30 / math.pi),
+        "pitch_deg": rounded(math.degrees(r.point.pitch)),
         "regime": str(r.regime),
         "stable": r.stable,
         "loops": {name: _loop(m, r.stable_on_average) for name, m in r.loops.items()},
         "left_out": list(r.left_out),
         "modes": [
             {
-                "frequency_hz": _round(abs(mode.pole) / (2 * math.pi)),
-                "damping_ratio": _round(mode.damping),
+                "frequency_hz": rounded(abs(mode.pole) / (2 * math.pi)),
+                "damping_ratio": rounded(mode.damping),
                 "part": mode.part,
                 "share": round(mode.share, 2),
             }
@@ -129,11 +139,11 @@ def _point(r: Review) -> Figures:
         ],
         "floquet": {
             "stable": r.floquet.stable,
-            "period": _round(r.floquet.period),
-            "largest_multiplier": _round(abs(r.floquet.multipliers[0])),
-            "growth_rate": _round(r.floquet.growth),
-            "multipliers": [[_round(z.real), _round(z.imag)] for z in r.floquet.multipliers if abs(z) > 1e-3],
-            "unstable_gain_factor": {name: _round(factor) for name, factor in r.floquet.unstable_gains.items()},
+            "period": rounded(r.floquet.period),
+            "largest_multiplier": rounded(abs(r.floquet.multipliers[0])),
+            "growth_rate": rounded(r.floquet.growth),
+            "multipliers": [[rounded(z.real), rounded(z.imag)] for z in r.floquet.multipliers if abs(z) > 1e-3],
+            "unstable_gain_factor": {name: rounded(factor) for name, factor in r.floquet.unstable_gains.items()},
         },
     }
 

@@ -8,8 +8,10 @@ from html import escape
 from matplotlib.figure import Figure
 
 from rotorloop.analysis.edge import REACH
+from rotorloop.bindings import stability_offshore
 from rotorloop.bindings import stability_plots as plots
 from rotorloop.bindings.stability import Figures
+from rotorloop.tuning.offshore_review import OffshoreReview
 from rotorloop.tuning.review import Review
 
 LISTED_DAMPING = 0.7
@@ -137,7 +139,41 @@ def _floquet(figures: Figures, reviews: Sequence[Review]) -> list[str]:
     ]
 
 
-def render(figures: Figures, reviews: Sequence[Review]) -> str:
+def _offshore(figures: Figures, reviews: Sequence[OffshoreReview]) -> list[str]:
+    waves = figures["waves"]
+    parts = [
+        _tag("h2", "Wind and waves"),
+        _tag(
+            "p",
+            f"Class B turbulence, and waves of {waves['height']:g} m and {waves['period']:g} s that run "
+            f"{waves['direction_deg']:g} degrees to the left of downwind. The open plant goes from torque and pitch "
+            "to speed and the tower's bending, each over what it may use. Fatigue is the 1 Hz equivalent range of the "
+            "moment at the tower's base, for an exponent of 4.",
+        ),
+    ]
+    for point, review in zip(figures["points"], reviews, strict=True):
+        zeros = (
+            [path, ", ".join(f"{x:.3g} ± {y:.3g}j" if y else f"{x:.3g}" for x, y in found) or None]
+            for path, found in point["right_half_plane_zeros"].items()
+        )
+        cases = {f"tower frequency times {case['factor']:g}": case for case in point["tower_frequency"]}
+        cases["without tower dampers"] = point["without_tower_dampers"]
+        names = list(next((case["std"] for case in cases.values() if case["stable"]), {}))
+        rows = (
+            [title, case["stable"], *map(case["std"].get, names), max(case["fatigue"], default=None)]
+            for title, case in cases.items()
+        )
+        parts += [
+            _tag("h3", f"{point['wind']:.3g} m/s"),
+            _image(stability_offshore.directions(review), "Singular values, relative gain and condition numbers"),
+            _table(["path", "right-half-plane zeros [rad/s]"], zeros),
+            _image(stability_offshore.responses(review), "Response spectra, and fatigue around the tower"),
+            _table(["case", "stable", *(f"std of {name}" for name in names), "worst fatigue [kN m]"], rows),
+        ]
+    return parts
+
+
+def render(figures: Figures, reviews: Sequence[Review], offshore: Sequence[OffshoreReview] = ()) -> str:
     title = f"Stability of {figures['file']}"
     points = {"wind": "wind [m/s]", "regime": "regime", "rotor_speed_rpm": "speed [rpm]", "pitch_deg": "pitch [deg]"}
     points["stable"] = "stable"
@@ -154,6 +190,7 @@ def render(figures: Figures, reviews: Sequence[Review]) -> str:
         *_margins(figures, reviews),
         *_modes(figures, reviews),
         *_floquet(figures, reviews),
+        *(_offshore(figures["offshore"], offshore) if offshore else []),
         "</body></html>\n",
     ]
     return "\n".join(parts)

@@ -38,6 +38,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
         metavar="M_PER_S,...",
         help="winds to analyse (default: every 2 m/s from cut-in to the storm stop, or those of the .lin files)",
     )
+    add(
+        "--waves",
+        metavar="HEIGHT,PERIOD[,DEGREES]",
+        help="the sea for an offshore deck's spectra and fatigue (default: the deck's, or else the file's design sea)",
+    )
     add("--step", type=common.positive, default=0.01, metavar="SECONDS", help="between controller calls (default 0.01)")
     add("-o", "--output", type=Path, metavar="FILE.html", help="the report (default: FILE-analysis.html, here)")
     common.add_json(parser)
@@ -45,9 +50,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from rotorloop import files
-    from rotorloop.bindings import lin_models, stability, stability_report
+    from rotorloop.bindings import lin_models, stability, stability_offshore, stability_report
     from rotorloop.bindings.hosts.builtin import check_match
     from rotorloop.parameters.values import Parameters
+    from rotorloop.simulation import waves
+    from rotorloop.tuning import floating_gains, offshore_review
     from rotorloop.tuning.as_filed import AsFiled
     from rotorloop.tuning.review import review
     from rotorloop.turbine.hydrostatic import as_driven
@@ -61,6 +68,9 @@ def run(arguments: argparse.Namespace) -> None:
     parameters, turbine = Parameters.load(a.file), common.open_turbine(a.turbine)
     turbine = as_driven(turbine, parameters["hydrostatic.enabled"])
     check_match(parameters, turbine, source)
+    if a.waves and paths:
+        raise InputError("--waves needs the built-in model, since .lin files hold no wave loads")
+    sea = waves.parse(a.waves, machine_of(turbine)) if a.waves else machine_of(turbine).sea
     with common.progress("reading", len(paths), "file") as show:
         groups = lin_models.read_samples(paths, show)
     if paths:
@@ -70,12 +80,17 @@ def run(arguments: argparse.Namespace) -> None:
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     cases = stability.lin_cases(d, groups) if paths else stability.built_in_cases(d, a.wind, source)
+    at_sea = stability.offshore_cases(d, cases) if d.machine.wave_loads and not paths else []
 
-    with common.progress("analysing", len(cases.models) + 1, "wind") as show:
+    with common.progress("analysing", len(cases.models) + len(at_sea) + 1, "wind") as show:
         reviews = []
         for model, regime in cases.models:
             reviews.append(review(d, model, regime))
             show(len(reviews))
+        offshore, sea = [], sea or floating_gains.design_sea(d)
+        for model, regime in at_sea:
+            offshore.append(offshore_review.review(d, model, regime, sea))
+            show(len(reviews) + len(offshore))
         notes = [*stability.notes_on(d, reviews), *cases.notes]
         if not any(r.loops for r in reviews):
             raise InputError(f"{(a.lin or [source])[0]}: no loop can be closed. {' '.join(notes)}")
@@ -87,8 +102,9 @@ def run(arguments: argparse.Namespace) -> None:
             "report": str(output),
             "notes": notes,
             **stability.figures_of(reviews),
+            **({"offshore": stability_offshore.figures_of(offshore, sea)} if offshore else {}),
         }
-        files.write_text(output, stability_report.render(figures, reviews))
+        files.write_text(output, stability_report.render(figures, reviews, offshore))
 
     if a.json:
         print(json.dumps(figures, allow_nan=False))

@@ -4,6 +4,7 @@ import math
 import tempfile
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -29,7 +30,7 @@ from rotorloop.turbine.turbine import Turbine, machine_of
 ROW_STEP = 0.05
 LONGEST_RUN = 36_000
 MOST_MESSAGES = 100
-_ONE_AT_A_TIME = threading.Lock()  # a DISCON library holds one turbine's state
+_ONE_AT_A_TIME = threading.Lock()  # another library may hold only one turbine's state
 
 
 def _check(name: str, value: float, low: float, high: float, unit: str = "") -> None:
@@ -158,7 +159,7 @@ def simulate(
         field = gusts.add(field, gust, wind, turbulence, machine.hub_height, machine.radius, seconds)
     sea = seas.make(machine, seas.parse(waves, machine), seconds, seed) if waves else seas.CALM
 
-    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory() as scratch:
+    with _ONE_AT_A_TIME if library else nullcontext(), tempfile.TemporaryDirectory() as scratch:
         if own:  # the plant has actuators of its own
             (own.replace({"actuator.emulate": False}) if own["actuator.emulate"] else own).save(
                 file := Path(scratch, "run.toml")
@@ -166,5 +167,6 @@ def simulate(
         else:
             assert not isinstance(parameters, Parameters)
             file = Path(parameters).resolve()
-        with Discon(Path(library) if library else own_library.cached(), file, Path(scratch, "run.SrvD")) as host:
+        root = Path.cwd() / "simulate" if own and own["black_box.enabled"] else Path(scratch, "run.SrvD")
+        with Discon(Path(library) if library else own_library.cached(), file, root) as host:
             return drive(host, plant_model, plant, field, seconds, dt, progress, faults, sea)

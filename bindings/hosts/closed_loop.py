@@ -21,7 +21,6 @@ from rotorloop.turbine.linear import AZIMUTH, FLAP, SUPPORTS, TWIST, X, Y
 
 Swap = NDArray[np.float32]
 DEGREES, RPM, KILO = 180 / math.pi, 30 / math.pi, 1e-3
-NOD_RECORD = 83
 SPARE_RECORD = 123  # the plant has a second set of root moment sensors, from this record on
 SERIES = (
     *("Time", "BldPitch1", "BldPitch2", "BldPitch3", "RootMyc1", "RootMyc2", "RootMyc3", "RootMxc1", "RootMxc2"),
@@ -74,7 +73,7 @@ def _measure(m: Model, s: Plant, clock: Clock, swap: Swap) -> None:
     swap[avrswap.ELECTRICAL_POWER] = s.generator_torque * speed * m.generator_efficiency
     swap[avrswap.YAW_ERROR], swap[avrswap.HUB_WIND], swap[avrswap.AIR_DENSITY] = s.yaw_error, s.hub_wind, m.air_density
     swap[avrswap.FORE_AFT_ACCELERATION], swap[avrswap.SIDE_ACCELERATION] = s.top[X].acceleration, s.top[Y].acceleration
-    swap[NOD_RECORD - 1] = s.top[X].slope_acceleration
+    swap[avrswap.NOD_ACCELERATION] = s.top[X].slope_acceleration
     swap[avrswap.HEADING], swap[avrswap.BLADES] = s.heading, m.blades
     swap[avrswap.AZIMUTH] = s.position[AZIMUTH] % (2 * math.pi)
     for i in range(3):

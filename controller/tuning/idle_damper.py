@@ -16,6 +16,7 @@ from rotorloop.turbine.operation import Point
 
 IDLING_WIND = 2 / 3  # of the cut-in wind: where the supervisor begins to idle
 LEAST_WIND = 1.0
+TORQUE_SHARE = 0.4  # of tuning.idle_damping, that the generator adds to the side-side mode
 MOST_LEAD = math.radians(120)
 CHANNELS = {"pitch": "fore_aft", "torque": "side"}
 
@@ -50,7 +51,7 @@ def tune(d: Design) -> None:
     d.put("idle_damper.speed_rpm", point(d).speed)
     idling = plant(d)
     for (actuator, plane), mode in zip(CHANNELS.items(), (d.machine.fore_aft, d.machine.side), strict=True):
-        added = d["tuning.idle_damping"] if actuator == "pitch" else d["tuning.side_damping"]
+        added = d["tuning.idle_damping"] * (1.0 if actuator == "pitch" else TORQUE_SHARE)
         ideal = 1j * mode.frequency * modes.ideal_tower_law(idling, mode, plane, actuator, added)  # on the velocity
         sign = 1.0 if actuator == "pitch" else math.copysign(1.0, ideal.real)
         lead = min(max(cmath.phase(sign * ideal), math.radians(8)), MOST_LEAD)

@@ -123,7 +123,9 @@ def tune(d: Design) -> None:
     if not designs:
         raise InputError("support_lqr: no design keeps the margins; lower tuning.modulus_margin or tuning.lqr_effort")
     d.put("support_lqr.points", [idle, *points])
-    d.put("support_lqr.max_torque", 0.1 * d.rated_torque)
+    headroom = max(d["torque.max_torque"] - d.rated_torque, 0.02 * d.rated_torque)
+    d.put("support_lqr.max_torque", 0.7 * headroom)  # a swing that is cut at the top alone would lose energy
+    d.put("side_damper.max_torque", 0.3 * headroom)
     enter(d)
     _put(d, designs, 1.0)
     for station in d.above_rated:  # the optimiser left the pitch loops no margin to spare

@@ -36,7 +36,7 @@ OUTPUTS = (
 # own bending, while accelerations are the whole motion of its top.
 FORCES = (("fore_aft_force", "surge_force", "pitching_force"), ("side_force", "sway_force", "rolling_force"))
 PLATFORM_INPUTS = (*FORCES[0][1:], *FORCES[1][1:])
-PLATFORM_OUTPUTS = ("platform_pitch", "nod_acceleration", "fore_aft_moment")
+PLATFORM_OUTPUTS = ("platform_pitch", "nod_acceleration", "fore_aft_moment", "side_moment")
 
 X, Y, AZIMUTH, TWIST, FLAP, EDGE, PLATFORM, FREEDOMS = 0, 1, 2, 3, 4, 7, 10, 14
 SUPPORTS = ((X, PLATFORM, PLATFORM + 1), (Y, PLATFORM + 2, PLATFORM + 3))
@@ -216,7 +216,9 @@ def _rotating(machine: Machine, point: Point, free: list[int]) -> tuple[Array, A
             tilt[index], nod[index] = support.base[1], support.slope
             weight[index], base_inertia[index] = support.base_weight, support.base_inertia
         overturning += weight @ _POSITIONS - base_inertia @ accelerations
-        rest += [tilt @ _POSITIONS, nod @ accelerations, overturning]
+        # Sideways the air's direct share is small, so the modes' own bending stands for the moment.
+        side = [(m.base_inertia * m.frequency**2 + m.base_weight) * _POSITIONS[i] for i, m in support_modes(machine, 1)]
+        rest += [tilt @ _POSITIONS, nod @ accelerations, overturning, np.sum(side, axis=0)]
     return rates, np.vstack([moments - moment_inertia @ accelerations, *rest])
 
 

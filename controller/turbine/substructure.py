@@ -110,12 +110,16 @@ class _Frame:
 
     def wave_loads(self, shapes: Array, density: float, depth: float) -> sea.WaveLoads | None:
         """`shapes` is how the frame moves with the tower's base. Every wet member counts as upright."""
-        across = (np.arange(STRIPS) + 0.5) / STRIPS
-        blend, positions, masses, motions = np.c_[1 - across, across], [], [], []
+        x = (np.arange(STRIPS) + 0.5) / STRIPS
+        cubics = np.c_[(1 + 2 * x) * (1 - x) ** 2, x * (1 - x) ** 2, (3 - 2 * x) * x**2, (x - 1) * x**2]
+        positions, masses, motions = [], [], []
         for freedoms, ends, volume in self.tubes:
-            moves = [[shapes[freedoms[end + plane[0]], plane] * sign for plane, sign in PLANES] for end in (0, 6)]
-            positions.append(blend @ ends)
-            motions.append(np.tensordot(blend, moves, 1))
+            rise, moves = ends[1, 2] - ends[0, 2], []
+            for plane, sign in PLANES:
+                at_ends = shapes[np.ix_([freedoms[end + axis] for end in (0, 6) for axis in plane], plane)]
+                moves.append(cubics * np.tile(sign * [1, rise], 2) @ at_ends * sign)
+            positions.append(np.c_[1 - x, x] @ ends)
+            motions.append(np.stack(moves, axis=1))
             masses.append(np.full(STRIPS, INERTIA_COEFFICIENT * density * volume / STRIPS))
         at, mass, motion = (np.concatenate(parts) for parts in (positions, masses, motions))
         wet = (-depth < at[:, 2]) & (at[:, 2] < 0)
