@@ -27,9 +27,7 @@ class Lpv:
     """Replaces [pitch]: a PI on the overspeed e, whose integral also sums three states of dx/dt = a x + b e."""
 
     enabled: bool = quantity(default=True, doc="Whether this law holds the speed")
-    travel: float = quantity(
-        low=0.8, high=2, default=1, doc="Collective pitch travel that was tuned for, over that of the PI"
-    )
+    travel: float = quantity(low=0.9, high=2, default=1.01, doc="The blades' rms pitch rate tuned for, over the PI's")
     wind: Vector = scheduled(
         "m/s", low=0, high=100, least=2, increasing=True, doc="Steady wind, by which a lidar schedules the law"
     )

@@ -116,6 +116,7 @@ def _choose_gains(d: Design, station: Station, loop: SpeedLoop) -> float:
     over_pi = (terms / loop.present[:, None])[frequency < 3 * d.rated_speed]
     steps = np.linalg.inv(np.linalg.qr(np.r_[over_pi.real, over_pi.imag] / np.sqrt(len(over_pi)))[1])  # of like effect
     reference, goal = loop.deviations(loop.variances(loop.present)), d["tuning.modulus_margin"] + 0.003
+    allowed = d["lpv.travel"] * np.hypot(reference.travel, loop.cyclic_travel)
     bands = np.linspace(0, len(frequency), BANDS, endpoint=False).astype(int)
 
     def speed(gains: Array) -> float:
@@ -123,9 +124,9 @@ def _choose_gains(d: Design, station: Station, loop: SpeedLoop) -> float:
 
     def room(x: Array) -> Array:
         trial = terms @ (pi + steps @ x)
-        travel = loop.deviations(loop.variances(trial)).travel / reference.travel
+        travel = np.hypot(loop.deviations(loop.variances(trial)).travel, loop.cyclic_travel)
         margins = 1 / np.maximum.reduceat(np.abs(loop.sensitivity(trial)), bands)
-        return np.append(margins - goal, 10 * (d["lpv.travel"] - travel))
+        return np.append(margins - goal, 10 * (allowed - travel) / reference.travel)
 
     cost: Any = lambda x: speed(pi + steps @ x)  # noqa: E731
     holds: Any = {"type": "ineq", "fun": room}

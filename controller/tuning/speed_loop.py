@@ -28,12 +28,15 @@ class SpeedLoop:
     def __init__(self, d: Design, station: Station) -> None:
         self.frequency = frequency = station.feedback.frequency
         plant = d.closed(station, *(name for name in d.laws if name != NAME))
-        response = selector(_ROWS, plant.outputs) @ plant.response(frequency)
+        whole = plant.response(frequency)
+        response = selector(_ROWS, plant.outputs) @ whole
         self.by_pitch: Response = response[:, :, plant.inputs.index("pitch")]
         self.by_wind: Response = response @ selector(plant.inputs, linear.WIND)
         self.filter: Response = speed_filter.model(d).response(frequency)[:, 0, 0]
         self.weights = np.stack([frequency**0, frequency**0.5, frequency**2], axis=1)
         self.turbulence = fatigue.Turbulence(d.machine, station.point, frequency)
+        cyclic = selector(("", *linear.APPLIED[1:3]), plant.outputs) @ whole @ selector(plant.inputs, linear.WIND)
+        self.cyclic_travel = self.turbulence._on_blade(cyclic, 2)  # which no collective law changes much
         law = d.laws[NAME](d, station)
         assert law is not None
         self.present: Response = law.response(frequency)[:, 0, 0] / self.filter

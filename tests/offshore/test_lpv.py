@@ -8,7 +8,6 @@ from rotorloop import Controller, simulate
 from rotorloop.offshore import lpv
 from rotorloop.turbine.linear import System
 from tests import support
-from tests.support import between
 
 
 @pytest.fixture(scope="module")
@@ -79,10 +78,9 @@ def test_the_library_runs_the_files_linear_law(with_lpv):
 
 
 def test_it_holds_speed_tighter_than_the_pi_at_equal_travel(with_lpv, tuned):
-    pi, ours = (simulate(p, wind=15, turbulence="B", seed=5, seconds=460) for p in (tuned, with_lpv))
-    travel = [np.diff(between(run, "collective_demand", 60)).std() for run in (pi, ours)]
-    assert ours.figures["speed_std"] < 0.97 * pi.figures["speed_std"]
-    assert travel[1] < 1.02 * travel[0]
+    pi, ours = (simulate(p, wind=16, turbulence="B", seed=5, seconds=360).figures for p in (tuned, with_lpv))
+    assert ours["speed_std"] < 0.85 * pi["speed_std"]
+    assert ours["pitch_rate_rms"] < 1.015 * pi["pitch_rate_rms"]
 
 
 def test_the_compensator_lowers_overspeed_when_the_wind_crosses_rated(with_lpv, tuned):
