@@ -40,6 +40,7 @@ from rotorloop.turbine.turbine import Turbine, machine_of
 
 STAGES = (
     operating_curve,
+    hydrostatic,
     speed_filter,
     drive_train_damper,
     side_damper,
@@ -54,7 +55,6 @@ STAGES = (
     lqg,
     lpv,
     lidar,
-    hydrostatic,
     support_lqr,
     idle_damper,
     options,
