@@ -25,7 +25,9 @@ def rows():
     yaw = _first_report(simulate(tuned, wind=16, turbulence="B", seed=31, faults=["yaw,0,60"], seconds=70), 60)
     gust = _first_report(simulate(tuned, wind=15, gust="ecd", seconds=90), 80)
     predictive, conventional = (
-        _mean(tuned.replace({"shutdown.method": method}), "shaft_bending_max", wind=14, faults=["jam,1,60"], seconds=130)
+        _mean(
+            tuned.replace({"shutdown.method": method}), "shaft_bending_max", wind=14, faults=["jam,1,60"], seconds=130
+        )
         for method in ("predictive", "conventional")
     )
     return [

@@ -56,8 +56,8 @@ def run(arguments: argparse.Namespace) -> None:
     given = vars(arguments)
     options = [f"--{name}={given[name]}" for name in _VALUES if given[name] is not None]
     options += [f"--{name.replace('_', '-')}" for name in _FLAGS if given[name]]
-    if not arguments.plant and (arguments.turbulence or arguments.fault or arguments.lose):
-        raise InputError("--turbulence, --fault and --lose concern the built-in plant; add --plant")
+    if not arguments.plant and (arguments.turbulence or arguments.fault or arguments.lose or arguments.silence):
+        raise InputError("--turbulence, --fault, --lose and --silence concern the built-in plant; add --plant")
     common.build_library()
     if arguments.plant:
         _with_plant(arguments, options)

@@ -15,6 +15,13 @@ EXAMPLE = "rotorloop plant turbine.toml --connect 127.0.0.1:5860 --wind 16 --tur
 SLOWEST, FASTEST, MOST_LOSS = 20, 1000, 90
 
 
+def _spell(text: str) -> tuple[float, float]:
+    if text.count(",") != 1:
+        raise argparse.ArgumentTypeError(f"needs TIME,SECONDS, such as 20,5, not {text!r}")
+    start, length = map(common.positive, text.split(","))
+    return start, length
+
+
 def declare_case(group: "argparse._ActionsContainer") -> None:
     add = group.add_argument
     add("--wind", type=common.positive, default=16.0, metavar="M_PER_S", help="mean speed at the hub (default 16)")
@@ -23,6 +30,7 @@ def declare_case(group: "argparse._ActionsContainer") -> None:
     add("--turbine", default=common.BUILT_IN, metavar="DECK.fst", help=f"the plant's deck (default {common.BUILT_IN})")
     add("--fault", action="append", default=[], metavar="KIND,WHERE,TIME,SIZE", help="as for `rotorloop simulate`")
     add("--lose", type=float, default=0.0, metavar="PERCENT", help="drop this share of the frames, each way")
+    add("--silence", type=_spell, metavar="TIME,SECONDS", help="send nothing for a while, to try the watchdog")
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
@@ -49,7 +57,7 @@ def play(a: argparse.Namespace, host: str, port: int, at_end: Callable[[], objec
         return plant.play(
             Parameters.load(a.file), host, port, rate=a.rate, seconds=seconds, lockstep=a.lockstep, loss=a.lose / 100,
             progress=show, at_end=at_end, wind=a.wind, turbulence=a.turbulence, seed=a.seed, faults=a.fault,
-            turbine=common.open_turbine(a.turbine),
+            turbine=common.open_turbine(a.turbine), silence=a.silence or (0, 0),
         )  # fmt: skip
 
 

@@ -10,7 +10,7 @@ enum { SPARE_RECORD = 123, DISPLACEMENT_RECORD = 127 }; /* the built-in plant's;
 static struct {
     rl_socket socket;
     int lockstep;
-    double loss;
+    double loss, silent_from, silent_for;
     uint64_t random;
     int64_t start, heard;
     rl_frame newest;
@@ -19,6 +19,7 @@ static struct {
 } self;
 
 int remote_connect(const char *host, int port, int lockstep, double loss, uint64_t seed, rl_error *error);
+void remote_silence(double from, double seconds);
 void remote_close(void);
 unsigned remote_steps(void);
 void remote_abort(void);
@@ -36,6 +37,7 @@ int remote_connect(const char *host, int port, int lockstep, double loss, uint64
     return rl_fail(error, 0, "there is no route to %s", host);
 }
 
+void remote_silence(double from, double seconds) { self.silent_from = from, self.silent_for = seconds; }
 void remote_close(void) { rl_close(self.socket); }
 unsigned remote_steps(void) { return atomic_load(&self.steps); }
 void remote_abort(void) { atomic_store(&self.aborted, 1); }
@@ -77,16 +79,18 @@ static void exchange(const float *swap) {
         values[i] = records[i] ? RECORD(records[i]) : RECORD(spare++);
     memcpy(&frame.as.measured, values, sizeof frame.as.measured);
     size_t size = rl_frame_seal(&frame, RL_MEASUREMENTS, self.steps, 0);
+    int silent = RECORD(2) >= self.silent_from && RECORD(2) < self.silent_from + self.silent_for;
     if (!self.steps) {
         self.heard = nanoseconds(CLOCK_MONOTONIC);
         insist(&frame, size);
         self.start = self.heard - llround(RECORD(3) * 0.5 * BILLION); /* frames then arrive between the runner's steps */
     } else if (self.lockstep) {
-        if (!is_lost()) insist(&frame, size);
+        self.heard = nanoseconds(CLOCK_MONOTONIC);
+        if (!silent && !is_lost()) insist(&frame, size);
     } else {
         while (sleep_until(self.start + llround((double)RECORD(3) * self.steps * BILLION))) continue;
         listen_for(0);
-        if (!is_lost()) send(self.socket, &frame, size, 0);
+        if (!silent && !is_lost()) send(self.socket, &frame, size, 0);
     }
 }
 

@@ -189,3 +189,16 @@ def test_the_manual_gives_each_signals_register():
             assert (
                 signal.name[-2:] in ("_2", "_3") or f"| {first + 2 * place} | `{signal.name}` | {signal.unit} |" in page
             )
+
+
+@pytest.mark.parametrize(("seconds", "stops"), [(0.15, False), (0.4, False), (2, True)])
+def test_a_short_cut_of_the_link_fools_no_detector_and_a_long_one_is_survived(tuned, tmp_path, seconds, stops):
+    """In lockstep the demands are cut too, so after a stop the detectors would rightly find blades that did not obey."""
+    watchful = tuned.replace({"faults.enabled": not stops})
+    watchful.save(file := tmp_path / "p.toml")
+    with Runner(file, ["--lockstep", "--json", "--rate", "25"]) as rig:
+        case = {"seconds": 200, "turbulence": "B", "silence": (20, seconds)}
+        run = plant.play(watchful, "127.0.0.1", rig.port, rate=25, lockstep=True, **case)
+    assert re.findall(r"(?m)^warning: \S+ (?!link|watchdog|speed sensor fault: neither)(.*)", rig.said) == []
+    assert (run.series["BldPitch1"].max() > 85) == stops
+    assert run.series["GenPwr"][-200:].mean() == pytest.approx(5000, rel=0.02)
