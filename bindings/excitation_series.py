@@ -52,8 +52,8 @@ def matching(parameters: Parameters, time: Array, inputs: Mapping[str, Array]) -
         matches = {}
         for dt in USUAL_STEPS:
             made = series(parameters, time[early], dt)
-            matches[dt] = max(_match(made[TESTS[name]], inputs[name][early]) for name in TESTS if name in inputs)
-        if matches[dt := max(matches, key=matches.__getitem__)] > LEAST_MATCH:
+            matches[dt] = [_match(made[TESTS[name]], inputs[name][early]) for name in TESTS if name in inputs]
+        if max(matches[dt := max(matches, key=lambda step: sum(matches[step]))]) > LEAST_MATCH:
             return series(parameters, time, dt)
     raise InputError(
         "does not hold the parameter file's test signals. Its time must count from the controller's first call. "

@@ -20,7 +20,7 @@ METHODS: dict[str, Method] = {
     **WITH_TESTS,
 }
 ORDERS = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20, 23, 26, 30, 35, 40)
-BLOCKS, HELD_BLOCKS = 16, 4
+BLOCKS, HELD_BLOCKS, RIVALS = 16, 4, 3
 LEAST_LAGS, MOST_HELD_ROWS = 10, 20_000
 STUDENT = float(stdtrit(BLOCKS - 1, 0.975))
 
@@ -31,10 +31,16 @@ class Estimate:
     order: int
     validation: validation.Validation
     others: list[Model]  # the plant again, each time without one block of the data
+    rivals: list[Model]  # the plant at the next best orders
 
     def interval(self, read: Callable[[Model], Array]) -> tuple[Array, Array]:
-        """Return what `read` finds in the plant, and the half-width of its 95% interval."""
-        return read(self.plant), STUDENT * math.sqrt(BLOCKS - 1) * np.std([read(m) for m in self.others], axis=0)
+        """Return what `read` finds in the plant, and the half-width of its 95% interval.
+
+        The jackknife takes the order as known, so what the choice of the order changes is added.
+        """
+        value = read(self.plant)
+        by_order = np.median([(read(m) - value) ** 2 for m in self.rivals], axis=0) if self.rivals else 0.0
+        return value, STUDENT * np.sqrt((BLOCKS - 1) * np.var([read(m) for m in self.others], axis=0) + by_order)
 
 
 def _last(stretches: Sequence[Array], span: int, windows: int) -> list[Array]:
@@ -47,7 +53,7 @@ def _last(stretches: Sequence[Array], span: int, windows: int) -> list[Array]:
     return found
 
 
-def _best_order(fits: Callable[[int], Fit], held: Sequence[Array], settling: int, outputs: int) -> int:
+def _best_orders(fits: Callable[[int], Fit], held: Sequence[Array], settling: int, outputs: int) -> list[int]:
     """A state must earn its place by the likelihood of the held-out data."""
 
     def loss(order: int) -> float:
@@ -56,7 +62,7 @@ def _best_order(fits: Callable[[int], Fit], held: Sequence[Array], settling: int
             return math.inf
         return len(errors) * float(np.linalg.slogdet(errors.T @ errors)[1]) + order
 
-    return min(ORDERS, key=loss)
+    return sorted(ORDERS, key=loss)[: 1 + RIVALS]
 
 
 def estimate(
@@ -77,8 +83,8 @@ def estimate(
 
     held = _last(stretches, past + future, min(whole.count - early.count, MOST_HELD_ROWS))
     fits = build(Window(early), roles, lags)
-    order = order or _best_order(fits, held, past, len(roles.outputs))
+    order, *rivals = [order] if order else _best_orders(fits, held, past, len(roles.outputs))
     checked = validation.validate(fits(order), roles.outputs[0], held, past)
     others = [build(Window(whole - block), roles, lags)(order).plant for block in blocks]
-    fit = build(window, roles, lags)(order)
-    return Estimate(fit.plant, len(fit.plant.a), checked, others)
+    plant, *next_best = (fit.plant for fit in map(build(window, roles, lags), (order, *rivals)))
+    return Estimate(plant, len(plant.a), checked, others, next_best)

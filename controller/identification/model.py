@@ -10,7 +10,7 @@ from rotorloop.blocks.declare import Array
 from rotorloop.identification.window import Roles
 from rotorloop.turbine.linear import System
 
-PREDICTOR_MEMORY = 400
+PREDICTOR_MEMORY = 256
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,12 @@ class Model:
 
     def innovations(self, inputs: Array, outputs: Array) -> Array:
         """Return the errors of predicting each row of outputs from the rows before it, starting from rest."""
-        a, reach = self.a - self.k @ self.c, np.hstack([self.b - self.k @ self.d, self.k])
-        pulses = [np.hstack([-self.d, np.eye(len(self.c))])]
+        power, reach = self.a - self.k @ self.c, np.hstack([self.b - self.k @ self.d, self.k])[None]
         with np.errstate(all="ignore"):  # an unstable predictor shows as a huge error
-            for _ in range(min(len(outputs), PREDICTOR_MEMORY)):
-                pulses.append(-self.c @ reach)
-                reach = a @ reach
-            errors = oaconvolve(np.hstack([inputs, outputs])[:, None], np.array(pulses), axes=0)
+            while len(reach) < min(len(outputs), PREDICTOR_MEMORY):
+                power, reach = power @ power, np.concatenate([reach, power @ reach])
+            pulses = np.concatenate([np.hstack([-self.d, np.eye(len(self.c))])[None], -self.c @ reach])
+            errors = oaconvolve(np.hstack([inputs, outputs])[:, None], pulses, axes=0)
             return np.asarray(errors[: len(outputs)].sum(axis=2))
 
 

@@ -15,16 +15,16 @@ from rotorloop.identification.estimate import WITH_TESTS, Estimate, estimate
 from rotorloop.identification.model import Model
 from rotorloop.identification.record import Record
 from rotorloop.identification.spectral import Spectra, spectra
-from rotorloop.identification.views import CYCLIC, DRIVE_TRAIN, INPUTS, MODES, TESTS, Log, View
+from rotorloop.identification.views import CYCLIC, DRIVE_TRAIN, FORE_AFT, INPUTS, MODES, TESTS, Log, View
 from rotorloop.identification.window import Roles
 
 HERTZ = 2 * math.pi
 TOWER_RANGE, DRIVE_TRAIN_RANGE = (0.09 * HERTZ, 1.2 * HERTZ), (0.6 * HERTZ, 8 * HERTZ)
 AROUND_DECK, AROUND_PEAK = (0.6, 1.5), (0.72, 1.32)
-FUTURE, LEAST_WINDOWS = 16, 400
+FUTURE, LEAST_WINDOWS = 16, 700
 STILL = 1e-4  # the deviation of a signal that rests, in SI
 # Of an input's power, what must be its own. Gain scheduling alone makes up to 6% of collective pitch seem so.
-LEAST_SHARE = dict.fromkeys(INPUTS, 0.05) | {"pitch": 0.15}
+LEAST_SHARE = dict.fromkeys(INPUTS, 0.05) | {"pitch": 0.12}
 WIDEST_INTERVAL, MOST_DAMPING = 0.06, 0.35
 WHIRLS = np.array([-2.0, -1.0, 0.5, 1.5, 2.0])  # frequencies on a blade, in rotor speeds; negative whirls backwards
 DERIVATIVES = {"moment": 0, "position": 0, "velocity": 1, "acceleration": 2}
@@ -186,6 +186,8 @@ def survey(
             low, high = (share * expected[name] for share in AROUND_DECK)
         elif view is DRIVE_TRAIN:
             low = max([low, *(2.2 * tower.values[0] for tower in findings.values())])
+        if view is FORE_AFT and "side" in findings:  # its own peak is blunt, and the damper moves it
+            return _mode(log, view, float(findings["side"].values[0]), method, order)
         return _mode(log, view, _peak(log, view, low, high), method, order)
 
     for done, (name, view) in enumerate({**MODES, "cyclic": CYCLIC}.items(), 1):

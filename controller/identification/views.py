@@ -34,4 +34,4 @@ FORE_AFT = View("tower fore-aft", INPUTS, PITCH[:1], ("fore_aft", "generator_spe
 SIDE = View("tower side-side", INPUTS, ("torque", *PITCH[1:]), ("side", "fore_aft"), 7.7, 30)
 DRIVE_TRAIN = View("drive train", ("pitch", "torque"), ("torque",), ("generator_speed", MOMENT[0]), 4.0, 40)
 CYCLIC = View("individual pitch", INPUTS, PITCH[1:], (*MOMENT[1:], "fore_aft"), 16.0, 30)  # a period is a turn
-MODES = {"fore_aft": FORE_AFT, "side": SIDE, "drive_train": DRIVE_TRAIN}
+MODES = {"side": SIDE, "fore_aft": FORE_AFT, "drive_train": DRIVE_TRAIN}

@@ -36,5 +36,5 @@ def record(rows, seed, excitation=1.0, slow_pole=-0.1):
 
 def mode(method, rows, seed, **plant):
     """Return the estimate, the mode's frequency and damping, and the half-widths of their intervals."""
-    found = estimate([record(rows, seed, **plant)], ROLES, method, past=20, future=10)
+    found = estimate([record(rows, seed, **plant)], ROLES, method, past=40, future=10)
     return found, *found.interval(lambda model: resonance.frequency_and_damping(model, [0], 0.55, 1.1))
