@@ -1,8 +1,9 @@
 /* A host with no Python in it, which times a DISCON library on a trace and watches its memory.
  *
- *   step_host LIBRARY PARAMETER_FILE TRACE STEPS
+ *   step_host LIBRARY PARAMETER_FILE TRACE STEPS [RUNS]
  *
  * TRACE holds rows of 128 float32 records, and is played round and round for STEPS steps. The last line is JSON.
+ * With several RUNS each step counts with its least time, which leaves out the system's interrupts.
  */
 #define _POSIX_C_SOURCE 200809L
 #include <dlfcn.h>
@@ -36,7 +37,7 @@ static int give_up(const char *what, const char *why) {
 }
 
 int main(int count, char **words) {
-    long steps = count == 5 ? atol(words[4]) : 0;
+    long steps = count >= 5 ? atol(words[4]) : 0, runs = count == 6 ? atol(words[5]) : 1;
     if (steps <= WARM_UP) return give_up("usage", "step_host LIBRARY PARAMETER_FILE TRACE STEPS");
     FILE *file = fopen(words[3], "rb");
     float *trace = malloc((size_t)steps * ROW * sizeof *trace);
@@ -60,7 +61,8 @@ int main(int count, char **words) {
     static float swap[ARRAY];
     static char names[TEXT] = "benchmark.SrvD", message[TEXT];
     long warm_memory = 0;
-    for (long k = 0; k < steps; k++) {
+    for (long call = 0; call < runs * steps; call++) {
+        long k = call % steps;
         int fail = 0;
         memcpy(swap, trace + k % rows * ROW, ROW * sizeof *trace);
         swap[0] = k > 0, swap[1] = (float)k * swap[2];
@@ -69,9 +71,9 @@ int main(int count, char **words) {
         long long before = nanoseconds();
         discon(swap, &fail, words[2], names, message);
         long long after = nanoseconds();
-        took[k] = (int)(after - before) - clock_cost;
+        if (call < steps || after - before - clock_cost < took[k]) took[k] = (int)(after - before) - clock_cost;
         if (fail < 0) return give_up(words[1], message);
-        if (k == 0) loaded = after;
+        if (call == 0) loaded = after;
         if (k == WARM_UP / 2 || k == WARM_UP) warm_memory = resident_kilobytes(); /* the first warms up stdio */
     }
     long growth = resident_kilobytes() - warm_memory;

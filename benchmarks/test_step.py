@@ -25,8 +25,9 @@ def time_library(tmp_path_factory):
     subprocess.run(["cc", "-std=c11", "-O2", *WARNINGS, source, "-o", folder / "host", "-ldl"], check=True)
     trace(STEPS).tofile(folder / "trace")
 
-    def run(library, file, steps=STEPS):
-        said = subprocess.check_output([folder / "host", library, file, "trace", str(steps)], cwd=folder, text=True)
+    def run(library, file, steps=STEPS, runs=1):
+        command = [folder / "host", library, file, "trace", str(steps), str(runs)]
+        said = subprocess.check_output(command, cwd=folder, text=True)
         return json.loads(next(line for line in said.splitlines() if line.startswith("{")))
 
     return run
@@ -47,6 +48,7 @@ def test_step_beside_rosco(benchmark, time_library, library, tuned, tmp_path):
     for name, figures in results.items():
         ratio = f", 1/{results['ROSCO']['median_ns'] / figures['median_ns']:.1f} of ROSCO's" if ROSCO_LIBRARY else ""
         print(f"{name:<14} {figures}{ratio}")
+        print(f"{'':<14} without interrupts: {time_library(*contenders[name], runs=ROUNDS)}")
     assert all(figures["median_ns"] > 0 for figures in results.values())
 
 
