@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
 from rotorloop.bindings import excitation_series, series_file
+from rotorloop.bindings.series_cells import DAY
 from rotorloop.bindings.series_text import TIME, plain
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
@@ -85,6 +86,9 @@ def _columns(path: Path, chosen: Mapping[str, str], progress: Callable[[float], 
             values = table.values[column] if signal == "mode" else table.si(column, unit)
             assert values is not None
             found[signal], table.values[column] = values, values[:0]  # to hold each column once
+    early = found.get("time", np.zeros(0))[:1000]
+    if len(early) and ((early > 30_000) & (early < 80_000)).all() and np.median(np.abs(np.diff(early))) < 1e-4:
+        found["time"] = (found["time"] - early[0]) * DAY  # a spreadsheet's count of days
     return found
 
 

@@ -5,7 +5,7 @@ import math
 import re
 from datetime import UTC, date, datetime
 
-MISSING = frozenset(("", "-", "--", "?", "na", "n/a", "#n/a", "#nv", "null", "none", "bad"))
+MISSING = frozenset(("", "-", "--", "?", "na", "n/a", "null", "none", "bad"))
 DAY = 86_400
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:([.,' \u00a0\u202f\u2019])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _STAMP = re.compile(r"(?:(\S.*?)[ ,T]+)?(\d{1,3}):(\d\d)(?::(\d\d))?([.,]\d+)? *([ap]m)?", re.IGNORECASE)
@@ -28,7 +28,7 @@ _DATES += tuple(
 def number(cell: str, decimal_comma: bool) -> float:
     """Raises ValueError. A lone mark of the file's other kind, as in 1.234 among decimal commas, groups thousands."""
     text = cell.strip().replace("\u2212", "-").lower()
-    if text in MISSING or set(text) == {"*"}:  # Fortran fills a field that overflows with stars
+    if text in MISSING or text[0] == "#" or set(text) == {"*"}:  # a spreadsheet's error, and Fortran's overflow
         return math.nan
     grouped = _GROUPED.fullmatch(text)
     if grouped and (grouped[1] != ".,"[decimal_comma] or not text.lstrip("+-").replace(grouped[1], "", 1).isdigit()):

@@ -60,7 +60,9 @@ def plausible(values: Array) -> NDArray[np.bool_]:
     known = np.isfinite(values)
     if not known.any():
         return known
-    low, high = np.percentile(values[known][:: len(values) // 50_000 + 1], [2, 98])
+    # Each value counts once, or a signal that mostly rests would be its own outlier.
+    distinct = np.unique(values[known][:: len(values) // 50_000 + 1])
+    low, high = np.percentile(distinct, [2, 98], method="nearest")
     return np.asarray(known & (np.abs(values - 0.5 * (low + high)) <= 30 * (high - low) + 2 * abs(high)))
 
 

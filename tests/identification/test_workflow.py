@@ -9,7 +9,7 @@ import pytest
 from scipy.signal import lfilter
 
 from rotorloop import InputError, Parameters, simulate, tune
-from rotorloop.bindings import series_file
+from rotorloop.bindings import log_signals, series_file
 from rotorloop.bindings.cli.main import main
 from rotorloop.faults.blade_moments import PERIOD
 from rotorloop.identification import instruments, model_file, record
@@ -150,3 +150,12 @@ def test_a_bad_model_is_named_with_its_cause(model, turbine, tmp_path, change, c
     (path := tmp_path / "bad.json").write_text(change(model.read_text()), "utf-16")
     with pytest.raises(InputError, match=f"bad.json.*{cause}"):
         identified.correct(turbine, {}, model_file.load(path))
+
+
+def test_a_short_test_in_a_long_log_is_found_and_a_spreadsheets_days_become_seconds(series, tmp_path):
+    log = {name: series[name].copy() for name in ("Time", "BldPitch1", "GenTq", "GenSpeed", "excitation_torque")}
+    log["excitation_torque"][log["Time"] > 60] = 0
+    log["Time"] = 45_717.5 + log["Time"] / 86_400
+    np.savetxt(path := tmp_path / "log.csv", np.transpose([*log.values()]), "%.15g", ",", header=",".join(log))
+    found = log_signals.read(path, {}).record
+    assert (found.seconds, found.step) == pytest.approx((31, 0.05), rel=0.02)
