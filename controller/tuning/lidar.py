@@ -68,8 +68,9 @@ def _shape(d: Design, previews: list[Preview]) -> None:
         return [d[k] if k in d.fixed else v * math.exp(e) for k, v, e in zip(keys, start, x, strict=False)]
 
     cost: Any = lambda x: sum(preview.cost(x[3], *shape(x)) for preview in previews)  # noqa: E731
-    found = minimize(cost, [0, 0, 0, 0.8], bounds=[(-3, 1.5), (-0.7, 1.5), (-2, 1), (0, 1.5)]).x
-    for key, value in zip(keys, shape(found), strict=True):
+    first = min(([-slower, 0, slower, share] for slower in (0, 0.5, 1) for share in (0.3, 0.8)), key=cost)
+    found = minimize(cost, first, bounds=[(-3, 1.5), (-0.7, 1.5), (-2, 1.5), (0.1, 1.5)]).x
+    for key, value in zip(keys, np.minimum(shape(found), [math.inf, math.inf, previews[0].flight]), strict=True):
         d.put(key, value)
 
 

@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
 
-from rotorloop import Controller, simulate
+from rotorloop import Controller, Parameters, simulate
 from rotorloop.bindings import avrswap
 from rotorloop.blocks.declare import allocate
 from rotorloop.simulation import lidar as plant_lidar
+from rotorloop.tuning import lidar as lidar_tuning
+from rotorloop.tuning.as_filed import AsFiled
 from tests import support
 from tests.support import between
 
@@ -68,6 +70,18 @@ def test_feed_forward_cuts_speed_deviation_and_no_tower_load_rises(with_lidar, t
     without, fed = (simulate(p, wind=16, turbulence="B", seed=7, seconds=360).figures for p in (tuned, with_lidar))
     assert fed["speed_std"] < 0.7 * without["speed_std"]
     assert fed["tower_fa_del"] <= without["tower_fa_del"]
+
+
+def test_a_single_beam_is_trusted_less_and_still_helps(with_lidar, tuned):
+    d = AsFiled(support.MACHINE, with_lidar.replace({"lidar.beams": 1, "lidar.distance": 200}), 0.05)
+    d.fixed -= {f"lidar.{key}" for key in ("radius", "corner_hz", "damping", "lead_time")}
+    lidar_tuning.tune(d)
+    single = Parameters(d.values)
+    assert single["lidar.corner_hz"] * single["lidar.pitch_deg"][-1] < 0.7 * (
+        with_lidar["lidar.corner_hz"] * with_lidar["lidar.pitch_deg"][-1]
+    )
+    without, fed = (simulate(p, wind=16, turbulence="B", seed=7, seconds=360).figures for p in (tuned, single))
+    assert fed["speed_std"] < 0.95 * without["speed_std"]
 
 
 def test_a_dropout_leaves_feedback_alone_and_no_bump(with_lidar, tuned):
