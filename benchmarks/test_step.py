@@ -48,7 +48,8 @@ def test_step_beside_rosco(benchmark, time_library, library, tuned, tmp_path):
     for name, figures in results.items():
         ratio = f", 1/{results['ROSCO']['median_ns'] / figures['median_ns']:.1f} of ROSCO's" if ROSCO_LIBRARY else ""
         print(f"{name:<14} {figures}{ratio}")
-        print(f"{'':<14} without interrupts: {time_library(*contenders[name], runs=ROUNDS)}")
+        if name in VARIANTS:  # ROSCO cannot start twice
+            print(f"{'':<14} without interrupts: {time_library(*contenders[name], runs=ROUNDS)}")
     assert all(figures["median_ns"] > 0 for figures in results.values())
 
 
