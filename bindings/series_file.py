@@ -19,6 +19,7 @@ _OPENFAST_UNITS = {
     "Time": "s", "BldPitch": "deg", "RootM": "kN m", "Azimuth": "deg", "RotSpeed": "rpm", "GenSpeed": "rpm",
     "GenTq": "kN m", "GenPwr": "kW", "RotTorq": "kN m", "LSSTipM": "kN m", "TwrBsM": "kN m", "TTDsp": "m",
     "QD_T": "m/s", "OoPDefl": "m", "RotThrust": "kN", "RtVAvg": "m/s", "YawBrTA": "m/s^2", "NacYaw": "deg",
+    "NcIMURA": "deg/s^2",
 }  # fmt: skip
 _UNITS = {channel.name: channel.unit for channel in CHANNELS}
 
@@ -38,7 +39,7 @@ _TO_SI = {
     **dict.fromkeys(("s", "sec", "rad", "rad/s", "nm", "w", "n", "m", "m/s", "m/s^2", "m/s2"), 1.0),
     **dict.fromkeys(("knm", "kw", "kn"), 1e3),
     **dict.fromkeys(("mnm", "mw"), 1e6),
-    **dict.fromkeys(("deg", "\u00b0", "deg/s"), math.pi / 180),
+    **dict.fromkeys(("deg", "\u00b0", "deg/s", "deg/s^2", "deg/s2"), math.pi / 180),
     **dict.fromkeys(("rpm", "1/min"), math.pi / 30),
     **dict.fromkeys(("ms", "mm", "mm/s", "mm/s^2", "mm/s2"), 1e-3),
     **dict.fromkeys(("degree", "degrees", "grad"), math.pi / 180),
