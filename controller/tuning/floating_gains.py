@@ -111,11 +111,11 @@ class Problem:
 
 
 def _optimise(
-    problem: Problem, start: Mapping[str, float], free: NDArray[np.bool_], guess: Array
+    problem: Problem, start: Mapping[str, float], free: NDArray[np.bool_], guess: Array, damping: float
 ) -> tuple[Array, Array]:
     """Return the best gains, and their coordinates: logarithms for the PI, shares of decoupling for the feedback."""
     d, present = problem.d, np.array([start[name] for name in (*PI, *FEEDBACK)])
-    goals = d["tuning.modulus_margin"] + 0.03, d["tuning.platform_damping"]  # later loops need a little of the margin
+    goals = d["tuning.modulus_margin"] + 0.03, damping  # later loops need a little of the margin
     known: dict[bytes, tuple[float, Array]] = {}
 
     def gains(x: Array) -> Array:
@@ -151,9 +151,15 @@ def _optimise(
 
 
 def _fallback(problem: Problem, gains: Array) -> float:
-    goal = FALLBACK_DAMPING * problem.d["tuning.platform_damping"]
-    shares = np.geomspace(1, 0.02, 25)
-    return next((float(s) for s in shares if problem.damping(np.r_[s * gains[:2], np.zeros(4)]) >= goal), 0.02)
+    shares = np.geomspace(1, 0.05, 19)
+    dampings = np.array([problem.damping(np.r_[share * gains[:2], np.zeros(4)]) for share in shares])
+    goal = min(FALLBACK_DAMPING * problem.d["tuning.platform_damping"], _within_reach(float(dampings.max())))
+    return float(shares[np.argmax(dampings >= goal)])
+
+
+def _within_reach(most: float) -> float:
+    """The last bit of the `most` damping that any gains give would cost the speed loop all of its own."""
+    return most - 0.2 * abs(most)
 
 
 def tune(d: Design) -> None:
@@ -162,13 +168,17 @@ def tune(d: Design) -> None:
     chosen = [name for name in PI + FEEDBACK * bool(d["floating.enabled"]) if name not in d.fixed]
     free = np.array([name in chosen for name in (*PI, *FEEDBACK)])
     guess, least = np.array([0.0, 0, 0, 0.5, 0, 0])[free], math.inf
+    goal = d["tuning.platform_damping"]
     for station in reversed(d.above_rated):  # from high wind, where the problem is easy
         problem, start = Problem(d, station), {name: d.at(name, station) for name in (*PI, *FEEDBACK)}
         if not d["floating.enabled"]:
             start |= dict.fromkeys(FEEDBACK, 0.0)
         gains = np.array(list(start.values()))
         if chosen:
-            gains, guess = _optimise(problem, start, free, guess)
+            gains, found = _optimise(problem, start, free, guess, goal)
+            if (reached := problem.damping(gains)) < goal - SLACK and reached > 0:
+                gains, found = _optimise(problem, start, free, guess, _within_reach(reached))
+            guess = found
         for name, gain in zip(chosen, gains[free], strict=True):
             d.put_at(name, station, gain)
         d.put_at("floating.fallback", station, _fallback(problem, gains))
@@ -178,3 +188,7 @@ def tune(d: Design) -> None:
     d.remarks.append(
         f"The platform pitches with a period of {period:.1f} s, and its least damping ratio is {least:.2f}."
     )
+    if least < goal - 0.005:
+        d.remarks.append(
+            f"That is short of tuning.platform_damping, {goal:g}, which no free gains reach at every wind."
+        )

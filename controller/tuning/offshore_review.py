@@ -26,7 +26,7 @@ FREQUENCY = np.geomspace(0.011, 2 * math.pi, 400)
 ANGLES = np.arange(0, 360, 10)  # degrees to the left of downwind
 FREQUENCY_FACTORS = (0.8, 0.9, 1.0, 1.1, 1.2)
 TOWER_LAWS = ("side-side damper", "fore-aft damper", *support_lqr.LAWS.values())
-CONTROLS, CONTROLLED = ("torque", "pitch"), ("generator_speed", "fore_aft_position")
+CONTROLS = ("torque", "pitch")
 WOEHLER = 4
 
 
@@ -62,15 +62,19 @@ class OffshoreReview:
 
 
 def scaled_directions(d: AsFiled, model: Model, sea: Sea) -> Directions:
-    plant, point, machine = model.mean, model.point, d.machine
+    """A platform is held sideways, as in the paper. Its slow modes bend the tower too, so the moment is the output."""
+    point, machine = model.point, d.machine
+    plant = linear.linearise(machine, point, rolls=False)
+    controlled = ("generator_speed", "fore_aft_moment" if machine.platform else "fore_aft_position")
     thrust = float(bem.solve(machine, point.wind, point.speed, point.pitch).thrust)
-    bending = machine.fore_aft.mass * machine.fore_aft.frequency**2
-    sizes = np.array([0.13 * point.speed * d["turbine.gear_ratio"], 0.5 * thrust / bending])
-    response = selector(CONTROLLED, plant.outputs) @ plant.response(FREQUENCY) / sizes[:, None]
+    mode = machine.fore_aft
+    bending = machine.columns[0].length if machine.platform else 1 / (mode.mass * mode.frequency**2)
+    sizes = np.array([0.13 * point.speed * d["turbine.gear_ratio"], 0.5 * thrust * bending])
+    response = selector(controlled, plant.outputs) @ plant.response(FREQUENCY) / sizes[:, None]
     gains = response @ selector(plant.inputs, CONTROLS) * [0.1 * (model.torque or d.rated_torque), math.radians(5)]
     waves = spectra.per_wave_height(machine, plant.inputs, sea.direction, FREQUENCY)
     disturbances = {"wind": response[..., plant.inputs.index("wind")], "waves": (response @ waves[..., None])[..., 0]}
-    paths = {"pitch to speed": (CONTROLS[1:], CONTROLLED[:1]), "both to both": (CONTROLS, CONTROLLED)}
+    paths = {"pitch to speed": (CONTROLS[1:], controlled[:1]), "both to both": (CONTROLS, controlled)}
     return Directions(
         directions.singular_values(gains),
         np.abs(directions.relative_gains(gains)[:, 0, 0]),
@@ -95,13 +99,14 @@ def trial(d: AsFiled, machine: Machine, model: Model, laws: list[System], sea: S
     response, shown = plant.response(frequency), ("generator_speed", "fore_aft_position", "side_position")
     whirls = np.array([[1, 0, 0], [0, 1, 1], [0, 1j, -1j]]) * np.sqrt([1, 0.5, 0.5])
     winds = np.sqrt(Turbulence(d.machine, model.point, frequency).variance / np.gradient(frequency)[:, None])
-    by_waves = response @ spectra.wave_inputs(machine, plant.inputs, sea, frequency)[..., None]
+    waves = spectra.wave_inputs(machine, plant.inputs, sea, frequency)
+    by_waves = response @ waves[..., None]
     by_cause = np.concatenate([response @ selector(plant.inputs, linear.WIND) @ whirls * winds[:, None], by_waves], 2)
     rows = dict(zip(plant.outputs, by_cause.transpose(1, 0, 2), strict=True))
 
     fore_aft, side = (
-        rows[name] * (mode.base_inertia * mode.frequency**2 + mode.base_weight)
-        for name, mode in zip(shown[1:], (machine.fore_aft, machine.side), strict=True)
+        modes[0].base_moment(rows[name], np.outer(waves[:, plant.inputs.index(forces[0])], [0, 0, 0, 1]))
+        for name, modes, forces in zip(shown[1:], machine.supports, linear.FORCES, strict=True)
     )
     if machine.platform:  # its slow modes bend the tower too
         fore_aft, side = rows["fore_aft_moment"], rows["side_moment"]
@@ -115,8 +120,12 @@ def trial(d: AsFiled, machine: Machine, model: Model, laws: list[System], sea: S
     )
 
 
+def filed_laws(d: AsFiled, model: Model, regime: Regime) -> dict[str, System]:
+    return d.laws_for(model, regime, series(d.actuators(model.point), model.mean))
+
+
 def review(d: AsFiled, model: Model, regime: Regime, sea: Sea) -> OffshoreReview:
-    laws = d.laws_for(model, regime, series(d.actuators(model.point), model.mean))
+    laws = filed_laws(d, model, regime)
     return OffshoreReview(
         model.point.wind,
         scaled_directions(d, model, sea),

@@ -19,9 +19,13 @@ def law(d: Design, station: Station) -> System | None:
 def tune(d: Design) -> None:
     frequency = d.machine.side.frequency
     d.put("side_damper.max_torque", 0.1 * d.rated_torque)
-    d.put("side_damper.frequency_hz", 0.1 * frequency)  # low enough to cost under 10 degrees of phase
+    # Low enough to cost under 10 degrees of phase; but on a platform, high enough to leave its ride on the waves alone.
+    centre = 0.5 if d.machine.platform else 0.1
+    d.put("side_damper.frequency_hz", centre * frequency)
     plant = d.above_rated[len(d.above_rated) // 2].feedback.plant
     ideal = modes.ideal_tower_law(plant, d.machine.side, "side", "torque", d["tuning.side_damping"])
     gain = math.copysign(abs(ideal) * frequency, -ideal.imag)  # the law is all but gain / s
+    if d.machine.platform:
+        gain /= (1 / complex(1 - centre**2, 2 * d["side_damper.damping"] * centre)).real
     d.laws["side-side damper"] = law
     d.back_off(d.stations, lambda scale: d.put("side_damper.gain", scale * gain))

@@ -216,8 +216,10 @@ def _rotating(machine: Machine, point: Point, free: list[int]) -> tuple[Array, A
             tilt[index], nod[index] = support.base[1], support.slope
             weight[index], base_inertia[index] = support.base_weight, support.base_inertia
         overturning += weight @ _POSITIONS - base_inertia @ accelerations
-        # Sideways the air's direct share is small, so the modes' own bending stands for the moment.
-        side = [(m.base_inertia * m.frequency**2 + m.base_weight) * _POSITIONS[i] for i, m in support_modes(machine, 1)]
+        side = [
+            m.base_moment(_POSITIONS[i], _INPUT[name])
+            for (i, m), name in zip(support_modes(machine, 1), FORCES[1], strict=True)
+        ]
         rest += [tilt @ _POSITIONS, nod @ accelerations, overturning, np.sum(side, axis=0)]
     return rates, np.vstack([moments - moment_inertia @ accelerations, *rest])
 

@@ -1,9 +1,11 @@
 """The lowest modes of the tower on its foundation, by Rayleigh-Ritz on ElastoDyn's own assumed shapes."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from numpy.typing import NDArray
 from scipy.linalg import eigh
 
 from rotorloop.blocks.declare import Array
@@ -55,6 +57,11 @@ class TowerMode:
     base_inertia: float  # moment at the tower's base for a unit acceleration
     base_weight: float  # the same for a unit displacement, through gravity
     base: tuple[float, float] = (0.0, 0.0)  # the translation and the slope of the tower's base
+
+    def base_moment(self, position: NDArray[Any], wave_force: NDArray[Any]) -> NDArray[Any]:
+        """Return this mode's share of the moment at the tower's base. Waves act below it, so by inertia alone."""
+        swing = self.frequency**2 * position - wave_force / self.mass
+        return np.asarray(self.base_inertia * swing + self.base_weight * position)
 
 
 def lowest_modes(column: Column, top: TopMass, foundation: Foundation | None, wanted: int) -> list[TowerMode]:

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from rotorloop import InputError, simulate
+from rotorloop import InputError, Turbine, simulate, tune
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.rosco_tuning import Conversion
 from tests import rosco
@@ -101,3 +101,13 @@ def test_it_reads_alike_however_it_was_saved(tmp_path, encoding):
 def test_a_bad_value_is_named_with_its_line(tmp_path, change, cause):
     with pytest.raises(InputError, match=rf"DISCON.IN, line \d+: {cause}"):
         Conversion(rosco.write_tuning(tmp_path / "DISCON.IN", 1, **change))
+
+
+def test_converted_floating_feedback_runs_as_rosco_does(decks, tmp_path):
+    folder = decks / "IEA-15-240-RWT/IEA-15-240-RWT-UMaineSemi"
+    theirs, turbine = next(folder.glob("*DISCON.IN")), Turbine.from_deck(next(folder.glob("*.fst")))
+    case = {"turbine": turbine, "wind": 14, "turbulence": "B", "waves": "deck", "seconds": 400, "dt": 0.02}
+    converted = simulate(tune(turbine, Conversion(theirs).settings), **case).figures
+    original = simulate(theirs, library=ROSCO_LIBRARY, **case).figures
+    for name, tolerance in (("power_mean", 0.01), ("speed_std", 0.1), ("platform_pitch_std", 0.15)):
+        assert converted[name] == pytest.approx(original[name], rel=tolerance)
