@@ -63,28 +63,28 @@ class Turbulence:
         self.variance = np.stack([collect(0, frequency), 2 * collect(1, frequency), 2 * collect(1, -frequency)], axis=1)
         self.shear = SHEAR * point.wind * float(lever @ rings) / machine.hub_height
 
-    def _power(self, rows: Response) -> Array:
+    def power(self, rows: Response) -> Array:
         """Return the variance at each frequency, for each row."""
         winds = (
             rows @ np.array([[1, 0, 0], [0, 0.5, 0.5], [0, 0.5j, -0.5j]]) * np.array([1, math.sqrt(2), math.sqrt(2)])
         )
         return np.asarray(((winds.real**2 + winds.imag**2) * self.variance[:, None]).sum(axis=2))
 
-    def _on_blade(self, rows: Response, order: float) -> float:
+    def on_blade(self, rows: Response, order: float) -> float:
         """Return the root of a spectral moment on a turning blade, from the rows of the mean, cos and sin."""
         whirls = np.array([[1, 0, 0], [0, 0.5, -0.5j], [0, 0.5, 0.5j]]) @ rows
         felt = np.abs(self.frequency[:, None] + self.speed * np.array([0, 1, -1]))
-        return math.sqrt(float((self._power(whirls) * felt**order).sum()))
+        return math.sqrt(float((self.power(whirls) * felt**order).sum()))
 
     def figures(self, outputs: Response, pitch: Response, shear_pitch: float) -> Figures:
         """`pitch` has the rows of the blades' own pitch; `shear_pitch` is the 1p amplitude for a unit cyclic wind."""
-        power, weight = self._power(outputs[:, 1:]), np.sqrt(self.frequency)
+        power, weight = self.power(outputs[:, 1:]), np.sqrt(self.frequency)
         tilt, yaw, _, fore_aft, side = weight @ power
         return Figures(
-            blade=self._on_blade(outputs[:, :3], 0.2),
+            blade=self.on_blade(outputs[:, :3], 0.2),
             hub=math.sqrt(0.5 * (tilt + yaw)),
             speed=math.sqrt(power[:, 2].sum()),
             fore_aft=math.sqrt(fore_aft),
             side=math.sqrt(side),
-            pitch_rate=math.hypot(self._on_blade(pitch, 2), shear_pitch * self.shear * self.speed / math.sqrt(2)),
+            pitch_rate=math.hypot(self.on_blade(pitch, 2), shear_pitch * self.shear * self.speed / math.sqrt(2)),
         )

@@ -36,7 +36,7 @@ class SpeedLoop:
         self.weights = np.stack([frequency**0, frequency**0.5, frequency**2], axis=1)
         self.turbulence = fatigue.Turbulence(d.machine, station.point, frequency)
         cyclic = selector(("", *linear.APPLIED[1:3]), plant.outputs) @ whole @ selector(plant.inputs, linear.WIND)
-        self.cyclic_travel = self.turbulence._on_blade(cyclic, 2)  # which no collective law changes much
+        self.cyclic_travel = self.turbulence.on_blade(cyclic, 2)  # which no collective law changes much
         law = d.laws[NAME](d, station)
         assert law is not None
         self.present: Response = law.response(frequency)[:, 0, 0] / self.filter
@@ -51,7 +51,7 @@ class SpeedLoop:
 
     def variances(self, law: Response) -> Array:
         """Return each row's variance at each frequency."""
-        return self.turbulence._power(self.closed(law)[1])
+        return self.turbulence.power(self.closed(law)[1])
 
     def deviations(self, variances: Array) -> Deviations:
         return Deviations(*np.sqrt((variances * self.weights).sum(axis=0)).tolist())
