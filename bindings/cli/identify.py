@@ -90,6 +90,11 @@ def run(arguments: argparse.Namespace) -> None:
             )
 
     figures, deck = model_file.figures(found), None
+    warnings += [
+        f"{titles[name]}: the log has under four samples in its period, so do not trust its damping"
+        for name, mode in figures["modes"].items()
+        if mode["undersampled"]
+    ]
     measured = model_file.measured(figures, str(a.log))
     if machine:
         point = identified.operating_point(machine, measured)

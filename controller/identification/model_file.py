@@ -18,6 +18,7 @@ from rotorloop.identification.views import MODES
 
 FORMAT, LARGEST_FILE = 1, 1 << 24
 RPM = math.pi / 30
+LEAST_SAMPLES = 3.7  # in a period; with fewer, the aliases of faster modes fall near it
 
 
 def _judged(found: Finding) -> dict[str, Any]:
@@ -32,7 +33,8 @@ def figures(survey: Survey) -> dict[str, Any]:
             (frequency, damping), errors = found.values.tolist(), found.errors.tolist()
             modes[name] = {
                 "frequency_hz": frequency / HERTZ, "frequency_error_hz": errors[0] / HERTZ,
-                "damping": damping, "damping_error": errors[1], **_judged(found),
+                "damping": damping, "damping_error": errors[1],
+                "undersampled": frequency * log.record.step * LEAST_SAMPLES > 2 * math.pi, **_judged(found),
             }  # fmt: skip
         else:
             cyclic = {
@@ -78,7 +80,7 @@ class Mode:
     frequency: float
     frequency_error: float
     damping: float
-    damping_error: float  # infinite where a loop that acts on it was left closed
+    damping_error: float  # infinite where a loop was left closed, or the log is too slow
 
 
 @dataclass(frozen=True)
@@ -125,7 +127,9 @@ def measured(document: Any, source: str) -> Measured:
             number("modes", name, "frequency_hz", low=0.01, high=50) * HERTZ,
             number("modes", name, "frequency_error_hz") * HERTZ,
             number("modes", name, "damping", low=-1, high=1),
-            math.inf if entry("modes", name, "loops_left_closed") else number("modes", name, "damping_error"),
+            math.inf
+            if any(entry("modes", name, doubt) for doubt in ("loops_left_closed", "undersampled"))
+            else number("modes", name, "damping_error"),
         )
     if entry("cyclic") is not None:
         values, errors = (

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy.interpolate import CubicSpline
+from scipy.ndimage import convolve1d
 from scipy.signal import firwin, resample_poly
 
 from rotorloop.blocks.declare import Array
@@ -16,6 +17,7 @@ from rotorloop.files import InputError
 BRIDGED_STEPS, BRIDGED_TIME = 3.5, 0.15  # a gap that is longer than both ends a stretch
 SHORTEST_STRETCH = 10.0  # s
 HARMONICS = np.arange(1, 16)
+HALF_STEP = np.array([-1, 9, 9, -1]) / 16  # a cubic's value half a step on
 HALF_FILTER = 3  # of the anti-aliasing filter, in the longer steps
 
 
@@ -41,10 +43,15 @@ class Record:
             stretches = [resample_poly(s, 1, factor, window=taps)[HALF_FILTER:-HALF_FILTER] for s in stretches]
         return Record(factor * self.step, tuple(names), stretches, self.means)
 
-    def advanced(self, names: Sequence[str], steps: int) -> "Record":
-        """Return the record with these signals so many steps early."""
-        early = np.isin(self.names, names)
-        return replace(self, stretches=[np.where(early, s[steps:], s[: len(s) - steps]) for s in self.stretches])
+    def advanced(self, names: Sequence[str], halves: int) -> "Record":
+        """Return the record with these signals so many half steps early."""
+        early, steps, stretches = np.isin(self.names, names), halves // 2, []
+        for s in self.stretches:
+            later = s[steps:]
+            if halves % 2:
+                later = convolve1d(later, HALF_STEP, axis=0, mode="nearest")
+            stretches.append(np.where(early, later, s[: len(later)]))
+        return replace(self, stretches=stretches)
 
     def normalised(self) -> "Record":
         scales = np.maximum(self.deviations(), 1e-300)

@@ -25,7 +25,8 @@ def own_share(record: Record, name: str, step: float, low: float, high: float) -
     """
     tests = [test for test in TESTS.values() if test in record.names]
     others = tests or [other for other in record.names if other in OUTPUTS]
-    part = record.select([name, *others], step).normalised()
+    part = record.select([name, *others], step)
+    deviation, part = float(part.deviations()[0]), part.normalised()
     s = spectra(part)
     band = np.abs(s.frequency - 0.5 * (low + high)) <= max(0.5 * (high - low), s.frequency[0])
     if tests:
@@ -35,4 +36,8 @@ def own_share(record: Record, name: str, step: float, low: float, high: float) -
     law = regress(w((0,)), causes)[0]
     rest = w((0,))[0] - law @ causes
     own = 1 - np.exp(-1j * np.outer(s.frequency[band] * part.step, np.arange(LAGS, 0, -1))) @ law[:LAGS]
-    return min(float(np.median(rest @ rest / np.abs(own) ** 2 / s.power(0)[band])), 1.0)
+    power = rest @ rest / np.abs(own) ** 2
+    if record.step * high < 1:  # a sensor's noise is no excitation, and shows alone at the top of a fast log's band
+        top = spectra(record.select([name])).power(0)
+        power -= np.median(top[-len(top) // 5 :]) * record.step / part.step / deviation**2
+    return float(np.clip(np.median(power / s.power(0)[band]), 0, 1))

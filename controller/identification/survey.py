@@ -93,6 +93,8 @@ def _peak(log: Log, view: View, low: float, high: float) -> float:
 
 def _model(log: Log, view: View, centre: float, band: tuple[float, float], method: str, order: int | None) -> Finding:
     record, step = log.record, HERTZ / (view.samples * centre)
+    if band[1] * record.step > 0.9 * math.pi or record.step > 1.01 * view.longest_step:
+        raise UndeterminedError(f"a step of {record.step:.3g} s is too long to show it")
     rows = sum(max(len(s) - view.past - FUTURE, 0) for s in record.select(view.outputs[:1], step).stretches)
     if rows < LEAST_WINDOWS:
         needed = (LEAST_WINDOWS + view.past + FUTURE) * max(step, record.step)
@@ -114,8 +116,8 @@ def _model(log: Log, view: View, centre: float, band: tuple[float, float], metho
 
     outputs = tuple(_moving(record, view.outputs))
     # A sampled model holds each input for a step, so it is given the value in the middle of that step.
-    early = round(step / record.step) // 2
-    part = record.select([*inputs, *outputs, *tests]).advanced([*inputs, *tests], early)
+    halves = max(round(step / record.step), 1)
+    part = record.select([*inputs, *outputs, *tests]).advanced([*inputs, *tests], halves)
     part = part.select(part.names, step)
     scales, m, n = part.deviations(), len(inputs), len(inputs) + len(outputs)
     part = part.normalised()
@@ -123,7 +125,7 @@ def _model(log: Log, view: View, centre: float, band: tuple[float, float], metho
     stretches = part.stretches if method in WITH_TESTS else [stretch[:, :n] for stretch in part.stretches]
     found = estimate(stretches, roles, method, view.past, FUTURE, order)
     closed = tuple(name for name in view.driving if name in moving and name not in inputs)
-    return Finding(view, inputs, outputs, closed, part.step, early * record.step, scales, roles, found, spectra(part))
+    return Finding(view, inputs, outputs, closed, part.step, part.step / 2, scales, roles, found, spectra(part))
 
 
 def _mode(log: Log, view: View, peak: float, method: str, order: int | None) -> Finding:
@@ -165,6 +167,8 @@ def _cyclic(log: Log, method: str, order: int | None) -> Finding:
     values, errors = found.estimate.interval(
         lambda m: np.array([abs(g := gains(m)), np.angle(best) + np.angle(g / best)])
     )
+    if np.median(errors[0] / values[0]) > 0.6:
+        raise UndeterminedError("not enough excitation: the moments show no clear answer to cyclic pitch")
     return replace(found, values=values, errors=errors)
 
 

@@ -28,10 +28,11 @@ class View:
     outputs: tuple[str, ...]  # the first is needed
     samples: float  # in a period of the mode
     past: int
+    longest_step: float = 1.0  # in a slower log, the mode may pass for its own alias
 
 
 FORE_AFT = View("tower fore-aft", INPUTS, PITCH[:1], ("fore_aft", "generator_speed"), 7.7, 30)
 SIDE = View("tower side-side", INPUTS, ("torque", *PITCH[1:]), ("side", "fore_aft"), 7.7, 30)
-DRIVE_TRAIN = View("drive train", ("pitch", "torque"), ("torque",), ("generator_speed", MOMENT[0]), 4.0, 40)
+DRIVE_TRAIN = View("drive train", ("pitch", "torque"), ("torque",), ("generator_speed", MOMENT[0]), 4.0, 40, 0.25)
 CYCLIC = View("individual pitch", INPUTS, PITCH[1:], (*MOMENT[1:], "fore_aft"), 16.0, 30)  # a period is a turn
 MODES = {"side": SIDE, "fore_aft": FORE_AFT, "drive_train": DRIVE_TRAIN}
