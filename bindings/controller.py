@@ -71,6 +71,7 @@ class Controller:
         yaw_error: float = 0.0,
         heading: float = 0.0,
         demanded_power: float = 0.0,
+        nod_acceleration: float = 0.0,
     ) -> Demand:
         """Advance by `dt` seconds. Measurements are in SI; without a `generator_torque`, the last demand stands in."""
         r = self._records
@@ -84,7 +85,7 @@ class Controller:
             r[avrswap.GENERATOR_TORQUE] = r[avrswap.TORQUE_DEMAND] if generator_torque is None else generator_torque
             r[avrswap.FORE_AFT_ACCELERATION], r[avrswap.SIDE_ACCELERATION] = fore_aft_acceleration, side_acceleration
             r[avrswap.HUB_WIND], r[avrswap.YAW_ERROR], r[avrswap.HEADING] = hub_wind, yaw_error, heading
-            r[avrswap.DEMANDED_POWER] = demanded_power
+            r[avrswap.DEMANDED_POWER], r[avrswap.NOD_ACCELERATION] = demanded_power, nod_acceleration
             r[list(avrswap.PITCH)] = pitch
             r[avrswap.ROOT_MOMENT : avrswap.ROOT_MOMENT + 3] = root_moment
             r[avrswap.IN_PLANE_MOMENT : avrswap.IN_PLANE_MOMENT + 3] = in_plane_moment

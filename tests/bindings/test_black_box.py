@@ -109,3 +109,16 @@ def test_damage_is_named(written, tmp_path):
             black_box.replay(damaged)
     damaged.write_bytes(data[:-368] + bytes(368))
     assert "differ from the recorded" in black_box.replay(damaged).messages[-1]
+
+
+def test_it_keeps_the_lidars_records(tuned, library, tmp_path):
+    lidar = {"enabled": True, "radius": 30, "distance": 50, "rotor_x": 0, "lead_time": 1, "corner_hz": 0.3}
+    lidar |= {"damping": 0.7, "wind": [10, 20], "pitch_deg": [0, 15]}
+    tuned.replace(KEPT | {f"lidar.{key}": value for key, value in lidar.items()}).save(file := tmp_path / "p.toml")
+    with Discon(library, file, tmp_path / "run") as host:
+        for step, row in enumerate(tripping(1500, 1400)):
+            host.swap[2000:2008] = 1, 2, 1, 0, 16 + np.sin(0.01 * step), 15 + np.cos(0.02 * step), -50, -50
+            play(host, [row])
+    run = black_box.replay(tmp_path / "run-1.blackbox")
+    assert run.figures == {"exact": 1}
+    assert np.ptp(run.series["preview_pitch"]) > 0.01
