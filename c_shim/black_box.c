@@ -147,7 +147,8 @@ int rl_open_black_box(rotorloop *controller, const char *root, double step, doub
     before = fmax(round(before / step), 1), after = round(after / step);
     double bytes = (2 * before + after) * (double)(width * sizeof(float));
     if (!(bytes <= LARGEST_RING))
-        return rl_fail(error, 0, "the black box would pass its limit of %d MiB; keep fewer seconds", LARGEST_RING >> 20);
+        return rl_fail(error, 0, "the black box would pass its limit of %d MiB; keep fewer seconds",
+                       LARGEST_RING >> 20);
     rl_black_box *self = calloc(1, sizeof *self + (size_t)bytes);
     if (!self) return rl_fail(error, 0, "the black box does not fit in memory");
     rl_touch(self, sizeof *self + (size_t)bytes);

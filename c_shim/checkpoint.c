@@ -64,7 +64,8 @@ int rl_write_checkpoint(const rotorloop *self, const char *path, rl_error *error
     size_t room = rl_print_checkpoint(self, self->state, NULL, 0) + 16 * RL_FARM_WORDS; /* which may change meanwhile */
     char *text = malloc(room);
     if (!text) return rl_fail(error, 0, "does not fit in memory");
-    int written = rl_write_file(path, &(rl_piece){text, rl_print_checkpoint(self, self->state, text, room) - 1}, 1, error);
+    const rl_piece whole = {text, rl_print_checkpoint(self, self->state, text, room) - 1};
+    int written = rl_write_file(path, &whole, 1, error);
     free(text);
     return written;
 }

@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 
 #ifdef _WIN32
+#include <io.h>
 #include <windows.h>
 
 typedef struct _stat64 file_facts;
@@ -21,8 +22,17 @@ static wchar_t *widen(const char *path, wchar_t *wide) {
 #define WIDE(path) widen(path, (wchar_t[RL_PATH_SIZE]){0})
 
 static int look_at(const char *path, file_facts *facts) { return _wstat64(WIDE(path), facts); }
-static FILE *open_file(const char *path, int writes) { return _wfopen(WIDE(path), writes ? L"wb" : L"rb"); }
 static void remove_file(const char *path) { _wremove(WIDE(path)); }
+
+/* A process that ends kills the thread that writes. The file stays open, and must still be replaceable at unloading. */
+static FILE *open_file(const char *path, int writes) {
+    if (!writes) return _wfopen(WIDE(path), L"rb");
+    const DWORD shared = FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE;
+    HANDLE file = CreateFileW(WIDE(path), GENERIC_WRITE, shared, NULL, CREATE_ALWAYS, FILE_ATTRIBUTE_NORMAL, NULL);
+    if (file != INVALID_HANDLE_VALUE) return _fdopen(_open_osfhandle((intptr_t)file, 0), "wb");
+    errno = GetLastError() == ERROR_PATH_NOT_FOUND ? ENOENT : EACCES;
+    return NULL;
+}
 
 static int replace_file(const char *from, const char *to) {
     return MoveFileExW(WIDE(from), WIDE(to), MOVEFILE_REPLACE_EXISTING) ? 0 : (errno = EACCES);
@@ -78,7 +88,8 @@ int rl_write_file(const char *path, const rl_piece *pieces, int count, rl_error 
     FILE *file = open_file(scratch, 1);
     if (!file) return rl_fail(error, 0, "cannot be written: %s", strerror(errno));
     int failed = 0;
-    for (int i = 0; i < count && !failed; i++) failed = fwrite(pieces[i].bytes, 1, pieces[i].size, file) < pieces[i].size;
+    for (int i = 0; i < count && !failed; i++)
+        failed = fwrite(pieces[i].bytes, 1, pieces[i].size, file) < pieces[i].size;
     if (fclose(file) || failed || (count && replace_file(scratch, path)))
         failed = !rl_fail(error, 0, "cannot be written: %s", strerror(errno));
     if (failed || !count) remove_file(scratch);

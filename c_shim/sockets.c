@@ -15,7 +15,9 @@ void rl_close(rl_socket socket) { closesocket(socket); }
 
 static void prepare(void) {}
 static const char *cause(void) { return errno == EADDRINUSE ? "it is in use" : strerror(errno); }
-int rl_never_block(rl_socket socket) { return !fcntl(socket, F_SETFL, O_NONBLOCK) && !fcntl(socket, F_SETFD, FD_CLOEXEC); }
+int rl_never_block(rl_socket socket) {
+    return !fcntl(socket, F_SETFL, O_NONBLOCK) && !fcntl(socket, F_SETFD, FD_CLOEXEC);
+}
 void rl_close(rl_socket socket) { close(socket); }
 #endif
 

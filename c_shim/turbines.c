@@ -17,7 +17,8 @@ static int claim(const float *swap) {
     for (int i = 0; i < RL_MOST_TURBINES; i++) {
         const float *none = NULL;
         if (atomic_load(arrays + i) || !atomic_compare_exchange_strong(arrays + i, &none, swap)) continue;
-        for (int count = atomic_load(&used); count <= i && !atomic_compare_exchange_weak(&used, &count, i + 1);) continue;
+        for (int count = atomic_load(&used); count <= i && !atomic_compare_exchange_weak(&used, &count, i + 1);)
+            continue;
         return i;
     }
     return -1;

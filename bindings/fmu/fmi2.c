@@ -40,7 +40,8 @@ ENTRY(const char *, fmi2GetTypesPlatform, void) { return "default"; }
 ENTRY(const char *, fmi2GetVersion, void) { return "2.0"; }
 ENTRY(int, fmi2SetDebugLogging, void) { return FMI_OK; }
 
-ENTRY(unit *, fmi2Instantiate, const char *name, int type, const char *guid, const char *resources, const callbacks *c) {
+ENTRY(unit *, fmi2Instantiate, const char *name, int type, const char *guid, const char *resources,
+      const callbacks *c) {
     char path[RL_PATH_SIZE];
     return unit_create(name, guid, path_of(resources, path), type == CO_SIMULATION, tell,
                        c ? (void (*)(void))c->log : NULL, c ? c->environment : NULL);
@@ -56,14 +57,22 @@ ENTRY(int, fmi2ExitInitializationMode, void) { return FMI_OK; }
 ENTRY(int, fmi2Terminate, void) { return FMI_OK; }
 ENTRY(int, fmi2Reset, unit *self) { return unit_reset(self); }
 ENTRY(int, fmi2DoStep, unit *self, double time, double interval) { return unit_advance(self, time, interval); }
-ENTRY(int, fmi2GetReal, unit *self, const uint32_t *at, size_t n, double *values) { return unit_get(self, at, n, values); }
-ENTRY(int, fmi2SetReal, unit *self, const uint32_t *at, size_t n, double *values) { return unit_set(self, at, n, values); }
+ENTRY(int, fmi2GetReal, unit *self, const uint32_t *at, size_t n, double *values) {
+    return unit_get(self, at, n, values);
+}
+ENTRY(int, fmi2SetReal, unit *self, const uint32_t *at, size_t n, double *values) {
+    return unit_set(self, at, n, values);
+}
 
 ENTRY(int, fmi2GetFMUstate, unit *self, unit_state **state) { return unit_save(self, state); }
 ENTRY(int, fmi2SetFMUstate, unit *self, unit_state *state) { return unit_restore(self, state); }
 ENTRY(int, fmi2FreeFMUstate, unit *self, unit_state **state) { return (void)self, unit_forget(state); }
-ENTRY(int, fmi2SerializedFMUstateSize, unit *self, unit_state *s, size_t *size) { return (void)self, unit_size(s, size); }
-ENTRY(int, fmi2SerializeFMUstate, unit *self, unit_state *s, char *to, size_t n) { return unit_serialise(self, s, to, n); }
+ENTRY(int, fmi2SerializedFMUstateSize, unit *self, unit_state *s, size_t *size) {
+    return (void)self, unit_size(s, size);
+}
+ENTRY(int, fmi2SerializeFMUstate, unit *self, unit_state *s, char *to, size_t n) {
+    return unit_serialise(self, s, to, n);
+}
 ENTRY(int, fmi2DeSerializeFMUstate, unit *self, char *from, size_t n, unit_state **s) {
     return unit_deserialise(self, from, n, s);
 }

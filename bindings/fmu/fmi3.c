@@ -49,8 +49,12 @@ ENTRY(int, fmi3Reset, unit *self) { return unit_reset(self); }
 ENTRY(int, fmi3GetFMUState, unit *self, unit_state **state) { return unit_save(self, state); }
 ENTRY(int, fmi3SetFMUState, unit *self, unit_state *state) { return unit_restore(self, state); }
 ENTRY(int, fmi3FreeFMUState, unit *self, unit_state **state) { return (void)self, unit_forget(state); }
-ENTRY(int, fmi3SerializedFMUStateSize, unit *self, unit_state *s, size_t *size) { return (void)self, unit_size(s, size); }
-ENTRY(int, fmi3SerializeFMUState, unit *self, unit_state *s, char *to, size_t n) { return unit_serialise(self, s, to, n); }
+ENTRY(int, fmi3SerializedFMUStateSize, unit *self, unit_state *s, size_t *size) {
+    return (void)self, unit_size(s, size);
+}
+ENTRY(int, fmi3SerializeFMUState, unit *self, unit_state *s, char *to, size_t n) {
+    return unit_serialise(self, s, to, n);
+}
 ENTRY(int, fmi3DeserializeFMUState, unit *self, char *from, size_t n, unit_state **s) {
     return unit_deserialise(self, from, n, s);
 }

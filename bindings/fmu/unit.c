@@ -82,12 +82,13 @@ _Static_assert(offsetof(struct unit_values, step) == UNIT_FIRST_SETTING * sizeof
 _Static_assert(sizeof(struct unit_values) == UNIT_FIRST_CHANNEL * sizeof(double), "as described");
 
 int unit_get(unit *self, const uint32_t *references, size_t count, double *values) {
+    const rotorloop *shown = self->controller ? self->controller : self->preview;
     if (!self->controller) preview(self);
     for (size_t i = 0; i < count; i++) {
         uint32_t at = references[i];
         if (at >= UNIT_FIRST_CHANNEL + RL_CHANNEL_COUNT) return unit_refuse(self, "no variable has this reference");
         if (at < UNIT_FIRST_CHANNEL) memcpy(values + i, (char *)&self->values + at * sizeof *values, sizeof *values);
-        else values[i] = rotorloop_channel(self->controller ? self->controller : self->preview, (int)at - UNIT_FIRST_CHANNEL);
+        else values[i] = rotorloop_channel(shown, (int)at - UNIT_FIRST_CHANNEL);
     }
     return FMI_OK;
 }
@@ -114,9 +115,11 @@ int unit_advance(unit *self, double time, double interval) {
     }
     v->time = time + interval;
     int status = FMI_OK;
-    for (double due = (v->time - v->start) / v->step - 1e-4; (double)rl_whole(self->controller->state, RL_AT_STEPS) < due;) {
+    const double due = (v->time - v->start) / v->step - 1e-4;
+    while ((double)rl_whole(self->controller->state, RL_AT_STEPS) < due) {
         step(v, self->controller);
-        for (const char *text; (text = rotorloop_next_notice(self->controller));) self->log(self, status = FMI_WARNING, text);
+        for (const char *text; (text = rotorloop_next_notice(self->controller));)
+            self->log(self, status = FMI_WARNING, text);
     }
     return status;
 }
@@ -148,7 +151,9 @@ int unit_forget(unit_state **state) {
     return FMI_OK;
 }
 
-int unit_size(const unit_state *state, size_t *size) { return state ? (*size = (size_t)state->size, FMI_OK) : FMI_ERROR; }
+int unit_size(const unit_state *state, size_t *size) {
+    return state ? (*size = (size_t)state->size, FMI_OK) : FMI_ERROR;
+}
 
 int unit_serialise(const unit *self, const unit_state *state, char *bytes, size_t size) {
     if (!state || size < state->size) return unit_refuse(self, "the state does not fit in the buffer");

@@ -48,7 +48,7 @@ def _grid(table: series_file.Table) -> tuple[Array, Array]:
     return time, np.linspace(time[0], time[-1], max(steps, 1) + 1)
 
 
-def rows_from(table: series_file.Table, gear_ratio: float) -> tuple[Rows, list[str]]:
+def rows_from(table: series_file.Table, gear_ratio: float, floating: bool = False) -> tuple[Rows, list[str]]:
     """Return avrSWAP rows, and what the table lacks."""
     time, grid = _grid(table)
     rows = np.zeros((len(grid), avrswap.RECORDS), np.float32)
@@ -77,7 +77,7 @@ def rows_from(table: series_file.Table, gear_ratio: float) -> tuple[Rows, list[s
         avrswap.FORE_AFT_ACCELERATION: ("YawBrTAxp",),
         avrswap.SIDE_ACCELERATION: ("YawBrTAyp",),
         avrswap.AZIMUTH: ("Azimuth",),
-    }
+    } | ({avrswap.NOD_ACCELERATION: ("NcIMURAys",)} if floating else {})
     for first, names in groups.items():
         columns = [values for name in names if (values := column(name, angle=name == "Azimuth")) is not None]
         if len(columns) < len(names):
@@ -93,7 +93,9 @@ def replay(path: Path, parameters: Parameters, progress: Callable[[float], objec
     """Return every log channel at every step. `progress` gets the percentage that is done."""
     messages = []
     if path.suffix.lower() in TABLES:
-        rows, lacking = rows_from(series_file.read(path), parameters["turbine.gear_ratio"])
+        rows, lacking = rows_from(
+            series_file.read(path), parameters["turbine.gear_ratio"], parameters["floating.enabled"]
+        )
         if {"RootMyc1", "Azimuth"} & set(lacking):
             off = ("blade_wind.enabled", "tower_observer.enabled")
             parameters = parameters.replace({"ipc.harmonics": [], **dict.fromkeys(off, False)})

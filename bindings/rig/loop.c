@@ -85,7 +85,8 @@ static void answer(rig *self, int fresh) {
         sendto(self->socket, &self->reply, size, 0, (struct sockaddr *)&self->peer, sizeof self->peer);
     }
     if (self->plc) {
-        self->plc->answers[self->plc->out.writing] = (published){self->reply.as.answer, (double)(self->steps % (1 << 24))};
+        double count = (double)(self->steps % (1 << 24)); /* which a float32 holds exactly */
+        self->plc->answers[self->plc->out.writing] = (published){self->reply.as.answer, count};
         post(&self->plc->out);
     }
     if (fresh) tally(&self->latency, nanoseconds(CLOCK_MONOTONIC) - self->newest.arrival);

@@ -66,7 +66,8 @@ static int write_registers(modbus *self, const unsigned char *request, size_t le
     return FINE;
 }
 
-static int perform(modbus *self, int function, const unsigned char *data, size_t size, unsigned char *out, size_t *length) {
+static int perform(modbus *self, int function, const unsigned char *data, size_t size, unsigned char *out,
+                   size_t *length) {
     int refusal;
     collect(&self->out);
     switch (function) {
@@ -78,7 +79,8 @@ static int perform(modbus *self, int function, const unsigned char *data, size_t
         return refusal;
     case WRITE_AND_READ: /* the first read only makes sure that a refused request writes nothing */
         if (size < 4) return ILLEGAL_VALUE;
-        if ((refusal = read_registers(self, data, out, length)) || (refusal = write_registers(self, data + 4, size - 4)))
+        if ((refusal = read_registers(self, data, out, length)) ||
+            (refusal = write_registers(self, data + 4, size - 4)))
             return refusal;
         return read_registers(self, data, out, length);
     default: return ILLEGAL_FUNCTION;

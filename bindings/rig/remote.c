@@ -67,7 +67,8 @@ static int has_waited_enough(void) { return self.aborted || nanoseconds(CLOCK_MO
 static void insist(const rl_frame *frame, size_t size) {
     for (int64_t sent = 0, now; !has_waited_enough(); rl_await(self.socket, RESEND_MS)) {
         if (listen_for(frame->sequence)) return;
-        if ((now = nanoseconds(CLOCK_MONOTONIC)) - sent > RESEND_MS * 1000000L) send(self.socket, frame, size, 0), sent = now;
+        if ((now = nanoseconds(CLOCK_MONOTONIC)) - sent > RESEND_MS * 1000000L)
+            send(self.socket, frame, size, 0), sent = now;
     }
 }
 
@@ -83,7 +84,7 @@ static void exchange(const float *swap) {
     if (!self.steps) {
         self.heard = nanoseconds(CLOCK_MONOTONIC);
         insist(&frame, size);
-        self.start = self.heard - llround(RECORD(3) * 0.5 * BILLION); /* frames then arrive between the runner's steps */
+        self.start = self.heard - llround(RECORD(3) * 0.5 * BILLION); /* midway between the runner's steps */
     } else if (self.lockstep) {
         self.heard = nanoseconds(CLOCK_MONOTONIC);
         if (!silent && !is_lost()) insist(&frame, size);

@@ -40,7 +40,8 @@ static double number(const char *name, double low, double high, int whole) {
     rl_error error;
     double value = strtod(optarg, &end);
     if (end > optarg && !*end && value >= low && value <= high && !(whole && value != floor(value))) return value;
-    rl_fail(&error, 0, "--%s needs a %snumber from %g to %g, not '%.40s'", name, whole ? "whole " : "", low, high, optarg);
+    rl_fail(&error, 0,
+            "--%s needs a %snumber from %g to %g, not '%.40s'", name, whole ? "whole " : "", low, high, optarg);
     refuse(&error, "");
 }
 
@@ -75,14 +76,16 @@ static void take_processor(void) {
     if (given.cpu < 0) return;
     CPU_ZERO(&one);
     CPU_SET((size_t)given.cpu, &one);
-    if (sched_setaffinity(0, sizeof one, &one)) refuse(&(rl_error){0, "--cpu names no processor that this process may use"}, "");
+    if (sched_setaffinity(0, sizeof one, &one))
+        refuse(&(rl_error){0, "--cpu names no processor that this process may use"}, "");
 }
 
 /* For the calling thread. Returns 0, or why not. */
 static int become_urgent(void) {
     prctl(PR_SET_TIMERSLACK, 1UL);
     if (given.priority < 1) return 0;
-    return pthread_setschedparam(pthread_self(), SCHED_FIFO, &(struct sched_param){.sched_priority = (int)given.priority});
+    return pthread_setschedparam(pthread_self(), SCHED_FIFO,
+                                 &(struct sched_param){.sched_priority = (int)given.priority});
 }
 
 /* The best that this machine can do: the same sleep, priority and processor, half a period apart, with no work. */
@@ -159,7 +162,8 @@ static void report(int locked, int urgent) {
         {"restarts", f->restarts}, {"modbus_requests", plc.requests}, {"modbus_refused", plc.refused},
     };
     if (given.json)
-        printf("{\"locked_memory\": %s, \"real_time_priority\": %s", locked ? "true" : "false", urgent ? "true" : "false");
+        printf("{\"locked_memory\": %s, \"real_time_priority\": %s", locked ? "true" : "false",
+               urgent ? "true" : "false");
     for (size_t i = 0; i < sizeof counts / sizeof *counts - (self.plc ? 0 : 2); i++)
         printf(given.json ? ", \"%s\": %llu" : "%-16s %10llu\n", counts[i].name, (unsigned long long)counts[i].count);
     print_histogram(&self.latency, "latency", "from the measurements' arrival to the demands' leaving", given.json);

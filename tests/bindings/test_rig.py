@@ -193,7 +193,7 @@ def test_the_manual_gives_each_signals_register():
 
 @pytest.mark.parametrize(("seconds", "stops"), [(0.15, False), (0.4, False), (2, True)])
 def test_a_short_cut_of_the_link_fools_no_detector_and_a_long_one_is_survived(tuned, tmp_path, seconds, stops):
-    """In lockstep the demands are cut too, so after a stop the detectors would rightly find blades that did not obey."""
+    """In lockstep the demands are cut too, so after a stop the detectors would find blades that did not obey."""
     watchful = tuned.replace({"faults.enabled": not stops})
     watchful.save(file := tmp_path / "p.toml")
     with Runner(file, ["--lockstep", "--json", "--rate", "25"]) as rig:

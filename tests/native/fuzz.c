@@ -48,7 +48,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
     if (!size--) return 0;
     int parser = *bytes++ % PARSERS;
     const char *text = (const char *)bytes;
-    accepted[parser] += parser == PARAMETERS ? try_out(rotorloop_create_from_text(text, size, 0.01, message, 100), message)
+    accepted[parser] += parser == PARAMETERS ? try_out(rotorloop_create_from_text(text, size, 0.01, message, 100),
+                                                       message)
                         : parser == CHECKPOINT ? try_out(rotorloop_load_from_text(text, size, message, 100), message)
                         : parser == FRAME      ? take_frame(bytes, size)
                                                : take_request(bytes, size);
@@ -59,7 +60,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
 enum { MOST_EDITS = 3, LONGEST_EDIT = 300 };
 
 static size_t mutate(uint8_t *bytes, size_t size, uint64_t *seed) {
-    static const char *const pieces[] = {"[", "]", "=", ",", "\n", "#", "\"", ".", "-", "e308", "e-300", "0", "99999999999",
+    static const char *const pieces[] = {"[", "]", "=", ",", "\n", "#", "\"", ".", "-", "e308", "e-300", "0",
+                                         "99999999999",
                                          "nan", "\xFF\xFE", "\xF0\x9F", "true", "[end]\n", "\nparameters\n", " ffff"};
     size_t at = draw(seed) % 8 ? draw(seed) % (size + 1) : 0, length = 1 + draw(seed) % LONGEST_EDIT;
     if (size < 1000 && draw(seed) % 2) at %= 18;
@@ -84,7 +86,8 @@ int main(int count, char **words) {
     rl_frame frame = {0};
     rotorloop *sound = rotorloop_create(words[1], 0.01, NULL, 0);
     REQUIRE(sound);
-    rotorloop_step(sound, &(rotorloop_measurements){.generator_speed = 120, .rotor_speed = 1.2}, &(rotorloop_demands){0});
+    rotorloop_step(sound, &(rotorloop_measurements){.generator_speed = 120, .rotor_speed = 1.2},
+                   &(rotorloop_demands){0});
     const rl_piece samples[PARSERS] = {
         {sound->parameter_text, strlen(sound->parameter_text)},
         {checkpoint, rotorloop_save_to_text(sound, checkpoint, sizeof checkpoint) - 1},

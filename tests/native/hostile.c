@@ -33,7 +33,8 @@ static float garbage(float sound) {
 
 static int is_sound(const float *swap, const float *last, double dt) {
     int sound = RECORD(47) >= 0 && RECORD(47) <= self.most_torque && fabs(RECORD(48)) <= self.most_yaw_rate;
-    sound &= fabs(RECORD(46)) <= self.most_rate && (RECORD(35) == 0 || RECORD(35) == 1) && (RECORD(36) == 0 || RECORD(36) == 1);
+    sound &= fabs(RECORD(46)) <= self.most_rate && (RECORD(35) == 0 || RECORD(35) == 1) &&
+        (RECORD(36) == 0 || RECORD(36) == 1);
     for (int i = 0; i < 4; i++) {
         sound &= RECORD(42 + i) >= self.low && RECORD(42 + i) <= self.high;
         sound &= fabs((double)RECORD(42 + i) - last[i]) <= self.most_rate * dt;

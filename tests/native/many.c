@@ -31,7 +31,8 @@ static void *share(void *which) {
 }
 
 static void *steer(void *controller) {
-    for (int i = 0; i < 20000 && !done; i++) rotorloop_set_farm(controller, 3e6 + i, 0, 0), rotorloop_request_stop(controller, i & 1);
+    for (int i = 0; i < 20000 && !done; i++)
+        rotorloop_set_farm(controller, 3e6 + i, 0, 0), rotorloop_request_stop(controller, i & 1);
     return NULL;
 }
 
@@ -51,11 +52,13 @@ int main(int count, char **words) {
     }
 
     rotorloop *steered = rotorloop_create(*files, 0.01, NULL, 0);
-    REQUIRE(steered && rotorloop_listen(steered, NULL, 0, NULL, 0) && rotorloop_keep_black_box(steered, "many", 1, 0, NULL, 0));
+    REQUIRE(steered && rotorloop_listen(steered, NULL, 0, NULL, 0) &&
+            rotorloop_keep_black_box(steered, "many", 1, 0, NULL, 0));
     pthread_create(threads, NULL, steer, steered);
     for (FILE *box = NULL; !done; done = (box = fopen("many-1.blackbox", "rb")) && !fclose(box))
         for (int step = 0; step < 100; step++)
-            rotorloop_step(steered, &(rotorloop_measurements){.generator_speed = NAN, .rotor_speed = NAN}, &(rotorloop_demands){0});
+            rotorloop_step(steered, &(rotorloop_measurements){.generator_speed = NAN, .rotor_speed = NAN},
+                           &(rotorloop_demands){0});
     pthread_join(*threads, NULL);
     rotorloop_destroy(steered);
     printf("{\"same\": %d, \"distinct\": %d}\n", same, distinct);

@@ -27,14 +27,16 @@ int main(int count, char **words) {
     place(&t);
     rotorloop *named = rotorloop_create(words[1], 0.01, NULL, 0);
     REQUIRE(named && run(&t, words[1], 0, 0.01, 0) >= 0 && allocations > 0);
-    if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) || prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &(struct sock_fprog){4, only_exit}))
+    if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) ||
+        prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &(struct sock_fprog){4, only_exit}))
         return 77;
     int warnings = allocations = 0;
     for (int step = 0; step < 20000; step++) {
         if (step > 15000 && step < 15100) t.speed = 1.7;
         warnings += run(&t, words[1], 1, 0.01, 2 * sin(0.003 * step)) > 0;
         rotorloop_set_farm(named, 4e6, 0, 0);
-        rotorloop_step(named, &(rotorloop_measurements){.generator_speed = 97 * t.speed, .rotor_speed = t.speed}, &(rotorloop_demands){0});
+        rotorloop_step(named, &(rotorloop_measurements){.generator_speed = 97 * t.speed, .rotor_speed = t.speed},
+                       &(rotorloop_demands){0});
         rotorloop_next_notice(named);
     }
     if (count > 2 && *words[2] == 'a') kept = malloc(1);
