@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from rotorloop import Turbine, tune
-from rotorloop.bindings import series_file
+from rotorloop.bindings import damper_file, series_file
 from rotorloop.bindings.cli.main import main
+from rotorloop.simulation.mass_dampers import Damper
 from tests.support import DECKS
 
 pytestmark = pytest.mark.openfast
@@ -55,14 +56,26 @@ def test_two_blades_pitch_against_each_other_and_lose_their_1p_load(decks, tmp_p
 
 def test_a_structural_force_pushes_the_tower(decks, tuned, tmp_path):
     deck = copy_of(decks, DECKS["5mw"][0], tmp_path)
-    shutil.copy(decks / "IEA-15-240-RWT/StC-Force-Col1.dat", own := deck.with_name("push.dat"))
-    edit(own, StC_P_X=0, StC_P_Z=87)
+    (own := deck.with_name("push.dat")).write_text(damper_file.render([Damper(1, 1.0, 1.0, 1.0)], 87, "A force"))
+    edit(own, StC_DOF_MODE=7, StC_CMODE=5, StC_CChan=1)
     edit(beside(deck, "*ServoDyn.dat"), NumTStC=1, TStCfiles='"push.dat"')
     force, period = 2e5, 3.1
     push = {"enabled": True, "time": [2, 2 + period], "force_y": [0, force]}
     series = run(deck, tuned.replace({f"structural.{key}": value for key, value in push.items()}), 2 + 3 * period)
     stiffness = 1.8e6  # N/m at the top of this tower
     assert late(series, "TTDspSS", 2 + period).mean() + 0.06 == pytest.approx(force / stiffness, rel=0.3)
+
+
+def test_a_shorter_cable_pulls_harder(decks, tmp_path):
+    deck = copy_of(decks, "IEA-15-240-RWT/IEA-15-240-RWT-UMaineSemi/IEA-15-240-RWT-UMaineSemi.fst", tmp_path)
+    lines = beside(deck, "*MoorDyn.dat")
+    edit(lines, TmaxIC=2)
+    control = "------ CONTROL ------\nChannelID Lines\n() (,)\n1 2\n"
+    lines.write_text(re.sub(r"(?m)^-+ SOLVER OPTIONS", lambda heading: control + heading[0], lines.read_text()))
+    winch = {"cables.time": [0.5, 4.5], "cables.length": [0, -4]}
+    series = run(deck, tune(Turbine.from_deck(deck, rated_power=15e6, rated_rpm=7.56), winch), 6)
+    tension = {name.lower(): values for name, values in series.items()}
+    assert tension["fairten2"][-1] > 1.03 * tension["fairten3"][-1]  # its mirror image, which is left alone
 
 
 def test_flaps_cut_the_blades_load(decks, tmp_path):
