@@ -2,6 +2,7 @@
 
 import argparse
 import runpy
+import sys
 from pathlib import Path
 
 from tqdm import tqdm
@@ -29,6 +30,7 @@ HEAD = """# The papers' figures beside ours
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("-o", "--output", type=Path, default=ROOT / "docs/papers.md", help="default: docs/papers.md")
+    sys.path.insert(0, str(ROOT))  # for the reference decks, which the tests locate
     output, text = parser.parse_args().output, HEAD
     for paper, script in tqdm([(paper, s) for paper, scripts in PAPERS.items() for s in scripts], disable=None):
         for row in runpy.run_path(str(ROOT / f"benchmarks/papers/{script}.py"))["rows"]():

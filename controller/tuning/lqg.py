@@ -91,7 +91,7 @@ def _designs(d: Design, station: Station) -> Iterator[tuple[Any, Any]]:
     observers = [solve_continuous_are(a.conj().T, c.conj().T, process, np.eye(1) * n) @ c.conj().T / n for n in NOISES]
 
     # The last two states are the demand and its rate on a blade, and the input is its acceleration.
-    a = block_diag(a, [[-1j, 1], [0, -1j]])
+    a = block_diag(a, np.array([[-1j, 1], [0, -1j]]))
     a[:PLANT_ORDER, -2] = b[:, 0]
     c, (demand, rate) = np.c_[c, 0, 0], np.eye(len(a))[-2:, None]
     for price in PRICES:
