@@ -7,6 +7,8 @@ from rotorloop.tuning import modes
 from rotorloop.tuning.design import Design, Station
 from rotorloop.turbine.linear import System
 
+DAMPING_IN_WAVES = 0.04  # in place of tuning.side_damping's default
+
 
 def law(d: Design, station: Station) -> System | None:
     if not d["side_damper.enabled"]:
@@ -18,6 +20,9 @@ def law(d: Design, station: Station) -> System | None:
 
 def tune(d: Design) -> None:
     frequency = d.machine.side.frequency
+    regulated = "support_lqr.enabled" in d.fixed and d["support_lqr.enabled"]
+    if d.machine.wave_loads and not d.machine.platform and not regulated:
+        d.put("tuning.side_damping", DAMPING_IN_WAVES)
     d.put("side_damper.max_torque", 0.1 * d.rated_torque)
     # Low enough to cost under 10 degrees of phase; but on a platform, high enough to leave its ride on the waves alone.
     centre = 0.5 if d.machine.platform else 0.1
