@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from rotorloop.identification.record import Record
 from rotorloop.identification.spectral import Spectra, spectra
 from rotorloop.identification.views import OUTPUTS, TESTS
-from rotorloop.identification.window import Window, moments, regress
+from rotorloop.identification.window import Window, moments, regress, residual
 
 LAGS = 12
 
@@ -21,7 +21,8 @@ def _explained(s: Spectra, band: NDArray[np.bool_]) -> float:
 def own_share(record: Record, name: str, step: float, low: float, high: float) -> float:
     """Return the share of an input's power, between two frequencies in rad/s, that is no feedback.
 
-    Where the log lacks the test signals, it is what an ARX model of the controller, on every output, leaves over.
+    Where the log lacks the test signals, it is the share that stems from the input's own innovations, in an
+    autoregression of the input and every output.
     """
     tests = [test for test in TESTS.values() if test in record.names]
     others = tests or [other for other in record.names if other in OUTPUTS]
@@ -32,11 +33,13 @@ def own_share(record: Record, name: str, step: float, low: float, high: float) -
     if tests:
         return max(_explained(s, band), 0.0)
     w = Window(moments(part.stretches, LAGS, 1)[0])
-    causes = np.vstack([w((0,), -LAGS, 0), w(tuple(range(1, len(part.names))), -LAGS, 1)])
-    law = regress(w((0,)), causes)[0]
-    rest = w((0,))[0] - law @ causes
-    own = 1 - np.exp(-1j * np.outer(s.frequency[band] * part.step, np.arange(LAGS, 0, -1))) @ law[:LAGS]
-    power = rest @ rest / np.abs(own) ** 2
+    everything = tuple(range(len(part.names)))
+    law = regress(w(everything), w(everything, -LAGS, 0))
+    innovations = w(everything) - law @ w(everything, -LAGS, 0)
+    rest = residual(innovations[:1], innovations[1:])[0]
+    delays = np.exp(-1j * np.outer(s.frequency[band] * part.step, np.arange(LAGS, 0, -1)))
+    loop = np.eye(len(law)) - np.einsum("fl,ilj->fij", delays, law.reshape(len(law), LAGS, -1))
+    power = rest @ rest * np.abs(np.linalg.inv(loop)[:, 0, 0]) ** 2
     if record.step * high < 1:  # a sensor's noise is no excitation, and shows alone at the top of a fast log's band
         top = spectra(record.select([name])).power(0)
         power -= np.median(top[-len(top) // 5 :]) * record.step / part.step / deviation**2

@@ -15,7 +15,7 @@ from rotorloop.identification.estimate import WITH_TESTS, Estimate, estimate
 from rotorloop.identification.model import Model
 from rotorloop.identification.record import Record
 from rotorloop.identification.spectral import Spectra, spectra
-from rotorloop.identification.views import CYCLIC, DRIVE_TRAIN, FORE_AFT, INPUTS, MODES, TESTS, Log, View
+from rotorloop.identification.views import CYCLIC, DRIVE_TRAIN, FORE_AFT, MODES, TESTS, Log, View
 from rotorloop.identification.window import Roles
 
 HERTZ = 2 * math.pi
@@ -23,8 +23,7 @@ TOWER_RANGE, DRIVE_TRAIN_RANGE = (0.09 * HERTZ, 1.2 * HERTZ), (0.6 * HERTZ, 8 * 
 AROUND_DECK, AROUND_PEAK = (0.6, 1.5), (0.72, 1.32)
 FUTURE, LEAST_WINDOWS = 16, 700
 STILL = 1e-4  # the deviation of a signal that rests, in SI
-# Of an input's power, what must be its own. Gain scheduling alone makes up to 6% of collective pitch seem so.
-LEAST_SHARE = dict.fromkeys(INPUTS, 0.05) | {"pitch": 0.12}
+LEAST_SHARE = 0.15  # of an input's power, what must be its own; gain scheduling and noise make up to 0.1 seem so
 WIDEST_INTERVAL, MOST_DAMPING = 0.06, 0.35
 WHIRLS = np.array([-2.0, -1.0, 0.5, 1.5, 2.0])  # frequencies on a blade, in rotor speeds; negative whirls backwards
 DERIVATIVES = {"moment": 0, "position": 0, "velocity": 1, "acceleration": 2}
@@ -101,12 +100,12 @@ def _model(log: Log, view: View, centre: float, band: tuple[float, float], metho
         raise UndeterminedError(f"it needs about {needed:.0f} s of excitation in production, with few gaps")
     moving = _moving(record, view.inputs)
     shares = {name: sufficiency.own_share(record, name, step, *band) for name in moving}
-    inputs = tuple(name for name in moving if shares[name] >= LEAST_SHARE[name])
+    inputs = tuple(name for name in moving if shares[name] >= LEAST_SHARE)
     if not set(inputs) & set(view.driving):
         best = max(view.driving, key=lambda name: shares.get(name, 0.0))
         raise UndeterminedError(
             f"not enough excitation: from {band[0] / HERTZ:.2f} to {band[1] / HERTZ:.2f} Hz, {shares.get(best, 0):.0%} "
-            f"of the power on {best} is no feedback, and {LEAST_SHARE[best]:.0%} is needed"
+            f"of the power on {best} is no feedback, and {LEAST_SHARE:.0%} is needed"
         )
     tests = [TESTS[name] for name in inputs]
     if _moving(record, tuple(tests)) != tests:
