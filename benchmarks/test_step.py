@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from rotorloop.bindings import avrswap
 from tests import rosco
 from tests.support import ROSCO_LIBRARY, WARNINGS, trace
 
@@ -23,10 +24,12 @@ def time_library(tmp_path_factory):
     folder = tmp_path_factory.mktemp("host")
     source = Path(__file__).with_name("step_host.c")
     subprocess.run(["cc", "-std=c11", "-O2", *WARNINGS, source, "-o", folder / "host", "-ldl"], check=True)
-    trace(STEPS).tofile(folder / "trace")
+    (rows := trace(STEPS)).tofile(folder / "trace")
+    rows[STEPS // 2 :, avrswap.GENERATOR_TORQUE] = rows[STEPS // 2 :, avrswap.ELECTRICAL_POWER] = 0
+    rows.tofile(folder / "grid loss")
 
-    def run(library, file, steps=STEPS, runs=1):
-        command = [folder / "host", library, file, "trace", str(steps), str(runs)]
+    def run(library, file, steps=STEPS, runs=1, name="trace"):
+        command = [folder / "host", library, file, name, str(steps), str(runs)]
         said = subprocess.check_output(command, cwd=folder, text=True)
         return json.loads(next(line for line in said.splitlines() if line.startswith("{")))
 
@@ -51,6 +54,15 @@ def test_step_beside_rosco(benchmark, time_library, library, tuned, tmp_path):
         if name in VARIANTS:  # ROSCO cannot start twice
             print(f"{'':<14} without interrupts: {time_library(*contenders[name], runs=ROUNDS)}")
     assert all(figures["median_ns"] > 0 for figures in results.values())
+
+
+def test_the_slowest_step_of_a_predictive_stop(benchmark, time_library, library, tuned, tmp_path):
+    """The trace's pitch does not follow the demands, so the actuators' detector is kept from stopping it first."""
+    tuned.replace({"faults.enabled": True, "faults.arming_time": 1e3}).save(file := tmp_path / "p.toml")
+    figures = benchmark.pedantic(time_library, (library, file, STEPS, ROUNDS, "grid loss"), rounds=1)
+    benchmark.extra_info.update(figures)
+    print(f"\npredictive stop, without interrupts: {figures}")
+    assert figures["median_ns"] > 0
 
 
 def test_memory_over_a_million_steps(benchmark, time_library, library, tuned_file):

@@ -17,6 +17,7 @@ from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
 from rotorloop.simulation.wind import deviation
 from rotorloop.turbine.deck_file import resolve
+from rotorloop.turbine.hydrostatic import as_driven
 from rotorloop.turbine.turbine import Turbine
 
 MOST_CASES, MOST_NAMES, LONGEST_NAME = 10_000, 10, 40
@@ -112,6 +113,7 @@ def _controller(
         return file, _file(entry, "library")
     with _blaming(table, key):
         own = Parameters.load(file)
+        turbine = as_driven(turbine, own["hydrostatic.enabled"])
         check_match(own, turbine, str(file), "Give each turbine its own: file = { TURBINE = FILE, ... }")
         tuned_for = own["actuator.frequency_hz"], own["actuator.damping"]
         if assumed_actuator and tuned_for != assumed_actuator:
