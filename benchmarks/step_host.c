@@ -78,7 +78,9 @@ int main(int count, char **words) {
     }
     long growth = resident_kilobytes() - warm_memory;
     qsort(took + 1, (size_t)steps - 1, sizeof *took, by_size);
-    printf("\n{\"start_ms\": %.3f, \"median_ns\": %d, \"p99_ns\": %d, \"p999_ns\": %d, \"growth_kb\": %ld}\n",
-           (double)(loaded - started) / 1e6, took[steps / 2], took[steps * 99 / 100], took[steps * 999 / 1000], growth);
+    printf("\n{\"start_ms\": %.3f, \"median_ns\": %d, \"p99_ns\": %d, \"p999_ns\": %d, \"max_ns\": %d, "
+           "\"growth_kb\": %ld}\n",
+           (double)(loaded - started) / 1e6, took[steps / 2], took[steps * 99 / 100], took[steps * 999 / 1000],
+           took[steps - 1], growth);
     return 0;
 }

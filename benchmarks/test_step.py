@@ -62,7 +62,7 @@ def test_the_slowest_step_of_a_predictive_stop(benchmark, time_library, library,
     figures = benchmark.pedantic(time_library, (library, file, STEPS, ROUNDS, "grid loss"), rounds=1)
     benchmark.extra_info.update(figures)
     print(f"\npredictive stop, without interrupts: {figures}")
-    assert figures["median_ns"] > 0
+    assert figures["max_ns"] > 0
 
 
 def test_memory_over_a_million_steps(benchmark, time_library, library, tuned_file):

@@ -3,7 +3,9 @@
  * Controllers share nothing, so each may run on any thread. Calls on one controller must not overlap, except for
  * rotorloop_set_farm and rotorloop_request_stop. A function that can fail returns NULL or 0, and writes the file, line
  * and cause into `message`, which has `room` bytes and may be NULL. Only such functions and rotorloop_destroy allocate,
- * block or call the system.
+ * block or call the system. Destroy every controller before unloading the library: one may have a thread running in it.
+ *
+ * The two structures keep their layout in later releases. Further signals travel through rotorloop_records.
  */
 #ifndef ROTORLOOP_H
 #define ROTORLOOP_H

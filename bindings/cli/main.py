@@ -45,6 +45,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = make_parser().parse_args(argv)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads only wait for each other
     try:
+        if (output := getattr(arguments, "output", None)) and output.is_dir():
+            raise InputError(f"{output}: cannot be written: it is a folder; name a file")
         arguments.run(arguments)
         sys.stdout.flush()
     except InputError as error:

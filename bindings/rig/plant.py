@@ -26,6 +26,7 @@ _ffi.cdef("""
     unsigned remote_steps(void);
     void remote_abort(void);
 """)
+_REMOTE_RECORDS = {"hydrostatic.pressure_record": 126, "hydrostatic.displacement_record": 127}  # as in remote.c
 
 
 def remote_library() -> Path:
@@ -54,6 +55,7 @@ def play(
     `loss` is the share of frames to drop, each way, and `silence` the start and length of a spell without any
     measurements. `at_end` is called as soon as the last frame has gone.
     """
+    parameters = parameters.replace(_REMOTE_RECORDS) if parameters["hydrostatic.enabled"] else parameters
     path = remote_library()
     remote, error = _ffi.dlopen(str(path)), _ffi.new("rl_error *")
     if not remote.remote_connect(os.fsencode(host), port, lockstep, loss, case.get("seed", 1) % 2**64, error):

@@ -12,7 +12,8 @@ uint32_t follow(sequence *s, frame_counts *counts, uint32_t number, int after_si
         return ahead;
     }
     /* One wild number must not lock the true ones out, so it takes two in a row to count anew. */
-    if (!s->started || (s->doubting && number == s->expected && (after_silence || behind >= WINDOW))) {
+    int next = number == s->expected, resent = number + 1 == s->expected; /* in lockstep, the sender waits for us */
+    if (!s->started || (s->doubting && (behind >= WINDOW ? next || resent : next && after_silence))) {
         counts->restarts += (uint64_t)s->started, counts->accepted++;
         *s = (sequence){.started = 1, .newest = number, .seen = ~(uint64_t)0};
         return 1;

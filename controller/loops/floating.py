@@ -51,8 +51,8 @@ class FloatingState:
     silent_time: float
     detuning: float  # the share of its gains that the speed loop gives up
     nod_rate: float = channel("rad/s", "Nodding rate of the nacelle around the platform's frequency")
-    platform_pitch_demand: float = channel("rad", "Pitch that the platform feedback adds")
-    platform_torque_demand: float = channel("N m", "Torque that the platform feedback adds")
+    floating_pitch: float = channel("rad", "Pitch that the platform feedback adds")
+    floating_torque: float = channel("N m", "Torque that the platform feedback adds")
 
 
 @kernel
@@ -79,5 +79,5 @@ def step(p: Floating, s: FloatingState, at: Cursor, acceleration: float, weight:
     s.nod_rate, late, weight = s.filter.band, 2 * p.damping * s.filter.low, weight * (1 - deafness)
     pitch = table.read(at, p.pitch_gain.values) * s.nod_rate + table.read(at, p.pitch_lag_gain.values) * late
     torque = table.read(at, p.torque_gain.values) * s.nod_rate + table.read(at, p.torque_lag_gain.values) * late
-    s.platform_pitch_demand = weight * clamp(pitch, -p.max_pitch, p.max_pitch)
-    s.platform_torque_demand = weight * clamp(torque, -p.max_torque, p.max_torque)
+    s.floating_pitch = weight * clamp(pitch, -p.max_pitch, p.max_pitch)
+    s.floating_torque = weight * clamp(torque, -p.max_torque, p.max_torque)

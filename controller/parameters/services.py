@@ -15,6 +15,6 @@ class Farm:
 class BlackBox:
     """Keeps the latest steps, and writes them to a file after a trip, for `rotorloop replay`."""
 
-    enabled: bool = quantity(default=False, doc="Whether to")
+    enabled: bool = quantity(default=False, doc="Whether to keep them")
     before: float = quantity("s", low=0.1, high=3600, default=30, doc="Least time to keep from before the trip")
     after: float = quantity("s", low=0, high=3600, default=10, doc="Time to go on recording")

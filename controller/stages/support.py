@@ -45,12 +45,12 @@ def step(p: Settings, s: State, least: float, fade: float) -> None:
 
 @kernel
 def added_pitch(s: State) -> float:
-    return s.floating.platform_pitch_demand + s.support_lqr.lqr_pitch_demand
+    return s.floating.floating_pitch + s.support_lqr.lqr_pitch_demand
 
 
 @kernel
 def added_torque(s: State) -> float:
-    return s.floating.platform_torque_demand + s.support_lqr.lqr_torque_demand
+    return s.floating.floating_torque + s.support_lqr.lqr_torque_demand
 
 
 @kernel

@@ -69,7 +69,7 @@ def test_tune_check_build_simulate(capsys, tmp_path):
         ("tune kept -o kept", "is an input"),
         ("check kept", "kept, line 1"),
         ("simulate kept", "kept, line 1"),
-        ("build -o .", "cannot be written"),
+        *((f"{command} -o .", "cannot be written") for command in ("build", "damper nrel5mw", "identify kept")),
         ("build -o kept/library.so", "cannot be written"),
         ("openfast a.fst kept --executable not-installed", "no such program"),
     ],

@@ -202,3 +202,10 @@ def test_a_short_cut_of_the_link_fools_no_detector_and_a_long_one_is_survived(tu
     assert re.findall(r"(?m)^warning: \S+ (?!link|watchdog|speed sensor fault: neither)(.*)", rig.said) == []
     assert (run.series["BldPitch1"].max() > 85) == stops
     assert run.series["GenPwr"][-200:].mean() == pytest.approx(5000, rel=0.02)
+
+
+def test_lockstep_resumes_after_a_silence_of_many_frames(tuned_file, capsys):
+    assert (
+        main(["hil", str(tuned_file), "--plant", "--lockstep", "--seconds", "50", "--silence", "1,45", *UNTIMED]) == 0
+    )
+    assert json.loads(capsys.readouterr().out)["restarts"] == 1

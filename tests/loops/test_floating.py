@@ -64,7 +64,7 @@ def test_without_its_sensor_the_speed_loop_slows_down(afloat, spar):
     )
     assert len(deaf.messages) == 1
     assert "nodding" in deaf.messages[0]
-    assert np.abs(between(deaf, "platform_torque_demand", 90)).max() < 1
+    assert np.abs(between(deaf, "floating_torque", 90)).max() < 1
     assert between(deaf, "PtfmPitch", 300).std() < 0.3 * between(unaware, "PtfmPitch", 300).std()
 
 

@@ -35,16 +35,16 @@ def test_the_spectra_predict_the_plants_speed_deviation_and_pitch_travel(design,
 
 
 def test_the_plant_goes_unstable_where_the_linear_model_says(design, tuned):
-    station = design.above_rated[4]
+    station, keys = design.above_rated[4], ["lqg.gain"]
 
     def stable(scale):
-        trial = {key: scale * design.at(key, station) for key in ("ipc.gain_1p", "ipc.gain_2p")}
+        trial = {key: scale * design.at(key, station) for key in keys}
         return min(design.margins(type(station)(station.point, station.entry, station.feedback, trial)).values()) > 0
 
     edge = next(scale for scale in np.arange(1, 10, 0.05) if not stable(scale))
     swings = []
     for scale in (0.85 * edge, 1.15 * edge):
-        raised = tuned.replace({key: scale * design.at(key, station) for key in ("ipc.gain_1p", "ipc.gain_2p")})
+        raised = tuned.replace({key: scale * design.at(key, station) for key in keys})
         swings.append(between(run_in(raised, wind_history([0], [station.point.wind]), 200), "RootMyc1", 170).std())
     assert swings[1] > 3 * swings[0]
 
