@@ -68,7 +68,13 @@ def read(path: Path) -> dict[str, object]:
         raise InputError(f"{path}: no demand is named {unknown[0]!r}; the columns may be {', '.join(UNITS)}")
     table.units.update({name: table.units.get(name) or UNITS[plain] for plain, name in given.items()})
     columns = {plain: table.values[name] if plain == "flap" else table.si(name) for plain, name in given.items()}
+    filled = {name: values for name, values in columns.items() if values is not None and not np.isnan(values).all()}
+    for name, values in filled.items():
+        if (gaps := np.flatnonzero(~np.isfinite(values))).size:
+            raise InputError(f"{path}: row {gaps[0] + 1} of the data has no number in the column {given[name]}")
+    if len(filled) < 2:
+        raise InputError(f"{path}: it needs a column of times, and one of demands")
     try:
-        return settings({name: values for name, values in columns.items() if values is not None})
+        return settings(filled)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None

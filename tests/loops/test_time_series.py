@@ -46,7 +46,7 @@ def test_a_long_series_is_thinned_to_within_its_tolerance(seed):
     [
         ("time,pich\n0,1\n1,2", "no demand is named 'pich'"),
         ("time,pitch\n0,1\n0,2", "the time must increase"),
-        ("time,pitch\n0,1\n1,", "a number in every cell"),
+        ("time,pitch\n0,1\n1,", "row 2 of the data has no number in the column pitch"),
         ("time,pitch,pitch_1\n0,1,1\n1,2,2", "give either pitch"),
         ("time,pitch\n0,1\n1,200", "open_loop.pitch_deg"),
         ("time,pitch\n" + "".join(f"{i},{i % 2}\n" for i in range(3000)), "holds 2000 points"),
@@ -71,3 +71,11 @@ def test_cables_and_forces_reach_openfasts_records_if_it_has_them(tuned, tmp_pat
     expected = {2601: -1, 2602: -0.5, 2605: 1, 2835: 7, 2836: 7, 2837: 7, 2843: 5000}
     assert left == pytest.approx(expected if size else {})
     assert any("too short" in text for _, text in messages) == (not size)
+
+
+def test_an_empty_column_is_left_out_and_an_empty_cell_is_named(tmp_path):
+    (file := tmp_path / "demands.csv").write_text("time,pitch,torque\n60,12,\n70,15,\n")
+    assert open_loop_file.read(file).keys() == {"open_loop.time", "open_loop.pitch_deg"}
+    file.write_text("time,Pitch,torque\n60,12,4e4\n70,,4e4\n80,13,4e4\n")
+    with pytest.raises(InputError, match="row 2 of the data has no number in the column Pitch"):
+        open_loop_file.read(file)
