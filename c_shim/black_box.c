@@ -90,9 +90,9 @@ void rl_black_box_before(rl_black_box *self, const float *swap) {
 
 /* A trip is a stop that begins with a fault on record, or a new fault while the turbine stops. */
 static int trips(rl_black_box *self, const double *state) {
-    uint64_t faults = (uint64_t)rl_whole(state, RL_AT_NOTICES) & RL_FAULT_NOTICES, fresh = faults & ~self->faults;
+    uint64_t faults = rl_faults(self->controller), fresh = faults & ~self->faults;
     self->faults = faults;
-    if (rl_whole(state, RL_AT_SUPERVISOR_MODE) != RL_SHUTDOWN) return 0;
+    if (rl_mode(self->controller) != RL_SHUTDOWN) return 0;
     return fresh || (faults && rl_whole(state, RL_AT_SUPERVISOR_ENTERED));
 }
 

@@ -50,6 +50,12 @@ int rl_check_step(double step, const char *what, rl_error *error);
 /* One step, after a start if it is the first. */
 void rl_advance(rotorloop *self, float *swap);
 
+/* The supervisor's mode, and the bit of each fault on record. */
+static inline int64_t rl_mode(const rotorloop *self) { return rl_whole(self->state, RL_AT_SUPERVISOR_MODE); }
+static inline uint64_t rl_faults(const rotorloop *self) {
+    return (uint64_t)rl_whole(self->state, RL_AT_NOTICES) & RL_FAULT_NOTICES;
+}
+
 /* Set or clear one party's bit. The turbine stops, and stays so, while any is set. */
 void rl_ask_stop(rotorloop *self, unsigned party, int stop);
 

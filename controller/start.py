@@ -33,6 +33,7 @@ from rotorloop.observers import blade_wind, rotor_wind, tower_motion
 from rotorloop.records import Settings, State
 from rotorloop.signals import Measurements
 from rotorloop.stages import checks, speed_loop, supervision, support
+from rotorloop.stages.condition import damps_on_blade_loads
 
 PITCHED = math.radians(1)  # this far above the least pitch, a turbine starts above rated
 PARKED_PITCH, PARKED_SPEED = math.radians(60), 0.3  # beyond this pitch and below this share of rated speed, parked
@@ -76,8 +77,7 @@ def start(p: Settings, s: State) -> None:
     least = min_pitch.step(p.min_pitch, s.min_pitch, p.wind_estimator.enabled, wind, power_share, stop)
 
     blade_wind.start(p.blade_wind, p.blade_model, s.blade_wind, dt)
-    damping = p.fore_aft_damper.source == fore_aft_damper.Source.BLADE_LOADS.value
-    tower_motion.start(p.tower_observer, s.tower_observer, damping, dt)
+    tower_motion.start(p.tower_observer, s.tower_observer, damps_on_blade_loads(p), dt)
 
     esc.start(p.esc, s.esc, p.torque.gain, speed, dt)
     speed_filter.start(p.speed_filter, s.speed_filter, speed, dt)

@@ -7,8 +7,9 @@ from rotorloop import Turbine, simulate, tune
 SEEDS = (31, 32, 33)
 
 
-def _mean(parameters, figure, **case):
-    return np.mean([simulate(parameters, turbulence="B", seed=s, dt=0.02, **case).figures[figure] for s in SEEDS])
+def _means(parameters, **case):
+    runs = [simulate(parameters, turbulence="B", seed=s, dt=0.02, **case).figures for s in SEEDS]
+    return {name: np.mean([run[name] for run in runs]) for name in runs[0]}
 
 
 def _first_report(run, since):
@@ -18,16 +19,14 @@ def _first_report(run, since):
 def rows():
     tuned = tune(Turbine.nrel5mw(), {"faults.enabled": True, "events.enabled": True})
     collective, integrators = tuned.replace({"ipc.harmonics": []}), tuned.replace({"lqg.enabled": False})
-    blade, tilt = (
-        1 - _mean(integrators, name, wind=16, seconds=400) / _mean(collective, name, wind=16, seconds=400)
-        for name in ("blade_del", "tilt_del")
-    )
+    on, off = (_means(parameters, wind=16, seconds=400) for parameters in (integrators, collective))
+    blade, tilt = (1 - on[name] / off[name] for name in ("blade_del", "tilt_del"))
     yaw = _first_report(simulate(tuned, wind=16, turbulence="B", seed=31, faults=["yaw,0,60"], seconds=70), 60)
     gust = _first_report(simulate(tuned, wind=15, gust="ecd", seconds=90), 80)
     predictive, conventional = (
-        _mean(
-            tuned.replace({"shutdown.method": method}), "shaft_bending_max", wind=14, faults=["jam,1,60"], seconds=130
-        )
+        _means(tuned.replace({"shutdown.method": method}), wind=14, faults=["jam,1,60"], seconds=130)[
+            "shaft_bending_max"
+        ]
         for method in ("predictive", "conventional")
     )
     return [

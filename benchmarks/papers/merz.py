@@ -38,11 +38,10 @@ def rows():
     )
     model, regime = d.settle(WIND)
     review = offshore_review.review(d, model, regime, SEA)
-    cut = {}
+    closed, cut = offshore_review.filed_laws(d, model, regime), {}
+    rest = [law for name, law in closed.items() if name not in offshore_review.TOWER_LAWS]
     for factor in (0.95, 1.0, 1.05):
         machine = offshore_review.stiffened(d.machine, factor)
-        closed = offshore_review.filed_laws(d, model, regime)
-        rest = [law for name, law in closed.items() if name not in offshore_review.TOWER_LAWS]
         on, off = (offshore_review.trial(d, machine, model, x, SEA).fatigue[SPOT] for x in ([*closed.values()], rest))
         cut[factor] = f"{1 - on / off:.0%}"
     speed = review.towers[1.0].deviation("generator_speed") / review.undamped.deviation("generator_speed")

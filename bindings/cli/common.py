@@ -41,6 +41,10 @@ def open_turbine(deck: str) -> "Turbine":
     return Turbine.nrel5mw() if deck.lower() == BUILT_IN else Turbine.from_deck(deck)
 
 
+def plot_beside(output: Path) -> Path:
+    return output.with_name(f"{output.stem}{'-plot' * (output.suffix.lower() == '.png')}.png")
+
+
 def refuse_overwriting(output: Path, *inputs: str | Path) -> None:
     if any(output.resolve() == Path(path).resolve() for path in inputs):
         raise InputError(f"{output}: is an input of this command; choose another output file")

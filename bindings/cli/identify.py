@@ -70,7 +70,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     a, titles = arguments, {name: view.title for name, view in (MODES | {"cyclic": CYCLIC}).items()}
     model = a.output or Path(f"{a.log.stem}-model.json")
-    plot = model.with_name(f"{model.stem}{'-plot' * (model.suffix.lower() == '.png')}.png") if model.name else model
+    plot = common.plot_beside(model)
     for output in (model, plot):
         common.refuse_overwriting(output, a.log, a.turbine or a.log, a.parameters or a.log)
     parameters = Parameters.load(a.parameters) if a.parameters else None

@@ -36,7 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.parameters.values import Parameters
 
     table = arguments.output or Path(f"{arguments.trace.stem}-replay.csv")
-    plot = table.with_name(f"{table.stem}{'-plot' * (table.suffix.lower() == '.png')}.png")
+    plot = common.plot_beside(table)
     for output in (table, plot):
         common.refuse_overwriting(output, arguments.trace, arguments.file or arguments.trace)
     parameters = Parameters.load(arguments.file) if arguments.file else None

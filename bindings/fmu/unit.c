@@ -65,8 +65,7 @@ int unit_begin(unit *self, double time) {
 static void step(struct unit_values *v, rotorloop *controller) {
     rl_obey(controller, &v->setpoints);
     rotorloop_step(controller, &v->measured, &v->demands);
-    v->mode = (double)rl_whole(controller->state, RL_AT_SUPERVISOR_MODE);
-    v->faulted = ((uint64_t)rl_whole(controller->state, RL_AT_NOTICES) & RL_FAULT_NOTICES) != 0;
+    v->mode = (double)rl_mode(controller), v->faulted = rl_faults(controller) != 0;
 }
 
 /* An importer reads the outputs before the first step, and a pitch demand of zero would be a bump. */

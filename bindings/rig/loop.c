@@ -72,8 +72,7 @@ static void step(rig *self, int fresh) {
     }
     rl_answer *answer = &self->reply.as.answer;
     rotorloop_step(self->controller, &self->used.values, &answer->demands);
-    answer->mode = (double)rl_whole(self->controller->state, RL_AT_SUPERVISOR_MODE);
-    answer->faulted = ((uint64_t)rl_whole(self->controller->state, RL_AT_NOTICES) & RL_FAULT_NOTICES) != 0;
+    answer->mode = (double)rl_mode(self->controller), answer->faulted = rl_faults(self->controller) != 0;
     answer->silent = self->unfed >= self->watchdog_steps;
     pass_on_notices(self);
     self->steps++;

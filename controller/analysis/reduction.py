@@ -4,9 +4,15 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import solve_continuous_lyapunov
+from scipy.linalg import matrix_balance, solve_continuous_lyapunov
 
 Matrix = NDArray[Any]
+
+
+def rescaled(a: Matrix, b: Matrix, c: Matrix) -> tuple[Matrix, Matrix, Matrix]:
+    """Return the same system with states of like size. In SI, rounding would swamp the small ones."""
+    even, (size, _) = matrix_balance(a, permute=False, separate=True)
+    return even, b / size[:, None], c * size
 
 
 def _gramian_root(a: Matrix, b: Matrix) -> Matrix:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import matrix_balance, solve_continuous_are, solve_continuous_lyapunov
+from scipy.linalg import solve_continuous_are, solve_continuous_lyapunov
 
 from rotorloop.analysis.feedback import Response, diagonal
-from rotorloop.analysis.reduction import balanced
+from rotorloop.analysis.reduction import balanced, rescaled
 from rotorloop.blocks.declare import Array
 from rotorloop.turbine.linear import System
 
@@ -28,19 +28,14 @@ class Modes:
         return System(a, b, c, (self.out.T @ self.into).real, tuple(inputs), tuple(outputs))
 
 
-def _rescaled(a: Array, b: Array, c: Array) -> tuple[Array, Array, Array]:
-    even, scale = matrix_balance(a, permute=False)
-    return np.asarray(even, float), np.asarray(np.linalg.solve(scale, b), float), c @ scale
-
-
 def smaller(a: Array, b: Array, c: Array, order: int) -> tuple[Array, Array, Array]:
     """Balanced truncation of a stable system whose states have any units."""
-    return balanced(*_rescaled(a, b, c), min(order, len(a)))
+    return balanced(*rescaled(a, b, c), min(order, len(a)))
 
 
 def deviations(a: Array, noise: Array, c: Array) -> Array:
     """Return each output's standard deviation under white noise of unit intensity."""
-    a, noise, c = _rescaled(a, noise, c)
+    a, noise, c = rescaled(a, noise, c)
     return np.asarray(np.sqrt(np.abs(np.diag(c @ solve_continuous_lyapunov(a, -noise @ noise.T) @ c.T))))
 
 

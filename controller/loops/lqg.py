@@ -11,7 +11,7 @@ It is cut to what collective pitch leaves just as the integrators are, by shrink
 
 import math
 
-from rotorloop.blocks import coleman, table
+from rotorloop.blocks import coleman, modal, table
 from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import magnitude, share_that_fits
@@ -57,17 +57,10 @@ def start(p: Lqg, s: LqgState, rated_speed: float, dt: float) -> None:
         s.factor[0, i] = p.gain.values[i] * math.cos(p.lead.values[i])
         s.factor[1, i] = p.gain.values[i] * math.sin(p.lead.values[i])
     for k in range(p.decay.count):
-        pole = complex(-p.decay.values[k], p.frequency.values[k])
-        moved = math.exp(pole.real * dt) * complex(math.cos(pole.imag * dt), math.sin(pole.imag * dt))
-        residue = (
-            (moved - 1) * pole.conjugate() * complex(p.real.values[k], p.imag.values[k]) * (1 / magnitude(pole) ** 2)
-        )
-        s.pole[0, k], s.pole[1, k], s.residue[0, k], s.residue[1, k] = (
-            moved.real,
-            moved.imag,
-            residue.real,
-            residue.imag,
-        )
+        moved, spread = modal.discretise(complex(-p.decay.values[k], p.frequency.values[k]), dt)
+        residue = dt * spread * complex(p.real.values[k], p.imag.values[k])
+        s.pole[0, k], s.pole[1, k] = moved.real, moved.imag
+        s.residue[0, k], s.residue[1, k] = residue.real, residue.imag
         s.sharp[k] = p.decay.values[k] < 2 * rated_speed
 
 

@@ -8,14 +8,13 @@ from rotorloop.loops import fore_aft_damper, open_loop, pitch, shutdown
 from rotorloop.observers import tower_position
 from rotorloop.records import Settings, State
 from rotorloop.stages import speed_loop, support
-from rotorloop.stages.condition import braking, gearing, is_blind, is_generating, is_stopping
+from rotorloop.stages.condition import braking, damps_on_blade_loads, gearing, is_blind, is_generating, is_stopping
 from rotorloop.supervisor import Mode
 
 
 @kernel
 def _fore_aft_acceleration(p: Settings, s: State) -> float:
-    wanted = p.fore_aft_damper.source == fore_aft_damper.Source.BLADE_LOADS.value
-    if p.tower_observer.enabled and wanted:
+    if damps_on_blade_loads(p):
         return s.tower_observer.tower_acceleration
     return s.validity.checked.fore_aft_acceleration
 

@@ -3,6 +3,7 @@
 from rotorloop.blocks.jit import kernel
 from rotorloop.faults import validity
 from rotorloop.faults.validity import Sensor
+from rotorloop.loops.fore_aft_damper import Source
 from rotorloop.records import Settings, State
 from rotorloop.supervisor import Mode
 
@@ -32,6 +33,11 @@ def has_individual_loads(s: State) -> bool:
     """Whether individual pitch has what it needs: the azimuth, and two moments with a stand-in for the third."""
     enough = s.good_moments == 7 or (s.good_moments & (s.good_moments - 1) != 0 and s.blade_moments.steady_moment != 0)
     return enough and not is_lost(s, Sensor.AZIMUTH.value)
+
+
+@kernel
+def damps_on_blade_loads(p: Settings) -> bool:
+    return p.tower_observer.enabled and p.fore_aft_damper.source == Source.BLADE_LOADS.value
 
 
 @kernel

@@ -45,8 +45,10 @@ from rotorloop.turbine.operation import Point
 
 HARMONIC_LAWS = {1: ipc.CYCLIC, 2: ipc.CYCLIC, 3: "3p pitch"}
 _FADED_LAWS = {"fore-aft damper", optimiser.LQG, *floating.LAWS.values(), *HARMONIC_LAWS.values()}
-_SKIPPED = (optimiser, lqg, options, rotor_wind, blade_wind, esc, faults, stopping, yaw, flaps, fixed_pitch)
-_SKIPPED_OFFSHORE = (floating_gains, support_lqr, idle_damper, lpv, lidar, hydrostatic)
+_SKIPPED = (
+    hydrostatic, floating_gains, optimiser, lqg, lpv, lidar, support_lqr, idle_damper, options, rotor_wind, blade_wind,
+    esc, faults, stopping, yaw, flaps, fixed_pitch,
+)  # fmt: skip
 _ROOM = np.radians(0.5)  # above the pitch stop; with less, the limiter leaves the faded laws nothing to work with
 
 
@@ -66,7 +68,7 @@ class AsFiled(Design):
         tables = {name for name, key in KEYS.items() if key.field.kind is Vector and not key.field.whole}
         super().__init__(machine, {name: value for name, value in parameters.items() if name not in tables})
         for stage in tuner.STAGES:
-            if stage not in _SKIPPED + _SKIPPED_OFFSHORE:
+            if stage not in _SKIPPED:
                 stage.tune(self)
         self.values |= parameters
         self.delay = step / 2

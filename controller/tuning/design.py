@@ -58,6 +58,10 @@ class Design:
         if name not in self.fixed:
             self.values[name] = False
 
+    def is_asked_for(self, section: str) -> bool:
+        """Whether the user has switched a section on. Its key alone does not tell, since that defaults to true."""
+        return f"{section}.enabled" in self.fixed and bool(self[f"{section}.enabled"])
+
     @cached_property
     def optimum(self) -> Optimum:
         return optimum(self.machine, self["actuator.min_angle_deg"])

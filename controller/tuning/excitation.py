@@ -14,7 +14,7 @@ from rotorloop.analysis.feedback import Response, close, selector
 from rotorloop.blocks.declare import Array
 from rotorloop.tuning import drive_train_damper, fatigue
 from rotorloop.tuning.design import Design, Station
-from rotorloop.tuning.optimiser import REFERENCE_WIND
+from rotorloop.tuning.optimiser import reference_station
 from rotorloop.turbine import linear
 
 SIZES = ("excitation.collective_deg", "excitation.cyclic_deg", "excitation.torque")
@@ -45,7 +45,7 @@ def _closed(d: Design, station: Station, side_damper: float) -> linear.System:
 
 def _squares(d: Design, side_damper: float) -> tuple[Array, Array]:
     """Return the squares of the LOADS and of the pitch rate: in turbulence, and a row for a unit of each signal."""
-    station = min(d.above_rated, key=lambda s: abs(s.point.wind - REFERENCE_WIND * d.rated_wind))
+    station = reference_station(d)
     plant, frequency = _closed(d, station, side_damper), station.feedback.frequency
     response = plant.response(frequency)
 

@@ -45,7 +45,7 @@ class Turbulence:
         self.frequency, self.speed = frequency, point.speed
         rings = wind.ring_radii(machine.radius)
         lever = np.interp(rings, machine.blade.radius, machine.blade.chord) * rings**2
-        lever /= lever.sum()
+        self.lever = lever = lever / lever.sum()  # each ring's share in a blade's moment
         hertz = np.r_[0, np.geomspace(1e-4, 20, 120)]
         shares = lever @ wind.mode_coherence(hertz, point.wind, machine.hub_height, machine.radius) @ lever
         density = wind.point_spectrum(hertz, point.wind, deviation(point.wind), machine.hub_height) / (2 * math.pi)

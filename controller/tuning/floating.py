@@ -29,7 +29,7 @@ def law(actuator: str, d: Design, station: Station) -> System | None:
 
 def tune(d: Design) -> None:
     if not d.machine.platform:
-        if d.values["floating.enabled"] and "floating.enabled" in d.fixed and "floating.frequency_hz" not in d.fixed:
+        if d.is_asked_for("floating") and "floating.frequency_hz" not in d.fixed:
             raise InputError("floating.enabled needs a deck with a floating platform that can be modelled")
         if "floating.frequency_hz" not in d.fixed:
             d.switch_off("floating.enabled")

@@ -42,7 +42,7 @@ def margin(circuit: Circuit, law: PressureLaw, delay: float) -> float:
 
 
 def tune(d: Design) -> None:
-    if "hydrostatic.enabled" not in d.fixed or not d["hydrostatic.enabled"]:
+    if not d.is_asked_for("hydrostatic"):
         d.switch_off("hydrostatic.enabled")
         return
     d.switch_off("drive_train_damper.enabled")  # the pressure loop is too slow for such a mode

@@ -31,13 +31,12 @@ class Preview:
         machine, wind, self.loop = d.machine, station.point.wind, SpeedLoop(d, station)
         frequency, rings = self.loop.frequency, winds.ring_radii(machine.radius)
         hertz, ring = frequency / (2 * math.pi), int(np.argmin(np.abs(rings - d["lidar.radius"])))
-        lever = np.interp(rings, machine.blade.radius, machine.blade.chord) * rings**2
         shares = winds.mode_coherence(hertz, wind, machine.hub_height, machine.radius)[:, :, ring]
         point = winds.point_spectrum(hertz, wind, fatigue.deviation(wind), machine.hub_height) * np.gradient(hertz)
         modes = np.abs(np.arange(winds.SPOKES) - winds.SPOKES // 2)
         self.variance = point * shares[:, modes[modes % d["lidar.beams"] == 0], ring].sum(axis=1)
         self.flight = d["lidar.distance"] / wind
-        self.covariance = point * (shares[:, 0] @ lever / lever.sum())
+        self.covariance = point * (shares[:, 0] @ self.loop.turbulence.lever)
         self.covariance *= np.exp(-0.5 * (frequency * TIMING * self.flight) ** 2)
         self.by_pitch, by_wind = self.loop.closed(self.loop.present)
         self.by_wind, self.without = by_wind[:, :, 0], self.loop.variances(self.loop.present)
@@ -75,7 +74,7 @@ def _shape(d: Design, previews: list[Preview]) -> None:
 
 
 def tune(d: Design) -> None:
-    if "lidar.enabled" not in d.fixed or not d["lidar.enabled"]:
+    if not d.is_asked_for("lidar"):
         d.switch_off("lidar.enabled")
         return
     d.put("lidar.radius", RADIUS * d.machine.radius * (d["lidar.beams"] > 1))

@@ -136,10 +136,10 @@ def _choose_gains(d: Design, station: Station, loop: SpeedLoop) -> float:
 
 
 def tune(d: Design) -> None:
-    if "lpv.enabled" not in d.fixed or not d["lpv.enabled"]:
+    if not d.is_asked_for("lpv"):
         d.switch_off("lpv.enabled")
         return
-    if d["floating.enabled"] or ("fixed_pitch.enabled" in d.fixed and d["fixed_pitch.enabled"]):
+    if d["floating.enabled"] or d.is_asked_for("fixed_pitch"):
         raise InputError("lpv.enabled: this law is for blades that pitch, on a tower with a fixed foundation")
     loops = [SpeedLoop(d, station) for station in d.above_rated]
     try:

@@ -12,10 +12,10 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.linalg import block_diag, eig, matrix_balance, solve_continuous_are
+from scipy.linalg import block_diag, eig, solve_continuous_are
 
 from rotorloop.analysis.feedback import parallel
-from rotorloop.analysis.reduction import balanced
+from rotorloop.analysis.reduction import balanced, rescaled
 from rotorloop.loops.lqg import MODES
 from rotorloop.tuning import fatigue, ipc, optimiser
 from rotorloop.tuning.design import Design, Station
@@ -77,9 +77,9 @@ def _designs(d: Design, station: Station) -> Iterator[tuple[Any, Any]]:
     steady = plant.response(np.array([0.1 * speed]))[0]
     moment = abs(source(target(steady, MOMENT), linear.WIND))
     pitch = moment / abs(source(target(steady, MOMENT), PITCH))
-    a, (size, _) = matrix_balance(plant.a / speed, permute=False, separate=True)  # in SI, rounding would swamp it
-    b = np.c_[source(plant.b, PITCH) * pitch, source(plant.b, linear.WIND)] / (speed * size[:, None])
-    a, b, c = balanced(_blunted(a), b, target(plant.c, MOMENT)[None] * size / moment, PLANT_ORDER)
+    b = np.c_[source(plant.b, PITCH) * pitch, source(plant.b, linear.WIND)] / speed
+    a, b, c = rescaled(plant.a / speed, b, target(plant.c, MOMENT)[None] / moment)
+    a, b, c = balanced(_blunted(a), b, c, PLANT_ORDER)
 
     frequency, peaks = station.feedback.frequency, np.array([0, -3, 3])
     density = fatigue.Turbulence(d.machine, station.point, frequency).variance[:, 1:] / np.gradient(frequency)[:, None]
@@ -130,7 +130,7 @@ def _margin(d: Design) -> float:
 
 def tune(d: Design) -> None:
     """Design the law. It is on where it costs less than the integrators, unless the user has tuned those by hand."""
-    station = min(d.above_rated, key=lambda s: abs(s.point.wind - optimiser.REFERENCE_WIND * d.rated_wind))
+    station = optimiser.reference_station(d)
     to_beat, to_keep = _cost(d), min(_margin(d), d["tuning.modulus_margin"]) - 0.005
     integrators = d.laws.pop(ipc.CYCLIC)
     designs = list(_designs(d, station))

@@ -113,6 +113,10 @@ class Problem:
         return self.turbulence.figures(outputs, self.actuators @ demands, self.shear_pitch), margins.ravel()
 
 
+def reference_station(d: Design) -> Station:
+    return min(d.above_rated, key=lambda s: abs(s.point.wind - REFERENCE_WIND * d.rated_wind))
+
+
 def _cost(d: Design, station: Station, f: Figures) -> float:
     """Logarithms make each weight an exchange rate between percentages. The budget is a steep but finite wall."""
     weights = [1, d["tuning.hub_weight"], d["tuning.speed_weight"], d["tuning.tower_weight"], SIDE_WEIGHT]

@@ -20,8 +20,7 @@ def law(d: Design, station: Station) -> System | None:
 
 def tune(d: Design) -> None:
     frequency = d.machine.side.frequency
-    regulated = "support_lqr.enabled" in d.fixed and d["support_lqr.enabled"]
-    if d.machine.wave_loads and not d.machine.platform and not regulated:
+    if d.machine.wave_loads and not d.machine.platform and not d.is_asked_for("support_lqr"):
         d.put("tuning.side_damping", DAMPING_IN_WAVES)
     d.put("side_damper.max_torque", 0.1 * d.rated_torque)
     # Low enough to cost under 10 degrees of phase; but on a platform, high enough to leave its ride on the waves alone.

@@ -107,10 +107,10 @@ def _yield(d: Design, station: Station, gains: dict[str, float], scale: float) -
 
 
 def tune(d: Design) -> None:
-    if "support_lqr.enabled" not in d.fixed or not d["support_lqr.enabled"]:
+    if not d.is_asked_for("support_lqr"):
         d.switch_off("support_lqr.enabled")
         return
-    if d.machine.blades != 3 or (d["fixed_pitch.enabled"] and "fixed_pitch.enabled" in d.fixed):
+    if d.machine.blades != 3 or d.is_asked_for("fixed_pitch"):
         raise InputError("support_lqr needs a rotor of three blades that pitch")
     places = np.array([place(d, station.point) for station in d.above_rated])
     chosen = [d.above_rated[i] for i in sorted({int(np.argmin(np.abs(places - 1 - x))) for x in ABOVE_RATED})]
