@@ -27,6 +27,7 @@ DECKS = {  # name: path, rated power, rated rpm
 }
 WARNINGS = ["-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion", "-Wmissing-prototypes", "-Werror"]
 DATA = Path(__file__).parent / "data"
+RELEASE = DATA / "38906c2"  # what that commit wrote
 MACHINE = machine_of(Turbine.nrel5mw())
 RATED_SPEED = 12.1 * math.pi / 30
 DEMANDS = np.s_[avrswap.PITCH_DEMAND : avrswap.YAW_RATE_DEMAND + 1]
