@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -25,7 +26,8 @@ class RoscoFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._lines: dict[str, tuple[int, str]] = {}
-        for number, line in enumerate(files.decode(files.read_bytes(path, LARGEST_FILE)).split("\n"), 1):
+        self._text = files.decode(files.read_bytes(path, LARGEST_FILE)).split("\n")
+        for number, line in enumerate(self._text, 1):
             values, _, remark = line.partition("!")
             if values.strip() and (name := re.match(r"\s*(\w+)", remark)):
                 self._lines.setdefault(name[1].lower(), (number, values))
@@ -33,13 +35,24 @@ class RoscoFile:
     def has(self, name: str) -> bool:
         return name.lower() in self._lines
 
+    def edited(self, values: Mapping[str, object]) -> str:
+        """Return the file's text with other values."""
+        lines = list(self._text)
+        for name, value in values.items():
+            index = self._line(name)[0] - 1
+            lines[index] = f"{value}   !{lines[index].partition('!')[2]}"
+        return "\n".join(lines)
+
     def error(self, name: str, cause: str) -> InputError:
         return InputError(f"{self.path}, line {self._lines[name.lower()][0]}: {name} {cause}")
 
-    def array(self, name: str, least: int = 1) -> Array:
+    def _line(self, name: str) -> tuple[int, str]:
         if not self.has(name):
             raise InputError(f"{self.path}: {name} is missing; the file is cut off, or is not ROSCO's DISCON.IN")
-        values = _numbers(self._lines[name.lower()][1])
+        return self._lines[name.lower()]
+
+    def array(self, name: str, least: int = 1) -> Array:
+        values = _numbers(self._line(name)[1])
         if not np.isfinite(values).all():
             raise self.error(name, "must hold finite numbers only")
         if len(values) < least:

@@ -20,6 +20,7 @@ _OPENFAST_UNITS = {
     "GenTq": "kN m", "GenPwr": "kW", "RotTorq": "kN m", "LSSTipM": "kN m", "TwrBsM": "kN m", "TTDsp": "m",
     "QD_T": "m/s", "OoPDefl": "m", "RotThrust": "kN", "RtVAvg": "m/s", "YawBrTA": "m/s^2", "NacYaw": "deg",
     "NcIMURA": "deg/s^2", "PtfmSurge": "m", "PtfmPitch": "deg", "PtfmRoll": "deg", "Wave1Elev": "m",
+    "TipClrnc": "m",
 }  # fmt: skip
 _UNITS = {channel.name: channel.unit for channel in CHANNELS}
 

@@ -80,6 +80,7 @@ class Supervisor:
 
     start_time: float = quantity("s", low=0, high=1e9, default=0, doc="A parked turbine stays so until this time")
     stop_time: float = quantity("s", low=0, high=1e9, default=1e9, doc="Time of a normal stop")
+    emergency_time: float = quantity("s", low=0, high=1e9, default=1e9, doc="Time of an emergency stop")
     start_ramp: float = quantity("s", low=1, high=1e4, default=60, doc="Time in which a start's speed reference rises")
     idle_pitch: float = quantity("deg", low=0, high=120, default=45, doc="Pitch while it waits for wind")
     cut_in_wind: float = quantity(

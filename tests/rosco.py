@@ -4,6 +4,9 @@ ROSCO's stock file assumes an ideal pitch actuator and is nearly unstable behind
 speed loop, a faster speed filter, the tower damper, and individual pitch with leads for that actuator.
 """
 
+import math
+
+from rotorloop.bindings.rosco_file import RoscoFile
 from tests.support import ROSCO_DECKS
 
 
@@ -24,4 +27,24 @@ def write_tuning(path, harmonics, **changes):
             values[name] = " ".join(f"{factors[name] * float(x):.4e}" for x in old.split())
         lines.append(f"{values[name]}   !{remark}" if name in values else line)
     path.write_text("\n".join(lines) + "\n")
+    return path
+
+
+def with_modes(source, path, hurry=2.0, **changes):
+    """Give a tuning ROSCO's start-up and its overspeed shutdown, with the trip level of ours.
+
+    A shutdown pitches at the fastest rate for `hurry` seconds, and then at 2.5 deg/s at most. The stock files' start
+    takes ten minutes, and their speed filter would see an overspeed seconds late.
+    """
+    file = RoscoFile(source)
+    speed, rate, torque = (file.number(name) for name in ("PC_RefSpd", "PC_MaxRat", "VS_RtTq"))
+    gentle = min(rate, math.radians(2.5))
+    values = {
+        "SD_Mode": 1, "SD_EnableGenSpeed": 1, "SD_MaxGenSpd": 1.25 * speed, "SD_GenSpdCornerFreq": 3.3,
+        "SD_Stage_N": 2, "SD_StageTime": f"{hurry} 1000", "SD_StagePitch": "1.5 1.57",
+        "SD_MaxPitchRate": f"{rate} {gentle}", "SD_MaxTorqueRate": f"0 {2.5 * torque * gentle}",
+        "SU_FW_MinDuration": 5, "SU_RotorSpeedThresh": 0.4 * speed / file.number("WE_GearboxRatio"),
+        "SU_LoadRampDuration": "30 15", "SU_LoadHoldDuration": "5 5", **changes,
+    }  # fmt: skip
+    path.write_text(file.edited(values))
     return path

@@ -25,6 +25,7 @@ DECKS = {  # name: path, rated power, rated rpm
     "2.8mw": ("NREL_2p8_127/NREL-2p8-127.fst", 2.8e6, 12.1),
     "15mw": ("IEA-15-240-RWT/IEA-15-240-RWT-Monopile/IEA-15-240-RWT-Monopile.fst", 15e6, 7.56),
 }
+FLOATER = "IEA-15-240-RWT/IEA-15-240-RWT-UMaineSemi/IEA-15-240-RWT-UMaineSemi.fst", 15e6, 7.56
 WARNINGS = ["-Wall", "-Wextra", "-Wpedantic", "-Wshadow", "-Wconversion", "-Wmissing-prototypes", "-Werror"]
 DATA = Path(__file__).parent / "data"
 RELEASE = DATA / "38906c2"  # what that commit wrote

@@ -3,6 +3,10 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from rotorloop.bindings.hosts.scenario import Scenario
+
+COMMANDS = ("start", "stop", "emergency_stop")
+
 
 @dataclass(frozen=True)
 class Conditions:
@@ -14,6 +18,22 @@ class Conditions:
     step: float | None
     actuator: tuple[float, float]  # frequency in Hz, and damping
     programs: tuple[Path, Path] | None
+    substeps: int = 1
+
+
+@dataclass(frozen=True)
+class Situation:
+    """One run of a design load case. Runs that differ in their seed alone have the same `variant`."""
+
+    load_case: str
+    variant: str
+    scenario: Scenario
+    counted_from: float
+    command: tuple[str, float] | None  # one of COMMANDS, and its time
+    pitch_rate: float  # the fastest, in rad/s
+    ending: str  # what a sound turbine is doing by then: producing, stopped, or either
+    seed: int | None  # the user's, from which the scenario's comes; None in a wind without turbulence
+    share: float  # of a lifetime, which the runs of its variant stand for together
 
 
 @dataclass(frozen=True)
@@ -28,9 +48,27 @@ class Case:
     file: Path
     library: Path | None
     conditions: Conditions
+    situation: Situation | None = None
+    command_file: Path | None = None  # the input that stands in for `file` under the situation's command
 
     def __str__(self) -> str:
-        return f"{self.controller} on {self.turbine}, {self.wind:g} m/s, seed {self.seed}"
+        return f"{self.controller} on {self.turbine}, {self.title}"
+
+    @property
+    def title(self) -> str:
+        if not (own := self.situation):
+            return f"{self.wind:g} m/s, seed {self.seed}"
+        parts = (
+            f"DLC {own.load_case}",
+            f"{self.wind:g} m/s",
+            own.variant,
+            f"seed {own.scenario.seed}" * (own.seed is not None),
+        )
+        return ", ".join(filter(None, parts))
+
+    @property
+    def is_turbulent(self) -> bool:
+        return not self.situation or self.situation.scenario.sigma > 0
 
 
 @dataclass(frozen=True)
@@ -41,6 +79,7 @@ class Job:
     key: str
     wind_field: Path | None
     wind_only: bool = False
+    series: Path | None = None  # where to keep the time series
 
 
 @dataclass(frozen=True)

@@ -2,67 +2,100 @@
 
 import contextlib
 import math
+import shutil
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from rotorloop import files
 from rotorloop.bindings import library as own_library
+from rotorloop.bindings import series_file
+from rotorloop.bindings.campaign import commands, peaks
 from rotorloop.bindings.campaign.case import Case, Job, Outcome
-from rotorloop.bindings.campaign.keys import Keys
-from rotorloop.bindings.hosts import builtin, deck_copy, openfast, pass_through, turbsim
+from rotorloop.bindings.campaign.keys import Keys, turbsim_input
+from rotorloop.bindings.hosts import builtin, deck_copy, deck_scenario, openfast, pass_through, turbsim
 from rotorloop.bindings.hosts.run import Run
+from rotorloop.bindings.hosts.scenario import Scenario
+from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
 from rotorloop.simulation import figures
-from rotorloop.simulation.wind import deviation
 from rotorloop.turbine.deck_file import DeckFile
+from rotorloop.turbine.hydrostatic import as_driven
+from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.turbine import Turbine, machine_of
 
-
-def pitch_travel(run: Run) -> float:
-    """Return the degrees that a blade turns in a second, either way, averaged over the blades and the counted time."""
-    time = run.series["Time"]
-    counted = time >= figures.settling_time(time[-1])
-    travel = [np.abs(np.diff(run.series[name][counted])).sum() for name in figures.PITCHES]
-    return float(f"{np.mean(travel) / np.ptp(time[counted]):.5g}")
+TRACE = "trace.f32"
 
 
-def _make_wind(case: Case, turbine: Turbine, folder: Path, target: Path) -> None:
-    c, machine = case.conditions, machine_of(turbine)
+def pitch_travel(series: Mapping[str, Array]) -> float:
+    """Return the degrees that a blade turns in a second, either way, averaged over the blades."""
+    travel = [np.abs(np.diff(series[name])).sum() for name in figures.PITCHES[: figures.blade_count(series)]]
+    return float(f"{np.mean(travel) / np.ptp(series['Time']):.5g}")
+
+
+def _on_openfast(
+    job: Job, machine: Machine, controller: Parameters | Path, scenario: Scenario | None, folder: Path
+) -> Run:
+    case, c, own = job.case, job.case.conditions, controller if isinstance(controller, Parameters) else None
     assert c.programs
-    sigma = deviation(case.wind, c.turbulence)
-    text = turbsim.input_text(case.wind, sigma, c.shear, machine.hub_height, machine.radius, c.seconds, case.seed)
-    turbsim.generate(text, c.programs[1], folder, target)
+    assert case.deck
+    file = controller if isinstance(controller, Path) else folder / "parameters.toml"
+    if own:
+        own.replace(builtin.AS_THE_PLANT_IS).save(file)
+    homes = []
+
+    def connect(structure: DeckFile, home: Path) -> tuple[str, str]:
+        deck_copy.put_present(structure, {"PitchDOF": False})  # the deck's own actuator would be a second one
+        homes.append(home)
+        driven, trace = deck_scenario.driven_blades(scenario) if scenario else (), job.series and folder / TRACE
+        return pass_through.install(home, case.library or own_library.cached(), file, *c.actuator, driven, trace)
+
+    seconds, wind = (scenario.seconds, None) if scenario else (c.seconds, case.wind)
+    changes = openfast.Case(seconds, wind, job.wind_field, c.step, builtin.ROW_STEP, c.substeps)
+    main = openfast.adapt(case.deck, folder, changes, machine, own, connect)
+    if scenario:
+        deck_scenario.apply(main, folder, scenario, machine, job.wind_field)
+    run = openfast.run(main, str(c.programs[0]))
+    if (end := run.series["Time"][-1]) < seconds - 2 * builtin.ROW_STEP:
+        raise InputError(f"OpenFAST stopped at {end:g} s of {seconds:g}")
+    return replace(run, messages=pass_through.messages(homes[0]))
 
 
-def _on_builtin(case: Case, turbine: Turbine) -> Run:
-    c = case.conditions
+def _own_parameters(case: Case) -> Parameters | None:
+    with contextlib.suppress(InputError):  # then it is another controller's; ours may come with a library too
+        return Parameters.load(case.command_file or case.file)
+    return None
+
+
+def _run(job: Job, turbine: Turbine, folder: Path) -> Run:
+    case, c, own = job.case, job.case.conditions, _own_parameters(job.case)
+    controller, scenario = commands.give(case, own, folder) if case.situation else (own or case.file, None)
+    if c.programs:
+        return _on_openfast(job, machine_of(turbine), controller, scenario, folder)
+    if scenario:
+        machine = machine_of(as_driven(turbine, own and own["hydrostatic.enabled"]))
+        return builtin.play(scenario, machine, controller, case.library, c.step or 0.01, c.actuator)
     return builtin.simulate(
         case.file, wind=case.wind, turbulence=c.turbulence, seed=case.seed, seconds=c.seconds, turbine=turbine,
         library=case.library, shear=c.shear, dt=c.step or 0.01, actuator=c.actuator,
     )  # fmt: skip
 
 
-def _on_openfast(case: Case, turbine: Turbine, folder: Path, wind_field: Path) -> Run:
-    c, file, own = case.conditions, case.file, None
-    assert c.programs
-    assert case.deck
-    with contextlib.suppress(InputError):  # then it is another controller's; ours may come with a library too
-        own = Parameters.load(file)
-    if own:
-        own.replace({"actuator.emulate": False}).save(file := folder / "parameters.toml")
+def _figures(case: Case, machine: Machine, run: Run) -> dict[str, float]:
+    if not (situation := case.situation):
+        return run.figures | {"pitch_travel": pitch_travel(figures.counted(run.series))}
+    kept = figures.counted(run.series, situation.counted_from, situation.scenario.heading)
+    return figures.of_counted(kept) | {"pitch_travel": pitch_travel(kept)} | peaks.measure(kept, machine.passing_radius)
 
-    def connect(structure: DeckFile, home: Path) -> tuple[str, str]:
-        if structure.has("PitchDOF"):  # the deck's own actuator would be a second one
-            deck_copy.put(structure, {"PitchDOF": False})
-        return pass_through.install(home, case.library or own_library.cached(), file, *c.actuator)
 
-    changes = openfast.Case(c.seconds, case.wind, wind_field, c.step, builtin.ROW_STEP)
-    main = openfast.adapt(case.deck, folder, changes, machine_of(turbine), own, connect)
-    run = openfast.run(main, str(c.programs[0]))
-    if (end := run.series["Time"][-1]) < c.seconds - 2 * builtin.ROW_STEP:
-        raise InputError(f"OpenFAST stopped at {end:g} s of {c.seconds:g}")
-    return run
+def _keep(run: Run, folder: Path, target: Path) -> None:
+    if (folder / TRACE).exists():
+        with files.replacing(target.with_suffix(".f32")) as scratch:
+            shutil.move(folder / TRACE, scratch)
+    series_file.write_csv(target, run.series)
 
 
 def _check_inputs(job: Job) -> None:
@@ -75,12 +108,14 @@ def execute(job: Job, folder: Path) -> Outcome:
     case = job.case
     _check_inputs(job)
     turbine = Turbine.from_deck(case.deck) if case.deck else Turbine.nrel5mw()
-    if job.wind_field and job.wind_only:
-        _make_wind(case, turbine, folder, job.wind_field)
+    if job.wind_field and job.wind_only and case.conditions.programs:
+        turbsim.generate(turbsim_input(case, machine_of(turbine)), case.conditions.programs[1], folder, job.wind_field)
         return Outcome()
-    run = _on_openfast(case, turbine, folder, job.wind_field) if job.wind_field else _on_builtin(case, turbine)
+    run = _run(job, turbine, folder)
     _check_inputs(job)
-    found = run.figures | {"pitch_travel": pitch_travel(run)}
+    found = _figures(case, machine_of(turbine), run)
     if broken := [name for name, value in found.items() if not math.isfinite(value)]:
         raise InputError(f"the run gave no finite {broken[0]}")
+    if job.series:
+        _keep(run, folder, job.series)
     return Outcome(found, run.messages)

@@ -1,15 +1,18 @@
 """The campaign file: winds, seeds, controllers and turbines. All that can be checked before a run is checked here."""
 
+import math
 import os
 import shutil
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 
-from rotorloop.bindings.campaign.case import Case, Conditions
+from rotorloop.bindings.campaign import design_file, load_cases
+from rotorloop.bindings.campaign.case import COMMANDS, Case, Conditions, Situation
+from rotorloop.bindings.campaign.design_file import Design
 from rotorloop.bindings.campaign.lifetime import Site
 from rotorloop.bindings.campaign.table import Table
 from rotorloop.bindings.hosts.builtin import LONGEST_RUN, check_match
@@ -24,17 +27,19 @@ MOST_CASES, MOST_NAMES, LONGEST_NAME = 10_000, 10, 40
 HOSTS = ("builtin", "openfast")
 _KEYS = (
     "host", "winds", "seeds", "seconds", "turbulence", "shear", "step", "timeout", "openfast", "turbsim",
-    "site", "actuator", "turbines", "controllers",
+    "site", "actuator", "turbines", "controllers", "design", "substeps", "keep_series",
 )  # fmt: skip
 
 
 @dataclass(frozen=True)
 class Grid:
-    """`timeout` is the wall-clock time after which a case fails, in seconds."""
+    """`timeout` is the wall-clock time after which a case fails, in seconds. `designs` are by turbine."""
 
     cases: list[Case]
     site: Site
     timeout: float
+    keep_series: bool = False
+    designs: dict[str, Design] = field(default_factory=dict, compare=False)
 
 
 @contextmanager
@@ -66,6 +71,8 @@ def _conditions(top: Table) -> Conditions:
     with _blaming(top, "turbulence"):
         if not deviation(1, turbulence) and host == "openfast":
             raise InputError("TurbSim needs a turbulence above zero")
+    if "substeps" in top.values and host != "openfast":
+        raise top.error("substeps", "substeps is for OpenFAST; the built-in plant chooses its own")
     actuator = top.table("actuator")
     actuator.allow("frequency_hz", "damping")
     return Conditions(
@@ -75,6 +82,7 @@ def _conditions(top: Table) -> Conditions:
         top.number("step", 0.001, 0.05) if "step" in top.values else None,
         (actuator.number("frequency_hz", 0.05, 50, 1), actuator.number("damping", 0.1, 5, 0.7)),
         (_program(top, "openfast"), _program(top, "turbsim")) if host == "openfast" else None,
+        int(top.numbers("substeps", 1, 100, 1, whole=True)[-1]),
     )
 
 
@@ -89,39 +97,72 @@ def _named(top: Table, key: str) -> Table:
     return table
 
 
-def _turbine(turbines: Table, name: str, conditions: Conditions) -> tuple[Path | None, Turbine]:
-    if turbines.text(name).lower() == "nrel5mw":
+def _turbine(turbines: Table, name: str, conditions: Conditions) -> tuple[Path | None, Turbine, Table]:
+    """Return the deck, the turbine, and the table of what else its entry states."""
+    table, key, entry = turbines, name, Table(turbines.path, turbines.lines, {}, (*turbines.inside, name))
+    if isinstance(turbines.values[name], dict):
+        table = entry = turbines.table(name)
+        key = "deck"
+        entry.allow(*design_file.TURBINE_KEYS)
+    if table.text(key).lower() == "nrel5mw":
         if conditions.programs:
-            raise turbines.error(name, 'OpenFAST needs a deck, not nrel5mw: under [turbines], write NAME = "DECK.fst"')
-        return None, Turbine.nrel5mw()
-    deck = _file(turbines, name)
-    with _blaming(turbines, name):
-        return deck, Turbine.from_deck(deck)
+            raise table.error(key, 'OpenFAST needs a deck, not nrel5mw: under [turbines], write NAME = "DECK.fst"')
+        return None, Turbine.nrel5mw(), entry
+    deck = _file(table, key)
+    with _blaming(table, key):
+        return deck, Turbine.from_deck(deck), entry
+
+
+@dataclass(frozen=True)
+class _Controller:
+    """`files` are by the key that names them: `file`, and any of COMMANDS."""
+
+    files: dict[str, Path]
+    library: Path | None
+    own: Parameters | None
+
+
+def _check_ours(file: Path, turbine: Turbine, assumed_actuator: tuple[float, float] | None) -> None:
+    own = Parameters.load(file)
+    turbine = as_driven(turbine, own["hydrostatic.enabled"])
+    check_match(own, turbine, str(file), "Give each turbine its own: file = { TURBINE = FILE, ... }")
+    tuned_for = own["actuator.frequency_hz"], own["actuator.damping"]
+    if assumed_actuator and tuned_for != assumed_actuator:
+        raise InputError(
+            f"{file}: is tuned for an actuator of {tuned_for[0]:g} Hz and damping {tuned_for[1]:g}, which is not "
+            "the default. State under [actuator] the one that every controller is to get"
+        )
 
 
 def _controller(
     entry: Table, turbines: Table, name: str, turbine: Turbine, assumed_actuator: tuple[float, float] | None
-) -> tuple[Path, Path | None]:
-    """Return a controller's file and library for the turbine `name`."""
-    entry.allow("file", "library")
-    table, key = entry, "file"
-    if isinstance(entry.values.get(key), dict):
-        table, key = entry.table(key), name
-        table.allow(*turbines.values)
-    file = _file(table, key)
-    if "library" in entry.values:
-        return file, _file(entry, "library")
-    with _blaming(table, key):
-        own = Parameters.load(file)
-        turbine = as_driven(turbine, own["hydrostatic.enabled"])
-        check_match(own, turbine, str(file), "Give each turbine its own: file = { TURBINE = FILE, ... }")
-        tuned_for = own["actuator.frequency_hz"], own["actuator.damping"]
-        if assumed_actuator and tuned_for != assumed_actuator:
-            raise InputError(
-                f"{file}: is tuned for an actuator of {tuned_for[0]:g} Hz and damping {tuned_for[1]:g}, which is not "
-                "the default. State under [actuator] the one that every controller is to get"
-            )
-    return file, None
+) -> _Controller:
+    """Return a controller's inputs for the turbine `name`."""
+    entry.allow("file", "library", *COMMANDS)
+    files, own = {}, None
+    for kind in ("file", *(command for command in COMMANDS if command in entry.values)):
+        table, key = entry, kind
+        if isinstance(entry.values.get(kind), dict):
+            table, key = entry.table(kind), name
+            table.allow(*turbines.values)
+        files[kind] = _file(table, key)
+        if "library" not in entry.values:
+            with _blaming(table, key):
+                _check_ours(files[kind], turbine, assumed_actuator)
+    with suppress(InputError):  # then it is another library's
+        own = Parameters.load(files["file"])
+    return _Controller(files, _file(entry, "library") if "library" in entry.values else None, own)
+
+
+def _plain_runs(top: Table) -> list[tuple[float, int, Situation | None]]:
+    winds, seeds = top.numbers("winds", 1, 60), top.numbers("seeds", 0, 2**31 - 1, 1, whole=True)
+    return [(wind, int(seed), None) for wind, seed in product(winds, seeds)]
+
+
+def _check_count(top: Table, count: int) -> None:
+    if count > MOST_CASES:
+        key = "design" if "design" in top.values else "winds"
+        raise top.error(key, f"the grid has {count} cases, and the limit is {MOST_CASES}; split it")
 
 
 def read(path: Path) -> Grid:
@@ -132,18 +173,32 @@ def read(path: Path) -> Grid:
     site.allow("mean_wind", "weibull_shape")
     weibull = Site(site.number("mean_wind", 1, 30, 8.5), site.number("weibull_shape", 1, 10, 2))
     timeout = top.number("timeout", 1, 10**7, 900 + 30 * conditions.seconds)
-    winds, seeds = top.numbers("winds", 1, 60), top.numbers("seeds", 0, 2**31 - 1, 1, whole=True)
+    _check_count(
+        top, math.prod(len(top.values[key]) for key in ("winds", "seeds") if isinstance(top.values.get(key), list))
+    )
+    runs = [] if "design" in top.values else _plain_runs(top)
     turbines, controllers = _named(top, "turbines"), _named(top, "controllers")
-    if (count := len(winds) * len(seeds) * len(turbines.values) * len(controllers.values)) > MOST_CASES:
-        raise top.error("winds", f"the grid has {count} cases, and the limit is {MOST_CASES}; split it")
+    _check_count(top, len(runs) * len(turbines.values) * len(controllers.values))
 
-    cases, assumed_actuator = [], None if "actuator" in top.values else conditions.actuator
+    cases: list[Case] = []
+    designs, assumed_actuator = {}, None if "actuator" in top.values else conditions.actuator
     for name in turbines.values:
-        deck, turbine = _turbine(turbines, name, conditions)
-        for controller in controllers.values:
-            file, library = _controller(controllers.table(controller), turbines, name, turbine, assumed_actuator)
-            cases += [
-                Case(name, controller, wind, int(seed), deck, file, library, conditions)
-                for wind, seed in product(winds, seeds)
-            ]
-    return Grid(cases, weibull, timeout)
+        deck, turbine, entry = _turbine(turbines, name, conditions)
+        inputs = {
+            controller: _controller(controllers.table(controller), turbines, name, turbine, assumed_actuator)
+            for controller in controllers.values
+        }
+        if "design" in top.values:
+            ours = next((found.own for found in inputs.values() if found.own), None)
+            design = designs[name] = design_file.read(top, entry, turbine, ours)
+            planned = load_cases.situations(design.load_cases, design.basis, design.depth)
+            runs = [(situation.scenario.wind, situation.scenario.seed, situation) for situation in planned]
+            _check_count(top, len(cases) + len(runs) * len(inputs))
+        for (controller, found), (wind, seed, situation) in product(inputs.items(), runs):
+            told = found.files.get(situation.command[0]) if situation and situation.command else None
+            cases.append(
+                Case(
+                    name, controller, wind, seed, deck, found.files["file"], found.library, conditions, situation, told
+                )
+            )
+    return Grid(cases, weibull, timeout, top.flag("keep_series"), designs)

@@ -1,19 +1,26 @@
 """Keys that change whenever anything that a result depends on does. Names, places and dates are no part of them."""
 
 import hashlib
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
 from rotorloop import records
 from rotorloop.bindings.campaign.case import Case
-from rotorloop.bindings.hosts import deck_copy
+from rotorloop.bindings.hosts import deck_copy, turbsim
 from rotorloop.parameters.values import Parameters
+from rotorloop.simulation.wind import deviation
 from rotorloop.toolchain import locate
+from rotorloop.turbine.machine import Machine
+from rotorloop.turbine.turbine import Turbine, machine_of
 
-_SOURCES = (
-    *records.SOURCES, "c_shim", "parameters", "turbine", "simulation", "bindings.avrswap", "bindings.channels",
-    "bindings.hosts", "bindings.campaign.execute",
-)  # fmt: skip
+_OUR_LIBRARY = (*records.SOURCES, "blocks", "c_shim", "parameters", "bindings.avrswap", "bindings.channels")
+_HOSTS = (
+    "turbine",
+    "simulation",
+    "bindings.hosts",
+    *(f"bindings.campaign.{n}" for n in ("commands", "execute", "peaks")),
+)
 
 
 def _digest(*parts: object) -> str:
@@ -34,29 +41,43 @@ def _values(file: Path) -> str:
     return _digest(sorted(Parameters.load(file).items()))
 
 
-def _code() -> str:
+def _code(modules: Sequence[str]) -> str:
     """Unlike the keys of compiled code, this leaves out the platform, in which a cluster's machines may differ."""
-    sources = [file for path in map(locate, _SOURCES) for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
+    sources = [file for path in map(locate, modules) for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
     return _digest([_content(file) for file in sources if file.suffix in (".py", ".c", ".h")])
+
+
+def turbsim_input(case: Case, machine: Machine) -> str:
+    if case.situation:
+        c = case.situation.scenario
+        sigma, shear, seconds, seed = c.sigma, c.shear, max(c.seconds, c.field_seconds), c.seed
+    else:
+        grid = case.conditions
+        sigma, shear, seconds, seed = deviation(case.wind, grid.turbulence), grid.shear, grid.seconds, case.seed
+    return turbsim.input_text(case.wind, sigma, shear, machine.hub_height, machine.radius, seconds, seed)
 
 
 class Keys:
     """One look at the inputs: each file is read once, however many cases use it."""
 
     def __init__(self) -> None:
-        self._code = _code()
-        self._content, self._with_named_files, self._values = cache(_content), cache(_with_named_files), cache(_values)
+        self._code, self._content, self._values = cache(_code), cache(_content), cache(_values)
+        self._with_named_files, self._turbine = cache(_with_named_files), cache(Turbine.from_deck)
 
     def of_wind(self, case: Case) -> str:
-        """The key of a case's wind, which is the same for every controller."""
-        c, deck = case.conditions, case.deck and self._with_named_files(case.deck)
-        turbsim = c.programs and self._content(c.programs[1])
-        return _digest(self._code, deck, turbsim, case.wind, case.seed, c.seconds, c.turbulence, c.shear)
+        """The key of a case's TurbSim field, which every controller shares."""
+        assert case.deck
+        assert case.conditions.programs
+        text = turbsim_input(case, machine_of(self._turbine(case.deck)))
+        return _digest(text, self._content(case.conditions.programs[1]))
 
     def of_case(self, case: Case) -> str:
-        c = case.conditions
+        c, own, file = case.conditions, case.situation, case.command_file or case.file
         if case.library:
-            controller = _digest(self._content(case.library), self._with_named_files(case.file))
+            controller = self._content(case.library), self._with_named_files(file)
         else:
-            controller = self._values(case.file)
-        return _digest(self.of_wind(case), controller, c.step, c.actuator, c.programs and self._content(c.programs[0]))
+            controller = self._code(_OUR_LIBRARY), self._values(file)
+        grid = case.wind, case.seed, c.seconds, c.turbulence, c.shear
+        run = (own.scenario, own.counted_from, own.command, own.pitch_rate) if own else grid
+        host = self._code(_HOSTS), c.step, c.substeps, c.actuator, [*map(self._content, c.programs or ())]
+        return _digest(controller, run, host, case.deck and self._with_named_files(case.deck))

@@ -41,7 +41,10 @@ class Site:
         """Return the share of all time in each wind's bin. Bins meet halfway, and the outer two are symmetric."""
         v = np.array(winds)
         first, last = np.diff(v)[[0, -1]] if len(v) > 1 else (2.0, 2.0)
-        edges = np.r_[max(v[0] - first / 2, 0), (v[:-1] + v[1:]) / 2, v[-1] + last / 2]
+        return self.between(np.r_[max(v[0] - first / 2, 0), (v[:-1] + v[1:]) / 2, v[-1] + last / 2])
+
+    def between(self, edges: Array) -> Array:
+        """Return the share of all time between each wind and the next."""
         scale = self.mean_wind / math.gamma(1 + 1 / self.weibull_shape)
         return np.asarray(-np.diff(np.exp(-((edges / scale) ** self.weibull_shape))))
 

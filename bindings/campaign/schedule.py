@@ -24,14 +24,16 @@ class Plan:
         return {case: self.outcomes[key] for case, key in self.keys.items()}
 
 
-def plan(cases: list[Case], store: Store) -> Plan:
+def plan(cases: list[Case], store: Store, keep_series: bool = False) -> Plan:
     keys, made = Keys(), Plan({}, {}, {})
     for case in cases:
         key = made.keys[case] = keys.of_case(case)
-        if outcome := store.load(key):
+        series = store.series(key) if keep_series else None
+        if (outcome := store.load(key)) and (not series or series.exists()):
             made.outcomes[key] = outcome
         else:
-            made.jobs[key] = Job(case, key, store.wind_field(keys.of_wind(case)) if case.conditions.programs else None)
+            field = store.wind_field(keys.of_wind(case)) if case.conditions.programs and case.is_turbulent else None
+            made.jobs[key] = Job(case, key, field, series=series)
     return made
 
 

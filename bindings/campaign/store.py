@@ -26,6 +26,9 @@ class Store:
     def wind_field(self, key: str) -> Path:
         return self.folder / "winds" / f"{key}.bts"
 
+    def series(self, key: str) -> Path:
+        return self.folder / "series" / f"{key}.csv"
+
     def _result(self, key: str) -> Path:
         return self.folder / "cases" / f"{key}.json"
 

@@ -75,14 +75,23 @@ class Table:
     def number(self, key: str, low: float, high: float, default: float | None = None) -> float:
         return self._checked(key, self._get(key, default), low, high)
 
+    def flag(self, key: str) -> bool:
+        if not isinstance(value := self._get(key, False), bool):
+            raise self.error(key, f"{key} needs true or false, not {value!r:.60}")
+        return value
+
+    def series(self, key: str, low: float, high: float, default: int | None = None, whole: bool = False) -> list[float]:
+        """Return a list of numbers. A lone number is a list of one."""
+        given = self._get(key, default)
+        if given == []:
+            raise self.error(key, f"{key} is empty")
+        return [self._checked(key, x, low, high, whole) for x in (given if isinstance(given, list) else [given])]
+
     def numbers(
         self, key: str, low: float, high: float, default: int | None = None, whole: bool = False
     ) -> list[float]:
-        """Return a list of different numbers, in rising order. A lone number is a list of one."""
-        given = self._get(key, default)
-        values = sorted(
-            self._checked(key, x, low, high, whole) for x in (given if isinstance(given, list) else [given])
-        )
-        if not values or len(set(values)) < len(values):
-            raise self.error(key, f"{key} {'has a value twice' if values else 'is empty'}")
+        """Return a list of different numbers, in rising order."""
+        values = sorted(self.series(key, low, high, default, whole))
+        if len(set(values)) < len(values):
+            raise self.error(key, f"{key} has a value twice")
         return values

@@ -37,6 +37,7 @@ def _address(text: str) -> str:
 def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("grid", type=Path, metavar="GRID.toml", help="the campaign file")
     parser.add_argument("--out", type=Path, metavar="FOLDER", help="for the results (default: GRID-campaign, here)")
+    parser.add_argument("--keep-series", action="store_true", help="also keep each case's time series")
     add = parser.add_mutually_exclusive_group().add_argument
     add("--workers", type=_workers, metavar="N", help="cases at a time on this machine (default: one for each core)")
     add("--scheduler", type=_address, metavar="ADDRESS", help="of a Dask cluster that shares this file system")
@@ -49,7 +50,7 @@ def run(arguments: argparse.Namespace) -> None:
     a, study = arguments, grid.read(arguments.grid)
     folder = a.out or Path(f"{a.grid.stem}-campaign")
     with store.claim(folder) as stored:
-        plan = schedule.plan(study.cases, stored)
+        plan = schedule.plan(study.cases, stored, a.keep_series or study.keep_series)
         reused = sum(key in plan.outcomes for key in plan.keys.values())
         if any(not job.case.library for job in plan.jobs.values()):
             common.build_library()  # once, and not in every worker

@@ -22,6 +22,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     add("--shear", type=float, default=0.2, metavar="EXPONENT", help="of the wind's power-law profile (default 0.2)")
     add("--yaw-error", type=float, default=0.0, metavar="DEGREES", help="of the wind from the rotor's axis")
+    add("--extreme", action="store_true", help="the category's extreme turbulence for class I, in place of its normal")
+    add("--lateral", action="store_true", help="add turbulence across the wind")
+    add("--heading", type=float, default=0.0, metavar="DEGREES", help="of the nacelle from the tower's x axis")
+    add("--parked", action="store_true", help="start at rest, with the blades feathered")
     add(
         "--gust",
         metavar="KIND[,TIME]",
@@ -60,7 +64,8 @@ def run(arguments: argparse.Namespace) -> None:
         result = simulate(
             a.file, wind=a.wind, turbulence=a.turbulence, seed=a.seed, seconds=a.seconds, turbine=turbine,
             library=a.library, shear=a.shear, yaw_error_deg=a.yaw_error, gust=a.gust, faults=a.fault, dt=a.step,
-            waves=a.waves, dampers=a.damper, progress=show,
+            waves=a.waves, dampers=a.damper, progress=show, extreme=a.extreme, lateral=a.lateral,
+            heading_deg=a.heading, parked=a.parked,
         )  # fmt: skip
     if a.output:
         series_file.write_csv(a.output, result.series)

@@ -15,6 +15,7 @@ from rotorloop.bindings.channels import CHANNELS
 from rotorloop.bindings.hosts import closed_loop, equipment, injection
 from rotorloop.bindings.hosts.discon import Discon
 from rotorloop.bindings.hosts.run import Run
+from rotorloop.bindings.hosts.scenario import FEATHERED, Scenario
 from rotorloop.blocks.declare import Array, allocate
 from rotorloop.files import InputError, StrPath
 from rotorloop.parameters.values import Parameters
@@ -23,13 +24,16 @@ from rotorloop.simulation import waves as seas
 from rotorloop.simulation import wind as winds
 from rotorloop.turbine import operation
 from rotorloop.turbine.hydrostatic import as_driven
+from rotorloop.turbine.linear import AZIMUTH
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Point
+from rotorloop.turbine.sea import Sea
 from rotorloop.turbine.turbine import Turbine, machine_of
 
 ROW_STEP = 0.05
 LONGEST_RUN = 36_000
 MOST_MESSAGES = 100
+AS_THE_PLANT_IS = {"actuator.emulate": False}  # it has actuators of its own
 _ONE_AT_A_TIME = threading.Lock()  # another library may hold only one turbine's state
 
 
@@ -88,7 +92,7 @@ def drive(
     clock["fault_count"] = injection.fill(clock["faults"], faults)
     rows = np.zeros(((steps - 1) // clock["steps_per_row"] + 1, closed_loop.SERIES_COUNT + len(CHANNELS)))
     messages: list[str] = []
-    weather = field.speed, field.direction, waves
+    weather = field.speed, field.direction, field.flutter, waves
     arguments = (plant_model, plant, clock, *weather, host.addresses, host.swap, host.fail, rows)
     while clock["step"] < steps:
         sound = closed_loop.run(*arguments, min(steps, int(clock["step"]) + 5000))
@@ -106,6 +110,61 @@ def drive(
     series = dict(zip((*closed_loop.SERIES, *host.channel_names), rows.T, strict=False))
     series["Time"] = np.arange(len(rows)) * (dt * int(clock["steps_per_row"]))
     return Run(figures.figures(series, math.degrees(clock["demand_rate_max"])), series, messages)
+
+
+def make_plant(machine: Machine, scenario: Scenario) -> Any:
+    """Return the plant as the scenario finds it."""
+    if scenario.start_speed:
+        wind = scenario.wind * math.cos(scenario.yaw_error)
+        plant = model.make_plant(machine, Point(wind, scenario.start_speed, scenario.start_pitch))
+    else:
+        plant = model.make_parked_plant(scenario.start_pitch)
+    plant["heading"], plant["position"][AZIMUTH] = scenario.nacelle, scenario.azimuth
+    return plant
+
+
+def _weather(machine: Machine, c: Scenario) -> tuple[winds.Field, Array]:
+    hub, radius, seconds = machine.hub_height, machine.radius, max(c.seconds, c.field_seconds)
+    field = winds.make(c.wind, c.sigma, c.shear, c.nacelle + c.yaw_error, hub, radius, seconds, c.seed)
+    if c.lateral and c.sigma:
+        field = winds.with_lateral(field, c.wind, c.sigma, hub, radius, c.seed)
+    if c.gust:
+        field = gusts.blow(field, c.gust, c.wind, hub, radius, c.seconds)
+    if not c.sea:
+        return field, seas.CALM
+    from_nacelle = math.remainder(c.sea[2] + c.yaw_error, 2 * math.pi)
+    return field, seas.make(machine, Sea(*c.sea[:2], from_nacelle), seconds, c.seed)
+
+
+def play(
+    scenario: Scenario, machine: Machine, controller: Parameters | Path, library: StrPath | None, dt: float,
+    actuator: tuple[float, float], dampers: Sequence[StrPath] = (), progress: Callable[[float], object] | None = None,
+) -> Run:  # fmt: skip
+    """Run a scenario. `controller` is our parameters, or the input file of another `library`."""
+    own = controller if isinstance(controller, Parameters) else None
+    plant_model, plant = (
+        model.make_model(machine, 2 * math.pi * actuator[0], actuator[1]),
+        make_plant(machine, scenario),
+    )
+    plant_model["upflow"] = scenario.upflow
+    equipment.fit(plant, machine, own, scenario.wind, dt, dampers)
+    field, sea = _weather(machine, scenario)
+    with _ONE_AT_A_TIME if library else nullcontext(), tempfile.TemporaryDirectory() as scratch:
+        if isinstance(controller, Parameters):
+            controller.replace(AS_THE_PLANT_IS).save(file := Path(scratch, "run.toml"))
+        else:
+            file = controller.resolve()
+        root = Path.cwd() / "simulate" if own and own["black_box.enabled"] else Path(scratch, "run.SrvD")
+        with Discon(Path(library) if library else own_library.cached(), file, root) as host:
+            return drive(host, plant_model, plant, field, scenario.seconds, dt, progress, scenario.faults, sea)
+
+
+def _sigma(wind: float, turbulence: str | float | None, extreme: bool) -> float:
+    if not extreme:
+        return winds.deviation(wind, turbulence)
+    if (category := str(turbulence).strip().upper()) not in winds.REFERENCE_INTENSITY:
+        raise InputError(f"extreme turbulence needs a category, A+, A, B or C, not {turbulence!r}")
+    return winds.extreme_deviation(wind, category, winds.REFERENCE_WIND["I"])
 
 
 def simulate(
@@ -126,6 +185,10 @@ def simulate(
     dt: float = 0.01,
     actuator: tuple[float, float] | None = None,
     progress: Callable[[float], object] | None = None,
+    extreme: bool = False,
+    lateral: bool = False,
+    heading_deg: float = 0.0,
+    parked: bool = False,
 ) -> Run:
     """Run a controller on the built-in plant, and return its `figures`, `series` and `messages`.
 
@@ -135,38 +198,29 @@ def simulate(
     `dampers` are structural-control files of tuned mass dampers in the nacelle, as `rotorloop damper` writes them.
     `actuator` is the plant's pitch actuator, as frequency in Hz and damping, in place of the parameters' own.
     `progress` is called now and then with the simulated time.
+    `extreme` takes the extreme turbulence model of class I, and `lateral` adds turbulence across the wind.
+    `heading_deg` turns the nacelle and the wind from the tower's x axis. `parked` starts at rest and feathered.
     """
     _check("the wind", wind, 1, 60, " m/s")
     _check("seconds", seconds, 1, LONGEST_RUN)
     _check("the seed", seed, 0, 2**63)
     _check("the shear exponent", shear, -1, 1)
-    _check("the yaw error", yaw_error_deg, -80, 80, " degrees")
+    _check("the yaw error", yaw_error_deg, *((-180, 180) if parked else (-80, 80)), " degrees")
+    _check("the heading", heading_deg, -360, 360, " degrees")
     _check("the step", dt, 0.001, 0.05, " s")
-    sigma = winds.deviation(wind, turbulence)
+    sigma = _sigma(wind, turbulence, extreme)
     own = _own_parameters(parameters, library is not None)
     turbine = as_driven(turbine or Turbine.nrel5mw(), own and own["hydrostatic.enabled"])
     machine = machine_of(turbine)
     if own:
         check_match(own, turbine, "the parameters" if isinstance(parameters, Parameters) else str(parameters))
-    frequency, damping = actuator or ((own["actuator.frequency_hz"], own["actuator.damping"]) if own else (1.0, 0.7))
-    plant_model = model.make_model(machine, 2 * math.pi * frequency, damping)
-    plant = model.make_plant(machine, steady_point(machine, wind * math.cos(math.radians(yaw_error_deg)), own))
-    equipment.fit(plant, machine, own, wind, dt, dampers)
-    field = winds.make(
-        wind, sigma, shear, math.radians(yaw_error_deg), machine.hub_height, machine.radius, seconds, seed
-    )
-    if gust:
-        field = gusts.add(field, gust, wind, turbulence, machine.hub_height, machine.radius, seconds)
-    sea = seas.make(machine, seas.parse(waves, machine), seconds, seed) if waves else seas.CALM
-
-    with _ONE_AT_A_TIME if library else nullcontext(), tempfile.TemporaryDirectory() as scratch:
-        if own:  # the plant has actuators of its own
-            (own.replace({"actuator.emulate": False}) if own["actuator.emulate"] else own).save(
-                file := Path(scratch, "run.toml")
-            )
-        else:
-            assert not isinstance(parameters, Parameters)
-            file = Path(parameters).resolve()
-        root = Path.cwd() / "simulate" if own and own["black_box.enabled"] else Path(scratch, "run.SrvD")
-        with Discon(Path(library) if library else own_library.cached(), file, root) as host:
-            return drive(host, plant_model, plant, field, seconds, dt, progress, faults, sea)
+    yaw_error, sea = math.radians(yaw_error_deg), seas.parse(waves, machine) if waves else None
+    start = Point(wind, 0.0, FEATHERED) if parked else steady_point(machine, wind * math.cos(yaw_error), own)
+    scenario = Scenario(
+        wind, seconds, start.speed, start.pitch, sigma, seed, lateral, shear=shear, faults=injection.listed(faults),
+        gust=gusts.read(gust, wind, turbulence) if gust else None, heading=math.radians(heading_deg) + yaw_error,
+        yaw_error=yaw_error, sea=(sea.height, sea.period, sea.direction) if sea else None,
+    )  # fmt: skip
+    actuator = actuator or ((own["actuator.frequency_hz"], own["actuator.damping"]) if own else (1.0, 0.7))
+    controller = parameters if isinstance(parameters, Parameters) else own or Path(parameters)
+    return play(scenario, machine, controller, library, dt, actuator, dampers, progress)

@@ -15,9 +15,9 @@ from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD
 from rotorloop.blocks.declare import Array, array, state
 from rotorloop.blocks.jit import cached_kernel, kernel
 from rotorloop.simulation import plant
-from rotorloop.simulation.aerodynamics import Grid
+from rotorloop.simulation.aerodynamics import Grid, history_at
 from rotorloop.simulation.model import Model, Plant
-from rotorloop.turbine.linear import AZIMUTH, FLAP, SUPPORTS, TWIST, X, Y
+from rotorloop.turbine.linear import AZIMUTH, EDGE, FLAP, SUPPORTS, TWIST, X, Y
 
 Swap = NDArray[np.float32]
 DEGREES, RPM, KILO = 180 / math.pi, 30 / math.pi, 1e-3
@@ -27,6 +27,7 @@ SERIES = (
     *("RootMxc3", "Azimuth", "RotSpeed", "GenSpeed", "GenTq", "GenPwr", "RotTorq", "LSSTipMys", "LSSTipMzs"),
     *("TwrBsMyt", "TwrBsMxt", "TTDspFA", "TTDspSS", "QD_TFA1", "QD_TSS1", "OoPDefl1", "RotThrust", "RtVAvgxh"),
     *("YawBrTAxp", "YawBrTAyp", "NacYaw", "NacYawErr", "PtfmSurge", "PtfmPitch", "PtfmRoll", "Wave1Elev"),
+    *("OoPDefl2", "OoPDefl3", "TipClrnc1", "TipClrnc2", "TipClrnc3"),
 )
 SERIES_COUNT = len(SERIES)
 
@@ -64,15 +65,38 @@ def _generator_speed(m: Model, s: Plant) -> float:
 
 
 @kernel
-def _measure(m: Model, s: Plant, clock: Clock, swap: Swap) -> None:
-    speed = _generator_speed(m, s)
+def _in_tower_axes(s: Plant, x: float, y: float) -> complex:
+    """The plant's modes turn with its nacelle, but it reports them as OpenFAST does."""
+    return complex(x, y) * complex(math.cos(s.heading), math.sin(s.heading))
+
+
+@kernel
+def _tip(m: Model, s: Plant, i: int) -> tuple[float, float]:
+    """Return blade i's deflection out of plane, and its tip's distance from the tower's axis or top."""
+    if i >= m.blades:
+        return 0.0, 0.0
+    q, angle, radius = s.position, s.blades[i].pitch + m.blade.mode_twist, m.blade.tip_radius
+    azimuth = q[AZIMUTH] + i * 2 * math.pi / m.blades
+    deflection = q[FLAP + i] * math.cos(angle) - q[EDGE + i] * math.sin(angle)
+    along = radius * math.sin(m.cone) + m.blade.tip_prebend * math.cos(s.blades[i].pitch) + deflection
+    up, aside = radius * math.cos(m.cone) * math.cos(azimuth), radius * math.cos(m.cone) * math.sin(azimuth)
+    ahead = (m.overhang + along) * math.cos(m.tilt) + up * math.sin(m.tilt)
+    above = max(m.hub_z + up * math.cos(m.tilt) - along * math.sin(m.tilt), 0.0)
+    return deflection, math.sqrt(ahead**2 + aside**2 + above**2)
+
+
+@kernel
+def _measure(m: Model, s: Plant, clock: Clock, flutter: Array, swap: Swap) -> None:
+    speed, top = _generator_speed(m, s), _in_tower_axes(s, s.top[X].acceleration, s.top[Y].acceleration)
     swap[avrswap.STATUS], swap[avrswap.TIME], swap[avrswap.STEP] = clock.step > 0, clock.step * clock.dt, clock.dt
     swap[avrswap.GENERATOR_SPEED], swap[avrswap.ROTOR_SPEED] = speed, s.velocity[AZIMUTH]
     swap[avrswap.GENERATOR_TORQUE] = s.generator_torque
     swap[avrswap.SHAFT_POWER] = s.shaft_torque * s.velocity[AZIMUTH]
     swap[avrswap.ELECTRICAL_POWER] = s.generator_torque * speed * m.generator_efficiency
-    swap[avrswap.YAW_ERROR], swap[avrswap.HUB_WIND], swap[avrswap.AIR_DENSITY] = s.yaw_error, s.hub_wind, m.air_density
-    swap[avrswap.FORE_AFT_ACCELERATION], swap[avrswap.SIDE_ACCELERATION] = s.top[X].acceleration, s.top[Y].acceleration
+    swap[avrswap.YAW_ERROR] = s.yaw_error + history_at(flutter, s.time)
+    swap[avrswap.HUB_WIND], swap[avrswap.AIR_DENSITY] = s.hub_wind, m.air_density
+    swap[avrswap.FORE_AFT_ACCELERATION], swap[avrswap.SIDE_ACCELERATION] = top.real, top.imag
+    swap[avrswap.PLATFORM_START] = avrswap.PLATFORM + 1
     swap[avrswap.NOD_ACCELERATION] = s.top[X].slope_acceleration
     swap[avrswap.HEADING], swap[avrswap.BLADES] = s.heading, m.blades
     swap[avrswap.AZIMUTH] = s.position[AZIMUTH] % (2 * math.pi)
@@ -99,23 +123,32 @@ def _obey(s: Plant, clock: Clock, swap: Swap) -> None:
 def _record(m: Model, s: Plant, swap: Swap, row: Array) -> None:
     """Fill a row with SERIES, in OpenFAST's units, and then the library's log channels."""
     one, two, three, q, v, speed = s.blades[0], s.blades[1], s.blades[2], s.position, s.velocity, _generator_speed(m, s)
-    surge = tilt = roll = 0.0
+    surge = sway = tilt = roll = 0.0
     for k in range(m.modes * (m.modes > 1)):  # a monopile's top is no platform
         x, y = SUPPORTS[X][k], SUPPORTS[Y][k]
         surge += m.supports[x].drift * q[x]
+        sway += m.supports[y].drift * q[y]
         tilt += m.supports[x].tilt * q[x]
         roll -= m.supports[y].tilt * q[y]
     power = s.hydraulics.power if s.hydraulics.fitted else s.generator_torque * speed * m.generator_efficiency
+    base, lean = _in_tower_axes(s, s.base_moment[Y], s.base_moment[X]), _in_tower_axes(s, roll, tilt)
+    place, pace = _in_tower_axes(s, q[X], q[Y]), _in_tower_axes(s, v[X], v[Y])
+    top, tips = (
+        _in_tower_axes(s, s.top[X].acceleration, s.top[Y].acceleration),
+        (_tip(m, s, 0), _tip(m, s, 1), _tip(m, s, 2)),
+    )
     values = (
         s.time, one.pitch * DEGREES, two.pitch * DEGREES, three.pitch * DEGREES,
         one.root_moment * KILO, two.root_moment * KILO, three.root_moment * KILO,
         one.in_plane_moment * KILO, two.in_plane_moment * KILO, three.in_plane_moment * KILO,
         q[AZIMUTH] * DEGREES % 360, v[AZIMUTH] * RPM, speed * RPM, s.generator_torque * KILO,
         power * KILO, s.shaft_torque * KILO,
-        s.tilt_moment * KILO, s.yaw_moment * KILO, s.base_moment[0] * KILO, s.base_moment[1] * KILO,
-        q[X], q[Y], v[X], v[Y], q[FLAP] * math.cos(one.pitch + m.blade.mode_twist),
-        (one.thrust + two.thrust + three.thrust) * KILO, s.rotor_wind, s.top[X].acceleration, s.top[Y].acceleration,
-        s.heading * DEGREES, s.yaw_error * DEGREES, surge, tilt * DEGREES, roll * DEGREES, s.wave_height,
+        s.tilt_moment * KILO, s.yaw_moment * KILO, base.imag * KILO, base.real * KILO,
+        place.real, place.imag, pace.real, pace.imag, tips[0][0],
+        (one.thrust + two.thrust + three.thrust) * KILO, s.rotor_wind, top.real, top.imag,
+        s.heading * DEGREES, s.yaw_error * DEGREES, _in_tower_axes(s, surge, sway).real,
+        lean.imag * DEGREES, lean.real * DEGREES, s.wave_height,
+        tips[1][0], tips[2][0], tips[0][1], tips[1][1], tips[2][1],
     )  # fmt: skip
     for i in range(SERIES_COUNT):
         row[i] = values[i]
@@ -139,6 +172,7 @@ def run(
     clock: Clock,
     grid: Grid,
     direction: Array,
+    flutter: Array,
     waves: Array,
     addresses: tuple[int, ...],
     swap: Swap,
@@ -161,7 +195,7 @@ def run(
                 return False
             plant.evaluate(m, s, grid, direction, waves, dt)
             if substep == 0:
-                _measure(m, s, clock, swap)
+                _measure(m, s, clock, flutter, swap)
                 equipment.measure(s, grid, swap)
                 for i in range(clock.fault_count):
                     injection.corrupt(clock.faults[i], s.time, swap)

@@ -97,6 +97,11 @@ def put(file: DeckFile, values: dict[str, object]) -> None:
         file.lines[index] = file.lines[index].replace(words(file.lines[index])[0], str(value), 1)
 
 
+def put_present(file: DeckFile, values: dict[str, object]) -> None:
+    """Set those of the values that this version of the file has."""
+    put(file, {name: value for name, value in values.items() if file.has(name)})
+
+
 def add_channels(file: DeckFile, channels: Sequence[str]) -> None:
     """Add to the first list of outputs whichever channels it lacks."""
     starts = [i for i, line in enumerate(file.lines) if re.match(r"\s*OutList\b", line, re.IGNORECASE)]

@@ -29,23 +29,32 @@ class Fault:
     written: float
 
 
-def fill(records: Any, faults: Sequence[str]) -> int:
-    """Read the faults into an array of records, and return how many there are."""
+def listed(faults: Sequence[str]) -> tuple[str, ...]:
     if isinstance(faults, str) or len(faults) > MOST_FAULTS:
         raise InputError(f"faults must be a list of at most {MOST_FAULTS}")
-    for record, text in zip(records, faults, strict=False):
-        name, *words = (word.strip().lower() for word in text.split(","))
-        try:
-            kind = KINDS.index(name)
-            where, time, size = (*map(float, words), 0.0) if len(words) == 2 else map(float, words)
-        except ValueError:
-            raise InputError(
-                f"the fault {text!r} must be KIND,WHERE,TIME,SIZE, with a KIND of {', '.join(KINDS)}"
-            ) from None
-        most = avrswap.RECORDS if kind <= NAN else 3
-        if not (math.isfinite(where + time + size) and (kind >= GRID or where in range(1, most + 1))):
-            raise InputError(f"the fault {text!r} needs finite numbers, and a WHERE from 1 to {most}")
-        record["kind"], record["where"], record["time"], record["size"] = kind, where * (kind < GRID), time, size
+    return tuple(faults)
+
+
+def read(text: str) -> tuple[int, int, float, float]:
+    """Return a fault's kind, place, time and size."""
+    name, *words = (word.strip().lower() for word in text.split(","))
+    try:
+        kind = KINDS.index(name)
+        where, time, size = (*map(float, words), 0.0) if len(words) == 2 else map(float, words)
+    except ValueError:
+        raise InputError(
+            f"the fault {text!r} must be KIND,WHERE,TIME,SIZE, with a KIND of {', '.join(KINDS)}"
+        ) from None
+    most = avrswap.RECORDS if kind <= NAN else 3
+    if not (math.isfinite(where + time + size) and (kind >= GRID or where in range(1, most + 1))):
+        raise InputError(f"the fault {text!r} needs finite numbers, and a WHERE from 1 to {most}")
+    return kind, int(where) if kind < GRID else 0, time, size
+
+
+def fill(records: Any, faults: Sequence[str]) -> int:
+    """Read the faults into an array of records, and return how many there are."""
+    for record, text in zip(records, listed(faults), strict=False):
+        record["kind"], record["where"], record["time"], record["size"] = read(text)
     return len(faults)
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rotorloop.bindings import library, series_file
-from rotorloop.bindings.hosts import deck_copy, equipment
+from rotorloop.bindings.hosts import deck_copy, deck_switches, equipment
 from rotorloop.bindings.hosts.builtin import check_match, steady_point
 from rotorloop.bindings.hosts.deck_copy import add_channels, put
 from rotorloop.bindings.hosts.run import Run
@@ -24,11 +24,8 @@ MARKER = ".rotorloop-run"
 STRUCTURE_CHANNELS = (
     *figures.PITCHES, *figures.BLADE_MOMENTS, "RootMxc1", "RootMxc2", "RootMxc3", "Azimuth", "RotSpeed", "GenSpeed",
     "RotTorq", "LSSTipMys", "LSSTipMzs", "TwrBsMxt", "TwrBsMyt", "YawBrTAxp", "YawBrTAyp", "PtfmPitch",
+    "PtfmRoll", "NacYaw",
 )  # fmt: skip
-_HOST_MODES = {  # options, and the modes of ServoDyn that must then follow the library
-    "flaps.enabled": "AfCmode", "cables.enabled": "CCmode", "fixed_pitch.enabled": "HSSBrMode",
-    "yaw.enabled": "YCMode", "open_loop.yaw_rate_deg_s": "YCMode",
-}  # fmt: skip
 # OpenFAST 5.0.0 needs these lines, which decks from its development versions lack: file, key, and the key before it.
 _LATE_ADDITIONS = (
     ("SeaStFile", "WvCrntMod", "WaveStMod"),
@@ -46,6 +43,7 @@ class Case:
     wind_field: Path | None = None  # from TurbSim, with `wind` as its mean; without one the wind is steady
     step: float | None = None
     row_step: float | None = None  # of the output, which is rounded to whole steps
+    substeps: int = 1  # of ElastoDyn in each step
 
 
 # Given the copy's ElastoDyn file and ServoDyn's folder, it puts a library and its input there and returns their names.
@@ -100,12 +98,12 @@ def adapt(deck: Path, folder: Path, case: Case, machine: Machine, own: Parameter
     put(main, {"CompServo": 1, "OutFileFmt": 2, "TStart": 0, "SttsTime": 5, "Linearize": False})
     put(main, {"TMax": case.seconds} if case.seconds else {})
     put(main, {"DT": case.step} if case.step else {})
+    step = main.number("DT", 1e-6)
+    put(structure, {"DT": f"{step / case.substeps:.12g}"} if case.substeps > 1 else {})
     if case.row_step:
-        step = main.number("DT", 1e-6)
         put(main, {"DT_Out": f"{max(round(case.row_step / step), 1) * step:.12g}"})
     put(servo, {"DLL_FileName": f'"{library_name}"', "DLL_InFile": f'"{file_name}"', "DLL_ProcName": '"DISCON"'})
-    put(servo, {"PCMode": 5, "VSContrl": 5, "Ptch_Cntrl": 1})
-    put(servo, {mode: 5 for key, mode in _HOST_MODES.items() if own and own.get(key) and servo.has(mode)})
+    deck_switches.hand_over(structure, servo, own)
     if case.wind is not None:
         _set_wind(deck_copy.open_copy(main, "InflowFile", folder), structure, case, machine, own)
     if own and own["lidar.enabled"]:
@@ -133,6 +131,13 @@ def prepare(deck: Path, parameter_file: Path, folder: Path, case: Case) -> Path:
     return adapt(deck, folder, case, machine_of(turbine), parameters, connect)
 
 
+def warnings_in(output: str) -> list[str]:
+    """Return our warnings. OpenFAST wraps their lines anywhere, even inside or after the first word."""
+    output = re.sub("(?:\n ?)?".join("rotorloop:"), "rotorloop:", output)
+    paragraphs = re.findall(r"rotorloop:\s+(.*(?:\n(?!\s*Time:|.*rotorloop:) *\S.*)*)", output)
+    return [" ".join(text.split()) for text in paragraphs]
+
+
 def run(main: Path, program: str, progress: Callable[[float], object] = lambda time: None) -> Run:
     """Run a prepared deck. All that OpenFAST prints goes to a log beside it."""
     log, said = main.with_suffix(".log"), []
@@ -152,5 +157,4 @@ def run(main: Path, program: str, progress: Callable[[float], object] = lambda t
     series = series_file.read_openfast_binary(main.with_suffix(".outb")).values
     if len(series["Time"]) < 4:
         raise InputError(f"{main}: TMax is too short for any figure")
-    paragraphs = re.findall(r"rotorloop: (.*(?:\n(?!\s*Time:|.*rotorloop:) *\S.*)*)", "\n".join(said))
-    return Run(figures.figures(series), series, [" ".join(text.split()) for text in paragraphs])
+    return Run(figures.figures(series), series, warnings_in("\n".join(said)))

@@ -1,21 +1,38 @@
 """Putting any DISCON library behind a second-order pitch actuator, for a host whose blades follow a demand at once."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from rotorloop import files
 from rotorloop.toolchain import fingerprint, link, once
 
 SOURCE = Path(__file__).with_suffix(".c")
-LIBRARY, SETTINGS = "pass_through.so", "pass_through.in"
+LIBRARY, SETTINGS, MESSAGES = "pass_through.so", "pass_through.in", "pass_through.log"
+MOST_MESSAGES = 100
 
 
-def install(folder: Path, library: Path, file: Path, frequency_hz: float, damping: float) -> tuple[str, str]:
-    """Write into `folder` a library and an input file that stand in for the controller's, and return their names."""
+def install(
+    folder: Path, library: Path, file: Path, frequency_hz: float, damping: float,
+    driven: Sequence[tuple[int, float, float]] = (), trace: Path | None = None,
+) -> tuple[str, str]:  # fmt: skip
+    """Write into `folder` a library and an input file that stand in for the controller's, and return their names.
+
+    Each of `driven` is a blade's number, the time from which a fault drives it, and the rate at which it does.
+    `trace` is a file for the first 128 records of every step.
+    """
     name = f"pass_through-{fingerprint(['toolchain'], SOURCE.read_text())}.so"
     built = once(name, lambda path: link(path, (), {SOURCE.name: SOURCE.read_bytes()}, ["DISCON"]))
     files.copy(built, folder / LIBRARY)
-    fields = (repr(frequency_hz), repr(damping), library.absolute(), file.absolute())
+    failures = {blade: (time, rate) for blade, time, rate in driven}
+    numbers = [frequency_hz, damping, *(x for blade in (1, 2, 3) for x in failures.get(blade, (1e30, 0)))]
+    paths = (library.absolute(), file.absolute(), folder.absolute() / MESSAGES, trace.absolute() if trace else "")
     with files.replacing(folder / SETTINGS) as scratch:
-        scratch.write_bytes(b"".join(os.fsencode(field) + b"\0" for field in fields))
+        scratch.write_bytes(b"".join(os.fsencode(field) + b"\0" for field in (" ".join(map(str, numbers)), *paths)))
     return LIBRARY, SETTINGS
+
+
+def messages(folder: Path) -> list[str]:
+    """Return the controller's first warnings, each after its time."""
+    with (folder / MESSAGES).open(errors="replace") as log:
+        return [line.strip() for line, _ in zip(log, range(MOST_MESSAGES), strict=False)]

@@ -79,6 +79,11 @@ static void exchange(const float *swap) {
     for (size_t i = 0, spare = SPARE_RECORD; i < sizeof records / sizeof *records; i++)
         values[i] = records[i] ? RECORD(records[i]) : RECORD(spare++);
     memcpy(&frame.as.measured, values, sizeof frame.as.measured);
+    const double cosine = cos(RECORD(37)), sine = sin(RECORD(37)); /* the plant's accelerations do not turn */
+    if (sine != 0) {
+        frame.as.measured.fore_aft_acceleration = cosine * RECORD(53) + sine * RECORD(54);
+        frame.as.measured.side_acceleration = cosine * RECORD(54) - sine * RECORD(53);
+    }
     size_t size = rl_frame_seal(&frame, RL_MEASUREMENTS, self.steps, 0);
     int silent = RECORD(2) >= self.silent_from && RECORD(2) < self.silent_from + self.silent_for;
     if (!self.steps) {

@@ -34,15 +34,28 @@ def _on_ring(grid: Grid, frames: tuple[int, int, float], ring: int, spoke: int, 
 
 
 @kernel
+def _inflow(m: Model, s: Plant) -> tuple[float, float, float]:
+    """Return the wind's direction in the shaft's frame: along it, to the left, and up."""
+    ahead, up = math.cos(s.yaw_error) * math.cos(m.upflow), math.sin(m.upflow)
+    cosine, sine = math.cos(m.tilt), math.sin(m.tilt)
+    return ahead * cosine - up * sine, math.sin(s.yaw_error) * math.cos(m.upflow), ahead * sine + up * cosine
+
+
+@kernel
+def history_at(series: Array, time: float) -> float:
+    now, later, onward = _frames(len(series), time)
+    return float(series[now] + onward * (series[later] - series[now]))
+
+
+@kernel
 def observe(m: Model, s: Plant, grid: Grid, direction: Array) -> None:
     """Set the wind's direction, and the speeds that an anemometer and a rotor-wide average would give."""
-    now, later, onward = _frames(len(direction), s.time)
-    s.yaw_error = direction[now] + onward * (direction[later] - direction[now]) - s.heading
+    s.yaw_error = history_at(direction, s.time) - s.heading
     frames, total = _frames(len(grid), s.time), 0.0
     for ring in range(RINGS):
         for spoke in range(0, SPOKES, 2):
             total += (ring + 0.5) * _on_ring(grid, frames, ring, spoke, 0.0)
-    s.rotor_wind = total * 4 / (SPOKES * RINGS**2) * math.cos(s.yaw_error) * math.cos(m.tilt)
+    s.rotor_wind = total * 4 / (SPOKES * RINGS**2) * _inflow(m, s)[0]
     s.hub_wind = _on_ring(grid, frames, 0, SPOKES // 4, 0.0)
 
 
@@ -76,13 +89,13 @@ def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float, wake_dt: float
     place = azimuth / (2 * math.pi) % 1.0 * SPOKES
     spoke, across, frames = int(place) % SPOKES, place - int(place), _frames(len(grid), s.time)
 
-    # The wind's direction in the shaft's frame, then along the blade's motion and along its span.
-    axial, left = math.cos(s.yaw_error) * math.cos(m.tilt), math.sin(s.yaw_error)
-    up, cone_cosine = math.cos(s.yaw_error) * math.sin(m.tilt), math.cos(m.cone)
+    (axial, left, up), cone_cosine = _inflow(m, s), math.cos(m.cone)
     headwind, outward = left * cosine + up * sine, up * cosine - left * sine
     skewing = 1 + 0.6 * own.induced[3 * SECTIONS // 5] / max(s.rotor_wind, 1.0)  # the wake's angle over the wind's
-    skew = SKEW * outward * skewing / (1 + axial)
+    skew = SKEW * outward * skewing / (1 + max(axial, 0.0))
     wake_share = min(wake_dt * max(s.rotor_wind, 2.0) / (WAKE_LAG * b.tip_radius), 1.0)
+    # Momentum theory says nothing of a rotor that hardly turns. As in AeroDyn, it fades out at a tip-speed ratio of 1.
+    spinning = clamp(abs(v[AZIMUTH]) * b.tip_radius / max(abs(s.hub_wind), 1.0) - 1, 0.0, 1.0)
 
     sideways = s.top[Y].velocity + s.top[Y].slope_rate * m.hub_z
 
@@ -128,6 +141,6 @@ def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float, wake_dt: float
         loss = 1.0 if exponent > 7 else 2 / math.pi * math.acos(math.exp(-exponent))
         annulus, stream = m.air_density * math.pi * r * b.width[k] / m.blades, max(free, 1.0)
         own.induced[k] += wake_share * (
-            stream * _induction(lift * along / (annulus * stream**2), loss) - own.induced[k]
+            spinning * stream * _induction(lift * along / (annulus * stream**2), loss) - own.induced[k]
         )
-        own.swirl[k] += wake_share * (lift / (4 * annulus * loss) - own.swirl[k])
+        own.swirl[k] += wake_share * (spinning * lift / (4 * annulus * loss) - own.swirl[k])

@@ -10,6 +10,7 @@ from rotorloop.blocks.declare import Array
 SETTLING = 60.0
 BLADE_MOMENTS = ("RootMyc1", "RootMyc2", "RootMyc3")
 PITCHES = ("BldPitch1", "BldPitch2", "BldPitch3")
+TOWER_AXES = (("TwrBsMxt", "TwrBsMyt"), ("PtfmRoll", "PtfmPitch"))  # vectors that do not turn with the nacelle
 FATIGUE = {  # figure: its channels and Woehler exponent
     "blade_del": (BLADE_MOMENTS, 10),
     "tilt_del": (("LSSTipMys",), 4),
@@ -45,12 +46,30 @@ def equivalent_load(series: Array, exponent: float, seconds: float) -> float:
     return float((np.sum(ranges**exponent) / seconds) ** (1 / exponent))
 
 
+def counted(whole: Mapping[str, Array], start: float | None = None, heading: float | None = None) -> dict[str, Array]:
+    """Return the series from `start` on, with the tower's axes turned to `heading`, or else to the mean one."""
+    late = whole["Time"] >= (settling_time(whole["Time"][-1]) if start is None else start)
+    kept = {name: series[late] for name, series in whole.items()}
+    if heading is None:
+        heading = float(np.angle(np.exp(1j * np.radians(kept.get("NacYaw", 0.0))).mean()))
+    for x, y in TOWER_AXES:
+        if x in kept and y in kept:
+            turned = (kept[x] + 1j * kept[y]) * np.exp(-1j * heading)
+            kept[x], kept[y] = turned.real, turned.imag
+    return kept
+
+
+def blade_count(series: Mapping[str, Array]) -> int:
+    return 3 if np.any(series.get("RootMyc3", 0)) else 2
+
+
 def figures(whole: Mapping[str, Array], demand_rate_max: float | None = None) -> dict[str, float]:
     """`demand_rate_max` needs every step's demand, which only the host that made the run can know."""
-    counted = whole["Time"] >= settling_time(whole["Time"][-1])
-    kept = {name: series[counted] for name, series in whole.items()}
-    time, power, speed = kept["Time"], kept["GenPwr"], kept["RotSpeed"]
-    blades = 3 if np.any(kept.get("RootMyc3", 0)) else 2
+    return of_counted(counted(whole), demand_rate_max)
+
+
+def of_counted(kept: Mapping[str, Array], demand_rate_max: float | None = None) -> dict[str, float]:
+    time, power, speed, blades = kept["Time"], kept["GenPwr"], kept["RotSpeed"], blade_count(kept)
     found = {
         name: np.mean([equivalent_load(kept[channel], exponent, time[-1] - time[0]) for channel in channels[:blades]])
         for name, (channels, exponent) in FATIGUE.items()

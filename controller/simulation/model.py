@@ -44,6 +44,7 @@ class BladeModel:
     flap_lift: Array = array(SECTIONS)
     shape: Array = array(2, SECTIONS)  # flap, then edge, here and below
     polar: Array = array(SECTIONS, POLAR_POINTS, 2)
+    tip_prebend: float
     root_radius: float
     tip_radius: float
     mode_twist: float
@@ -68,6 +69,7 @@ class Model:
     mass: Array = array(FREEDOMS, FREEDOMS)  # the part that does not change
     cone: float
     tilt: float
+    upflow: float  # of the wind
     overhang: float
     hub_z: float
     hub_lever: float  # the hub's height above the tower's base
@@ -155,6 +157,7 @@ def make_model(machine: Machine, actuator_frequency: float, actuator_damping: fl
     _fill(
         model["blade"],
         **{name: getattr(blade, name) for name in shared},
+        tip_prebend=blade.prebend_slope @ blade.width,
         flap_slope=blade.flap.slope,
         flap_lift=blade.flap_lift,
         shape=shape,
@@ -232,4 +235,12 @@ def make_plant(machine: Machine, point: Point) -> Any:
     stiffness = blade.mass @ flap.shape**2 * (flap.frequency**2 + flap.stiffening * point.speed**2)
     position[FLAP:EDGE] = flow.normal_force @ flap.shape * math.cos(point.pitch) / stiffness
     plant["velocity"][AZIMUTH] = point.speed
+    return plant
+
+
+def make_parked_plant(pitch: float) -> Any:
+    """Return the plant at rest."""
+    plant = allocate(Plant)
+    for record in plant["blades"]:
+        _fill(record, pitch=pitch, pitch_demand=pitch)
     return plant

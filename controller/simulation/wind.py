@@ -1,11 +1,12 @@
 """Wind on a polar grid over the rotor: a power-law profile plus IEC 61400-1 Kaimal turbulence.
 
 Homogeneous turbulence on rings splits into independent rotational modes exp(j p psi) (Kanev et al., ch. 5), so each
-frequency needs one small factorisation for each mode, not one over all points. Only the longitudinal part is made.
+frequency needs one small factorisation for each mode, not one over all points.
+The lateral part turns the wind alike over the whole rotor. There is no vertical part.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from rotorloop.files import InputError
 RINGS, SPOKES = 7, 32
 STEP = 0.1
 REFERENCE_INTENSITY = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
+REFERENCE_WIND = {"I": 50.0, "II": 42.5, "III": 37.5}
 _MODE = np.minimum(np.arange(SPOKES), SPOKES - np.arange(SPOKES))  # modes p and -p are alike
 _BATCH = 2000  # frequencies at a time, which bounds the memory
 
@@ -25,7 +27,8 @@ class Field:
     """`speed` runs over time, ring and azimuth; ring k is at (k + 1/2) / RINGS of the radius. The last frame holds."""
 
     speed: NDArray[np.float32]
-    direction: Array  # over time: from the rotor's axis, positive towards the left looking downwind
+    direction: Array  # over time: from the tower's x axis, positive towards the left looking downwind
+    flutter: Array = field(default_factory=lambda: np.zeros(1))  # what a vane at the hub shows beyond that direction
 
 
 def deviation(mean: float, turbulence: str | float | None) -> float:
@@ -41,6 +44,11 @@ def deviation(mean: float, turbulence: str | float | None) -> float:
     if not 0 <= percent <= 60:
         raise InputError(f"turbulence must be A+, A, B, C or an intensity from 0 to 60 percent, not {turbulence!r}")
     return percent / 100 * mean
+
+
+def extreme_deviation(mean: float, category: str, reference_wind: float) -> float:
+    """Return the standard deviation of the extreme turbulence model."""
+    return 2 * REFERENCE_INTENSITY[category] * (0.072 * (0.1 * reference_wind + 3) * (mean / 2 - 4) + 10)
 
 
 def ring_radii(radius: float) -> Array:
@@ -104,3 +112,22 @@ def make(
     )
     speed += profile
     return Field(speed, np.array([direction]))
+
+
+def with_lateral(made: Field, mean: float, sigma: float, hub_height: float, radius: float, seed: int) -> Field:
+    """Add Kaimal's lateral component, of 0.8 `sigma` and a third of the length scale, to a turbulent field.
+
+    The rotor gets its mean over the swept area, under the coherence of the longitudinal one. The vane gets all of it.
+    """
+    samples = len(made.speed)
+    frequency = np.arange(samples // 2 + 1) / (samples * STEP)
+    spectrum = point_spectrum(frequency, 3 * mean, 0.8 * sigma, hub_height)
+    spectrum[[0, -1]] = 0
+    area, coarse = ring_radii(1.0) / ring_radii(1.0).sum(), np.geomspace(frequency[1], frequency[-1], 60)
+    shared = np.interp(frequency, coarse, mode_coherence(coarse, mean, hub_height, radius)[:, 0] @ area @ area)
+    phases = np.exp(2j * np.pi * np.random.default_rng([seed, 2]).random((2, len(frequency))))
+    amplitude = np.sqrt(0.5 * spectrum * frequency[1] * np.array([shared, 1 - shared])) * samples
+    common, local = np.fft.irfft(amplitude * phases, samples)
+    turn = np.arctan(common / mean)
+    speed = made.speed / np.cos(turn).astype(np.float32)[:, None, None]
+    return Field(speed, made.direction + turn, np.arctan((common + local) / mean) - turn)

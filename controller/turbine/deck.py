@@ -98,11 +98,21 @@ def _drive_train(main: DeckFile, structure: DeckFile) -> DriveTrain:
     )
 
 
-def _shadow_radius(aero: DeckFile, height: float) -> float:
-    if aero.text("TwrPotent").lower() in ("0", "false"):
-        return 0.0
+def _tower_radius(aero: DeckFile, height: float) -> float:
     heights, diameters = aero.table("NumTwrNds", "TwrElev", "TwrDiam")
     return 0.5 * float(np.interp(height, heights, diameters))
+
+
+def _shadow_radius(aero: DeckFile, height: float) -> float:
+    return 0.0 if aero.text("TwrPotent").lower() in ("0", "false") else _tower_radius(aero, height)
+
+
+def _passing_radius(aero: DeckFile, height: float) -> float:
+    """A deck whose tower takes no part in the aerodynamics need not describe it."""
+    try:
+        return _tower_radius(aero, height)
+    except InputError:
+        return 0.0
 
 
 def read_machine(path: Path) -> Machine:
@@ -159,6 +169,7 @@ def read_machine(path: Path) -> Machine:
         platform=floating and foundations[0] is not None,
         wave_loads=wave_loads,
         sea=sea.read_sea(main),
+        passing_radius=_passing_radius(aero, top - tip),
     )
     try:
         _ = machine.supports

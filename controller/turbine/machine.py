@@ -66,6 +66,7 @@ class Machine:
     platform: bool = False  # whether the foundations are a floating platform, with two slow modes in each plane
     wave_loads: WaveLoads | None = None
     sea: Sea | None = None  # the deck's own
+    passing_radius: float = 0.0  # of the tower where the blades' tips pass it; 0 where it is unknown
 
     @property
     def radius(self) -> float:

@@ -98,6 +98,7 @@ def machine() -> Machine:
         nacelle=Nacelle(240e3, 1.9, 1.75, 56780.0, -5.0191, 1.96256, math.radians(5), 2607890.0, 9.02832e9),
         tower_top=87.6,
         shadow_radius=2.47,
+        passing_radius=2.67,
         columns=(_column(), _column()),
         foundations=(None, None),
         air_density=1.225,
