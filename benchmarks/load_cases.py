@@ -22,7 +22,7 @@ TURBINES = {
     "15mw": (
         FLOATER,
         {"actuator.max_rate_deg_s": 2},  # as in ROSCO's file
-        (0.025, 1),
+        (0.05, 2),
         "load_cases = [1.4, 1.5, 2.1, 2.2, 2.3]\nsettling = 30",
     ),
 }

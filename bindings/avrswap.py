@@ -10,6 +10,7 @@ from rotorloop.blocks.scalar import clamp
 from rotorloop.loops import support_series
 from rotorloop.observers import lidar
 from rotorloop.records import Settings, State
+from rotorloop.stages.telling import tell
 
 RECORDS, ALL_RECORDS = 128, 3000  # of every host, and with OpenFAST's extension
 SWAP = np.dtype([("records", "f4", (ALL_RECORDS,))], align=True)
@@ -28,19 +29,34 @@ MESSAGE_ROOM, IN_FILE_LENGTH, OUT_NAME_LENGTH = 48, 49, 50
 FORE_AFT_ACCELERATION, SIDE_ACCELERATION = 52, 53
 PITCH_OVERRIDE, TORQUE_OVERRIDE = 54, 55
 AZIMUTH, BLADES = 59, 60
-NOD_ACCELERATION = 82
+LOAD_REQUEST, ALL_LOADS, NOD_ACCELERATION = 78, 4, 82
 PLATFORM_START, PLATFORM = 65, 1000  # the first holds the number of the second in OpenFAST, and in no other host
+PLATFORM_YAW = PLATFORM + 5
 LOG_ROOM, LOG_START, LOG_NAMES_ROOM, LOG_COUNT = 61, 62, 63, 64
 AIR_DENSITY, FLAP_DEMAND, ARRAY_SIZE = 94, 119, 128
 LIDAR_TYPE, LIDAR_BEAMS, LIDAR_GATES, LIDAR_SPEEDS, LIDAR_ROOM = 2000, 2001, 2002, 2004, 124  # the last is in points
 CABLES, STRUCTURAL = 2600, 2800
-STRUCTURAL_RECORDS, STIFFNESS, DAMPING, FORCE = 25, 6, 9, 15  # of each channel, and places within them
+STRUCTURAL_RECORDS, OLD_STRUCTURAL_RECORDS = 25, 20  # of each channel: from OpenFAST 4.2 on, and before
+STIFFNESS, DAMPING, FORCE = 6, 9, 15  # places within those
+PROBE, MARK = STRUCTURAL + 21, 12345.0
 
 
 class Swap:
-    """A record of the type SWAP. Only options touch records beyond 71, so a host's array may be shorter."""
+    """A record of the type SWAP. A host's array may be shorter: a record beyond 79 needs an option or its word."""
 
     records: "np.ndarray[tuple[int], np.dtype[np.float32]]"
+
+
+@kernel
+def _is_openfast(swap: Swap) -> bool:
+    return bool(swap.records[PLATFORM_START] == PLATFORM + 1)
+
+
+@kernel
+def _has_platform(swap: Swap) -> bool:
+    """The array is known to hold its own size only if the log channels lie beyond that record."""
+    records = swap.records
+    return bool(_is_openfast(swap) and records[LOG_START] > ARRAY_SIZE + 1 and records[ARRAY_SIZE] > PLATFORM_YAW)
 
 
 @kernel
@@ -63,6 +79,8 @@ def _measure(p: Settings, s: State, swap: Swap) -> None:
     raw.individual_pitch = records[INDIVIDUAL_PITCH] > 0.5
     raw.step, raw.demanded_power, raw.hub_wind = records[STEP], records[DEMANDED_POWER], records[HUB_WIND]
     raw.yaw_error, raw.heading = records[YAW_ERROR], records[HEADING]
+    raw.time, raw.tower_axes = records[TIME], _is_openfast(swap)
+    raw.platform_yaw = records[PLATFORM_YAW] if _has_platform(swap) else 0.0
     if p.lidar.enabled:
         _read_lidar(s.lidar, swap)
     if p.hydrostatic.enabled:
@@ -78,10 +96,26 @@ def _measure(p: Settings, s: State, swap: Swap) -> None:
 
 
 @kernel
+def _learn_layout(s: support_series.SupportSeriesState, swap: Swap) -> None:
+    """No record tells OpenFAST's version. But a mark in PROBE lasts in the new layout, where that record is reserved,
+    and in the old one the host writes the second channel's displacement over it.
+    """
+    records = swap.records
+    if not _is_openfast(swap):
+        s.records_each = STRUCTURAL_RECORDS
+    elif s.records_each == 0:
+        records[PROBE], s.records_each = MARK, -1
+    elif records[PROBE] == MARK:
+        records[PROBE], s.records_each = 0, STRUCTURAL_RECORDS
+    else:
+        s.records_each = OLD_STRUCTURAL_RECORDS
+
+
+@kernel
 def _set_supports(p: Settings, s: State, swap: Swap) -> None:
     records, at, own = swap.records, s.support_series, p.structural
     if not records[ARRAY_SIZE] >= ALL_RECORDS:
-        s.notices |= 1 << notices.SHORT_ARRAY
+        tell(s, notices.SHORT_ARRAY, True)
         return
     width = p.cables.channels.count * p.cables.enabled
     for i in range(width):
@@ -89,8 +123,12 @@ def _set_supports(p: Settings, s: State, swap: Swap) -> None:
         records[first] = support_series.read(at.cables, p.cables.length, width, i)
         records[first + 1] = support_series.cable_rate(p.cables, at, i)
     width = own.channels.count * own.enabled
+    if width and at.records_each <= 0:
+        _learn_layout(at, swap)
     for i in range(width):
-        first = STRUCTURAL + STRUCTURAL_RECORDS * (int(own.channels.values[i]) - 1)
+        if at.records_each < 0 and own.channels.values[i] > 1:
+            break
+        first = STRUCTURAL + at.records_each * (int(own.channels.values[i]) - 1)
         records[first + FORCE] = support_series.read(at.structural, own.force_x, width, i)
         records[first + FORCE + 1] = support_series.read(at.structural, own.force_y, width, i)
         records[first + FORCE + 2] = support_series.read(at.structural, own.force_z, width, i)
@@ -118,7 +156,7 @@ def step(p: Settings, s: State, swap: Swap) -> None:
     records[COLLECTIVE_DEMAND], records[COLLECTIVE_RATE_DEMAND] = out.collective_demand, out.collective_rate_demand
     records[TORQUE_DEMAND] = out.torque_demand
     records[CONTACTOR], records[YAW_RATE_DEMAND] = not s.nacelle.grid_lost, out.yaw_rate_demand
-    records[BRAKE] = out.brake
+    records[BRAKE], records[LOAD_REQUEST] = out.brake, ALL_LOADS
     records[YAW_TORQUE] = records[PITCH_OVERRIDE] = records[TORQUE_OVERRIDE] = 0
     if p.hydrostatic.enabled:
         records[p.hydrostatic.displacement_record - 1] = s.line_pressure.displacement_demand

@@ -13,10 +13,13 @@ from rotorloop.bindings.avrswap import Swap
 from rotorloop.blocks.declare import allocate
 from rotorloop.blocks.jit import cached_kernel
 from rotorloop.files import InputError
+from rotorloop.loops import farm
 from rotorloop.parameters.values import Parameters, settings_record
 from rotorloop.records import Settings, State
 
 _USED_RECORDS = avrswap.IN_PLANE_MOMENT + 3
+_STORE, _GO_BACK = -11, -10
+_CLOCK_TURN = 256.0  # s, after which the clock that `step` keeps starts again, lest float32 lose the step in it
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,7 @@ class Controller:
         self._state = allocate(State)
         self._started = False
         self._reported = 0
+        self._stored: Any = None
         self.messages: list[str] = []
 
     def step(
@@ -76,6 +80,8 @@ class Controller:
         """Advance by `dt` seconds. Measurements are in SI; without a `generator_torque`, the last demand stands in."""
         r = self._records
         with np.errstate(over="ignore"):
+            r[avrswap.TIME] = (r[avrswap.TIME] + dt) % _CLOCK_TURN if 0 < dt < _CLOCK_TURN else 0
+            r[avrswap.PLATFORM_START] = 0  # the accelerations are the nacelle's
             r[avrswap.STEP], r[avrswap.TAKES_RATE], r[avrswap.INDIVIDUAL_PITCH] = dt, 0, 1
             r[avrswap.GENERATOR_SPEED], r[avrswap.ROTOR_SPEED], r[avrswap.AZIMUTH] = (
                 generator_speed,
@@ -94,10 +100,14 @@ class Controller:
         return Demand((one, two, three), float(r[avrswap.TORQUE_DEMAND]), float(r[avrswap.YAW_RATE_DEMAND]))
 
     def exchange(self, swap: NDArray[np.float32]) -> None:
-        """Read a host's avrSWAP array and write the demands into it. Status 0 resets; a negative one does nothing."""
+        """Read a host's avrSWAP array and write the demands into it.
+
+        Status 0 resets, -11 stores the state, and -10 goes back to it. Any other negative one does nothing.
+        """
         if np.ndim(swap) != 1 or len(swap) < _USED_RECORDS:
             raise InputError(f"avrSWAP must be one row of at least {_USED_RECORDS} records, not {np.shape(swap)}")
         if swap[avrswap.STATUS] <= -0.5:
+            self._rewind(np.rint(swap[avrswap.STATUS]))
             return
         if swap[avrswap.STATUS] < 0.5:
             self.reset()
@@ -110,13 +120,29 @@ class Controller:
         self, power: float = 0.0, yaw_offset: float = 0.0, pitch_offset: float = 0.0, stop: bool = False
     ) -> None:
         """Give a plant controller's set-points, in W (0 is no limit) and rad. They hold until changed or reset."""
-        farm = self._state["farm"]
-        farm["power"], farm["yaw_offset"], farm["pitch_offset"], farm["stop"] = power, yaw_offset, pitch_offset, stop
+        own = self._state["farm"]
+        own["power"], own["yaw_offset"], own["pitch_offset"] = power, yaw_offset, pitch_offset
+        own["stop"] = own["stop"] & farm.EMERGENCY | bool(stop)
+
+    def emergency_stop(self) -> None:
+        """Feather at the largest rate from the next step on. It holds until `reset`."""
+        self._state["farm"]["stop"] |= farm.EMERGENCY
 
     @property
     def channels(self) -> dict[str, float]:
         """Every log channel's present value, in SI."""
         return dict(zip((c.name for c in channels.CHANNELS), channels.read(self._state).tolist(), strict=True))
+
+    def _rewind(self, status: float) -> None:
+        if status == _STORE:
+            self._stored = self._state.copy()
+        elif status == _GO_BACK:
+            if self._stored is None:
+                raise InputError("status -10 goes back to a state, but status -11 has stored none")
+            setpoints, self._state = self._state["farm"].copy(), self._stored.copy()
+            for name in ("power", "yaw_offset", "pitch_offset", "stop"):
+                self._state["farm"][name] = setpoints[name]
+            self._started = bool(self._state["steps"])
 
     def _advance(self) -> None:
         dt = self._records[avrswap.STEP]
@@ -126,7 +152,7 @@ class Controller:
             )
         _call(self._settings, self._state, self._swap, not self._started)
         self._started = True
-        raised = int(self._state["notices"])
+        raised = int.from_bytes(self._state["notices"].tobytes(), "little")
         fresh, self._reported = raised & ~self._reported, raised
         if fresh:
-            self.messages += [text for bit, text in enumerate(notices.TEXTS) if fresh >> bit & 1]
+            self.messages += [text for bit, text in notices.TEXTS.items() if fresh >> bit & 1]

@@ -7,6 +7,7 @@ from rotorloop import notices, records
 from rotorloop.bindings import avrswap, signals
 from rotorloop.bindings.channels import CHANNELS
 from rotorloop.blocks.declare import dtype_of, leaves
+from rotorloop.loops import farm
 from rotorloop.observers import lidar
 from rotorloop.parameters import schema
 from rotorloop.records import State
@@ -36,7 +37,11 @@ def headers() -> dict[str, bytes]:
         "STATE_SIZE": dtype_of(State).itemsize,
         "CHANNEL_COUNT": len(CHANNELS),
         "ALL_RECORDS": avrswap.ALL_RECORDS,
-        "FAULT_NOTICES": f"{notices.FAULTS:#x}ull",
+        "NOTICE_WORDS": notices.WORDS,
+        "FAULT_NOTICES": ", ".join(f"{word:#x}ull" for word in notices.FAULTS),
+        "STOP_EMERGENCY": farm.EMERGENCY,
+        "EMERGENCY_CODE": signals.EMERGENCY,
+        "PLATFORM_YAW_RECORD": avrswap.PLATFORM_YAW + 1,
         "LOST_NOTICES": notices.LOST,
         "SHUTDOWN": Mode.SHUTDOWN.value,
         "SHORTEST_STEP": records.SHORTEST_STEP,
@@ -55,7 +60,7 @@ def headers() -> dict[str, bytes]:
     layout = (
         "".join(f"#define RL_{name} {value}\n" for name, value in numbers.items())
         + _macro("RL_STATE_TABLE", [f'{{"{name}", {offset}, {words}}},' for name, (offset, words) in members.items()])
-        + _macro("RL_NOTICE_TABLE", [f"[{bit}] = {json.dumps(text)}," for bit, text in enumerate(notices.TEXTS)])
+        + _macro("RL_NOTICE_TABLE", [f"[{bit}] = {json.dumps(text)}," for bit, text in notices.TEXTS.items()])
         + _macro("RL_CHANNEL_TABLE(X)", channels)
         + _macro("RL_MEASURED_RECORDS", [f"{signal.record}," for signal in signals.MEASUREMENTS])
         + _macro("RL_OPTIONAL_RECORD_TABLE", optional)

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from rotorloop.bindings import avrswap
 
+EMERGENCY = 911  # as the set-point `stop`; no program means it for "true", as it might 2 or -1
+
 
 @dataclass(frozen=True)
 class Signal:
@@ -55,10 +57,10 @@ SETPOINTS = (
     *_one("power", "W", "The plant controller's limit of the power; 0 is none"),
     *_one("yaw_offset", "rad", "Yaw error to aim for"),
     *_one("pitch_offset", "rad", "What is added to the least pitch"),
-    *_one("stop", "-", "1 asks for a normal stop"),
+    *_one("stop", "-", f"1 asks for a normal stop, and {EMERGENCY} for an emergency stop"),
 )
 STATUS = (
     *_one("mode", "-", "The supervisor's mode"),
-    *_one("faulted", "-", "1 once any fault has been reported"),
+    *_one("faulted", "-", "1 once a fault or a trip has been reported"),
     *_one("silent", "-", "1 while the watchdog holds the turbine stopped"),
 )

@@ -72,7 +72,7 @@ static void measure(rotorloop *self, const rotorloop_measurements *m) {
     int64_t spare = rl_whole(self->document, RL_KEY_AT_FAULTS_SPARE_MOMENT_RECORD);
     RECORD(3) = (float)rl_number(self->state, RL_AT_DT);
     RECORD(2) = (float)((double)rl_whole(self->state, RL_AT_STEPS) * rl_number(self->state, RL_AT_DT));
-    RECORD(10) = 0, RECORD(28) = 1, RECORD(66) = RL_FIRST_PLATFORM_RECORD, RECORD(129) = RL_ALL_RECORDS;
+    RECORD(10) = 0, RECORD(28) = 1, RECORD(66) = 0, RECORD(129) = RL_ALL_RECORDS;
     for (size_t i = 0; i < sizeof records / sizeof *records; i++) {
         double value;
         memcpy(&value, (const char *)m + i * sizeof value, sizeof value);

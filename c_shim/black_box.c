@@ -25,10 +25,11 @@ struct rl_black_box {
     rl_worker *worker;
     atomic_int phase;
     uint64_t count, last;         /* of the rows so far, and of those to keep; `last` is 0 until a trip */
-    uint64_t faults;              /* the notices at the previous step */
+    int faults;                   /* on record at the previous step */
     size_t before, after, rows;   /* in steps */
     size_t at, width, extra_count;
     int extras[MOST_RECORDS], newer;
+    int needs_size;               /* whether the parameters need record 129, so that the array is known to hold it */
     snapshot snapshots[2];        /* `before` rows apart, so that the older one is always early enough */
     char root[RL_PATH_SIZE - 32];
     float ring[];
@@ -90,7 +91,7 @@ void rl_black_box_before(rl_black_box *self, const float *swap) {
 
 /* A trip is a stop that begins with a fault on record, or a new fault while the turbine stops. */
 static int trips(rl_black_box *self, const double *state) {
-    uint64_t faults = rl_faults(self->controller), fresh = faults & ~self->faults;
+    int faults = rl_faults(self->controller), fresh = faults > self->faults;
     self->faults = faults;
     if (rl_mode(self->controller) != RL_SHUTDOWN) return 0;
     return fresh || (faults && rl_whole(state, RL_AT_SUPERVISOR_ENTERED));
@@ -105,12 +106,21 @@ void rl_black_box_after(rl_black_box *self, const float *swap) {
     memcpy(row += FARM_FLOATS, swap, ALWAYS_KEPT * sizeof *row);
     for (size_t i = 0; i < self->extra_count; i++) {
         int record = self->extras[i];
-        row[ALWAYS_KEPT + i] = record <= 129 || (float)record <= RECORD(129) ? RECORD(record) : 0;
+        int sized = RECORD(63) > 129 || (self->needs_size && record != RL_PLATFORM_YAW_RECORD);
+        int held = record < 129 || (sized && (record == 129 || (float)record <= RECORD(129)));
+        row[ALWAYS_KEPT + i] = held ? RECORD(record) : 0;
     }
     self->at = self->at + 1 < self->rows ? self->at + 1 : 0;
     self->count++;
     if (tripped && !self->last) self->last = self->count + self->after;
     if (self->count == self->last) atomic_store_explicit(&self->phase, FULL, memory_order_release);
+}
+
+void rl_black_box_break(rl_black_box *self) {
+    self->faults = rl_faults(self->controller);
+    if (atomic_load(&self->phase) != RECORDING) return;
+    if (self->last) atomic_store(&self->phase, FULL);
+    else self->count = self->at = 0;
 }
 
 void rl_close_black_box(rotorloop *controller) {
@@ -122,8 +132,8 @@ void rl_close_black_box(rotorloop *controller) {
     controller->black_box = NULL;
 }
 
-/* List the records beyond the fixed ones that these parameters make the kernels read. */
-static size_t find_extras(const double *document, int *extras) {
+/* List the records beyond the fixed ones that the kernels may read under these parameters. */
+static size_t find_extras(const double *document, int *extras, int *needs_size) {
     static const struct {
         size_t switch_key, first, first_key, count; /* the key holds the first record where `first` is 0 */
     } optional[] = {RL_OPTIONAL_RECORD_TABLE};
@@ -132,6 +142,8 @@ static size_t find_extras(const double *document, int *extras) {
         size_t first = optional[i].first ? optional[i].first : (size_t)rl_whole(document, optional[i].first_key);
         if (rl_whole(document, optional[i].switch_key)) memset(wanted + first, 1, optional[i].count);
     }
+    *needs_size = wanted[129];
+    wanted[129] = wanted[RL_PLATFORM_YAW_RECORD] = 1;
     size_t count = 0;
     for (int record = ALWAYS_KEPT + 1; record <= RL_ALL_RECORDS && count < MOST_RECORDS; record++)
         if (wanted[record]) extras[count++] = record;
@@ -140,8 +152,9 @@ static size_t find_extras(const double *document, int *extras) {
 
 int rl_open_black_box(rotorloop *controller, const char *root, double step, double before, double after,
                       rl_error *error) {
-    int extras[MOST_RECORDS] = {0};
-    size_t extra_count = find_extras(controller->document, extras), width = FARM_FLOATS + ALWAYS_KEPT + extra_count;
+    int extras[MOST_RECORDS] = {0}, needs_size;
+    size_t extra_count = find_extras(controller->document, extras, &needs_size);
+    size_t width = FARM_FLOATS + ALWAYS_KEPT + extra_count;
     rl_close_black_box(controller);
     if (!(before > 0 && after >= 0)) return rl_fail(error, 0, "the black box needs a positive time to keep");
     before = fmax(round(before / step), 1), after = round(after / step);
@@ -153,8 +166,9 @@ int rl_open_black_box(rotorloop *controller, const char *root, double step, doub
     if (!self) return rl_fail(error, 0, "the black box does not fit in memory");
     rl_touch(self, sizeof *self + (size_t)bytes);
     self->controller = controller, self->width = width, self->extra_count = extra_count;
+    self->needs_size = needs_size;
     self->before = (size_t)before, self->after = (size_t)after, self->rows = 2 * self->before + self->after;
-    self->faults = (uint64_t)rl_whole(controller->state, RL_AT_NOTICES);
+    self->faults = rl_faults(controller);
     memcpy(self->extras, extras, sizeof extras);
     snprintf(self->root, sizeof self->root, "%s", root && *root ? root : "rotorloop");
 

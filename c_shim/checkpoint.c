@@ -105,12 +105,15 @@ static int resume(rotorloop *self, char *words, float *swap, rl_error *error) {
         if (!rl_check_step(RECORD(3), "the host's step (record 3)", error)) return 0;
         memset(self->state, 0, sizeof self->state);
         rl_kernel_start(self->document, self->state, swap);
+        memset(self->state + RL_AT_START_PITCH_ACTIVE / sizeof(double), 0, sizeof(double)); /* this is no first call */
         restore_state(self, words, error);
     }
     const double *farm = self->state + RL_AT_FARM_POWER / sizeof *farm;
     rotorloop_set_farm(self, farm[0], farm[1], farm[2]);
-    rotorloop_request_stop(self, rl_whole(self->state, RL_AT_FARM_STOP) != 0);
-    self->reported = (uint64_t)rl_whole(self->state, RL_AT_NOTICES);
+    int64_t stop = rl_whole(self->state, RL_AT_FARM_STOP);
+    rotorloop_request_stop(self, (stop & ~RL_STOP_EMERGENCY) != 0);
+    if (stop & RL_STOP_EMERGENCY) rotorloop_emergency_stop(self);
+    for (size_t word = 0; word < RL_NOTICE_WORDS; word++) self->reported[word] = rl_notices(self, word);
     return 1;
 }
 

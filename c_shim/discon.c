@@ -5,7 +5,7 @@
 #include "files.h"
 #include "turbines.h"
 
-enum { FIRST_CALL = 0, LAST_CALL = -1, WRITE_CHECKPOINT = -8, RESTART = -9 };
+enum { FIRST_CALL = 0, LAST_CALL = -1, WRITE_CHECKPOINT = -8, RESTART = -9, GO_BACK = -10, STORE = -11 };
 
 /* Integers travel as floats. Anything that is no sensible integer gives `otherwise`. */
 static int whole(float value, int otherwise) {
@@ -105,6 +105,10 @@ static int serve(rl_turbine *host, int status, float *swap, const char *in_file,
         take_name(host->path, in_file, RECORD(50));
         return rotorloop_save(host->controller, host->path, message, room) ? 0 : -1;
     }
+    if (status == STORE) rl_store(host->controller);
+    if (status == GO_BACK && !rl_go_back(host->controller, &host->error))
+        return rl_report(&host->error, "", message, room), -1;
+    if (status < 0) return 0;
     rl_advance(host->controller, swap);
     write_channels(host, swap);
     const char *notice = rotorloop_next_notice(host->controller);

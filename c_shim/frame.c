@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "layout.h"
+
 #if defined __BYTE_ORDER__ && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
 #error "frames are copied as they lie in memory"
 #endif
@@ -32,5 +34,6 @@ rl_frame_kind rl_frame_check(const rl_frame *frame, size_t size) {
 
 void rl_obey(rotorloop *controller, const rl_setpoints *setpoints) {
     rotorloop_set_farm(controller, setpoints->power, setpoints->yaw_offset, setpoints->pitch_offset);
-    if (!isnan(setpoints->stop)) rotorloop_request_stop(controller, setpoints->stop != 0);
+    if (setpoints->stop == RL_EMERGENCY_CODE) rotorloop_emergency_stop(controller);
+    else if (!isnan(setpoints->stop)) rotorloop_request_stop(controller, setpoints->stop != 0);
 }

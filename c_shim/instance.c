@@ -56,6 +56,28 @@ void rl_ask_stop(rotorloop *self, unsigned party, int stop) {
 
 void rotorloop_request_stop(rotorloop *self, int stop) { rl_ask_stop(self, RL_STOP_REQUEST, stop); }
 
+void rotorloop_emergency_stop(rotorloop *self) { rl_ask_stop(self, RL_STOP_EMERGENCY, 1); }
+
+void rl_store(rotorloop *self) {
+    memcpy(self->stored, self->state, sizeof self->state);
+    self->has_stored = 1;
+}
+
+int rl_go_back(rotorloop *self, rl_error *error) {
+    if (!self->has_stored) return rl_fail(error, 0, "status -10 goes back to a state, but status -11 has stored none");
+    memcpy(self->state, self->stored, sizeof self->state);
+    if (self->black_box) rl_black_box_break(self->black_box);
+    return 1;
+}
+
+int rl_faults(const rotorloop *self) {
+    static const uint64_t faults[RL_NOTICE_WORDS] = {RL_FAULT_NOTICES};
+    int count = 0;
+    for (size_t word = 0; word < RL_NOTICE_WORDS; word++)
+        for (uint64_t bits = rl_notices(self, word) & faults[word]; bits; bits &= bits - 1) count++;
+    return count;
+}
+
 void rl_advance(rotorloop *self, float *swap) {
     if (self->black_box) rl_black_box_before(self->black_box, swap);
     for (size_t i = 0; i < RL_FARM_WORDS; i++) {
@@ -64,18 +86,21 @@ void rl_advance(rotorloop *self, float *swap) {
     }
     if (!rl_whole(self->state, RL_AT_STEPS)) rl_kernel_start(self->document, self->state, swap);
     rl_kernel_step(self->document, self->state, swap);
-    self->reported &= (uint64_t)rl_whole(self->state, RL_AT_NOTICES);
+    for (size_t word = 0; word < RL_NOTICE_WORDS; word++) self->reported[word] &= rl_notices(self, word);
     if (self->black_box) rl_black_box_after(self->black_box, swap);
 }
 
 const char *rotorloop_next_notice(rotorloop *self) {
-    static const char *const texts[64] = {RL_NOTICE_TABLE};
-    uint64_t fresh = (uint64_t)rl_whole(self->state, RL_AT_NOTICES) & ~self->reported;
-    if (!fresh && atomic_load_explicit(&self->box_lost, memory_order_relaxed) && atomic_exchange(&self->box_lost, 0))
+    static const char *const texts[64 * RL_NOTICE_WORDS] = {RL_NOTICE_TABLE};
+    for (size_t word = 0; word < RL_NOTICE_WORDS; word++) {
+        uint64_t fresh = rl_notices(self, word) & ~self->reported[word];
+        if (!fresh) continue;
+        size_t bit = 0;
+        while (!(fresh >> bit & 1)) bit++;
+        self->reported[word] |= (uint64_t)1 << bit;
+        return texts[64 * word + bit];
+    }
+    if (atomic_load_explicit(&self->box_lost, memory_order_relaxed) && atomic_exchange(&self->box_lost, 0))
         return "the black box of a trip could not be written";
-    if (!fresh) return NULL;
-    int bit = 0;
-    while (!(fresh >> bit & 1)) bit++;
-    self->reported |= (uint64_t)1 << bit;
-    return texts[bit];
+    return NULL;
 }

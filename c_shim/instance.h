@@ -11,9 +11,9 @@
 
 #define RECORD(number) swap[(number) - 1]
 
-enum { RL_LAST_FIXED_RECORD = 84, RL_FIRST_PLATFORM_RECORD = 1001 }; /* every host's array reaches the first */
+enum { RL_LAST_FIXED_RECORD = 84 }; /* of a black box's row, whatever the parameters */
 enum { RL_FARM_WORDS = 4 }; /* power, yaw offset, pitch offset and stop, which follow each other in the state */
-enum { RL_STOP_REQUEST = 1, RL_STOP_WATCHDOG = 2 };
+enum { RL_STOP_REQUEST = 1, RL_STOP_WATCHDOG = 2 }; /* beside RL_STOP_EMERGENCY */
 
 typedef struct rl_listener rl_listener;
 typedef struct rl_black_box rl_black_box;
@@ -23,7 +23,9 @@ struct rotorloop {
     double state[RL_STATE_SIZE / sizeof(double)];
     float swap[RL_ALL_RECORDS]; /* for a host that has none */
     char *parameter_text;       /* kept for checkpoints, since a host that restarts does not name the file again */
-    uint64_t reported;          /* the notices that the host has been given */
+    uint64_t reported[RL_NOTICE_WORDS]; /* the notices that the host has been given */
+    double stored[RL_STATE_SIZE / sizeof(double)]; /* a state that the host may go back to, if `has_stored` */
+    int has_stored;
     _Atomic uint64_t farm[RL_FARM_WORDS];
     rl_listener *listener;
     rl_black_box *black_box;
@@ -50,11 +52,16 @@ int rl_check_step(double step, const char *what, rl_error *error);
 /* One step, after a start if it is the first. */
 void rl_advance(rotorloop *self, float *swap);
 
-/* The supervisor's mode, and the bit of each fault on record. */
+/* Keep the state, and go back to it. The set-points are not the host's, so they stay as they are. */
+void rl_store(rotorloop *self);
+int rl_go_back(rotorloop *self, rl_error *error);
+
+/* The supervisor's mode, a word of the notices, and how many faults and trips are on record. */
 static inline int64_t rl_mode(const rotorloop *self) { return rl_whole(self->state, RL_AT_SUPERVISOR_MODE); }
-static inline uint64_t rl_faults(const rotorloop *self) {
-    return (uint64_t)rl_whole(self->state, RL_AT_NOTICES) & RL_FAULT_NOTICES;
+static inline uint64_t rl_notices(const rotorloop *self, size_t word) {
+    return (uint64_t)rl_whole(self->state, RL_AT_NOTICES + word * sizeof(uint64_t));
 }
+int rl_faults(const rotorloop *self);
 
 /* Set or clear one party's bit. The turbine stops, and stays so, while any is set. */
 void rl_ask_stop(rotorloop *self, unsigned party, int stop);
@@ -71,6 +78,9 @@ int rl_open_services(rotorloop *self, const char *root, const char *file, double
 /* A step's two calls of the black box. They only copy. */
 void rl_black_box_before(rl_black_box *box, const float *swap);
 void rl_black_box_after(rl_black_box *box, const float *swap);
+
+/* The steps so far no longer lead to the state, so end the recording: at a trip by writing it, and else by dropping it. */
+void rl_black_box_break(rl_black_box *box);
 
 /* Write the checkpoint of `state` into `text` if it fits, and return the size that it needs, with its final zero. */
 size_t rl_print_checkpoint(const rotorloop *self, const double *state, char *text, size_t size);

@@ -1,7 +1,7 @@
 /* rotorloop's C API, for hosts that have no avrSWAP. Units are SI, angles are in radians, and signs are OpenFAST's.
  *
  * Controllers share nothing, so each may run on any thread. Calls on one controller must not overlap, except for
- * rotorloop_set_farm and rotorloop_request_stop. A function that can fail returns NULL or 0, and writes the file, line
+ * rotorloop_set_farm and the two stops. A function that can fail returns NULL or 0, and writes the file, line
  * and cause into `message`, which has `room` bytes and may be NULL. Only such functions and rotorloop_destroy allocate,
  * block or call the system. Destroy every controller before unloading the library: one may have a thread running in it.
  *
@@ -25,7 +25,7 @@ typedef struct {
     double generator_torque;             /* N m */
     double pitch[3];
     double root_moment[3], in_plane_moment[3];       /* N m */
-    double fore_aft_acceleration, side_acceleration; /* m/s^2, of the tower top */
+    double fore_aft_acceleration, side_acceleration; /* m/s^2, of the tower top, in the nacelle's axes */
     double hub_wind;                                 /* m/s */
     double yaw_error, heading;
     double demanded_power;                  /* W; 0 is no limit */
@@ -62,6 +62,9 @@ void rotorloop_set_farm(rotorloop *controller, double power, double yaw_offset, 
 
 /* Ask in the same way for a normal stop, or with 0 let the turbine start again. */
 void rotorloop_request_stop(rotorloop *controller, int stop);
+
+/* Ask in the same way for an emergency stop, at the largest pitch rate. It cannot be taken back. */
+void rotorloop_emergency_stop(rotorloop *controller);
 
 /* Take those set-points from UDP frames, on a thread of the library's. `address` is IPv4, or NULL for loopback.
  * Returns the port; for 0 the system picks one. */

@@ -1,8 +1,8 @@
 """The controller's two records: every part's parameters, and every part's state."""
 
-from rotorloop import supervisor
+from rotorloop import notices, supervisor
 from rotorloop.blocks.declare import Array, array, parameters, state
-from rotorloop.faults import blade_moments, gust, nacelle, pitch_actuators, speed_sensors, validity
+from rotorloop.faults import blade_moments, clock, gust, nacelle, pitch_actuators, presence, speed_sensors, validity
 from rotorloop.faults.settings import Faults
 from rotorloop.loops import (
     avoidance,
@@ -33,8 +33,10 @@ from rotorloop.loops import (
     shutdown,
     side_damper,
     speed_filter,
+    start_pitch,
     support_lqr,
     support_series,
+    tether,
     torque,
     wake_mixing,
     yaw,
@@ -44,7 +46,7 @@ from rotorloop.signals import Demands, Measurements
 
 # What the compiled controller is made of, besides the blocks: caches are keyed on these sources.
 SOURCES = ("signals", "faults", "observers", "supervisor", "loops", "records", "notices", "stages", "start", "step")
-SHORTEST_STEP, LONGEST_STEP = 1e-4, 0.25
+SHORTEST_STEP, LONGEST_STEP = clock.SHORTEST_STEP, clock.LONGEST_STEP
 
 
 @parameters
@@ -97,7 +99,7 @@ class Settings:
 class State:
     dt: float
     steps: int
-    notices: int  # the bits of `rotorloop.notices` that have been raised
+    notices: list[int] = array(notices.WORDS)  # the bits of `rotorloop.notices` that have been raised
     raw: Measurements
     demands: Demands
     validity: validity.ValidityState
@@ -148,3 +150,7 @@ class State:
     idle_damper: idle_damper.IdleDamperState
     shutdown: shutdown.ShutdownState
     excitation: excitation.ExcitationState
+    clock: clock.ClockState
+    presence: presence.PresenceState
+    tether: tether.TetherState
+    start_pitch: start_pitch.StartPitchState

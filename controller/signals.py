@@ -22,6 +22,9 @@ class Measurements:
     heading: float
     demanded_power: float
     individual_pitch: bool  # whether the host obeys a demand for each blade
+    time: float  # by the host's clock, which only vouches for a change of the step
+    tower_axes: bool  # whether the host is one whose accelerations do not turn with the nacelle
+    platform_yaw: float  # the part of the heading by which the tower itself has turned
 
 
 @state

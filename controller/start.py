@@ -5,7 +5,7 @@ import math
 from rotorloop import supervisor
 from rotorloop.blocks import coleman
 from rotorloop.blocks.jit import kernel
-from rotorloop.faults import blade_moments, gust, pitch_actuators
+from rotorloop.faults import blade_moments, clock, pitch_actuators
 from rotorloop.loops import (
     avoidance,
     balancing,
@@ -20,23 +20,23 @@ from rotorloop.loops import (
     handover,
     ipc,
     limiter,
-    line_pressure,
-    lqg,
     min_pitch,
     schedule,
     side_damper,
     speed_filter,
+    start_pitch,
+    tether,
     torque,
     yaw,
 )
-from rotorloop.observers import blade_wind, rotor_wind, tower_motion
+from rotorloop.observers import rotor_wind
 from rotorloop.records import Settings, State
 from rotorloop.signals import Measurements
-from rotorloop.stages import checks, speed_loop, supervision, support
-from rotorloop.stages.condition import damps_on_blade_loads
+from rotorloop.stages import checks, speed_loop, supervision, support, timing
+from rotorloop.stages.condition import gearing
 
 PITCHED = math.radians(1)  # this far above the least pitch, a turbine starts above rated
-PARKED_PITCH, PARKED_SPEED = math.radians(60), 0.3  # beyond this pitch and below this share of rated speed, parked
+PARKED_PITCH = math.radians(60)  # beyond this, a turbine starts parked
 
 
 @kernel
@@ -50,12 +50,27 @@ def _fallback_pitch(p: Settings, raw: Measurements) -> float:
 
 
 @kernel
+def _catch_wind(p: Settings, s: State, angle: float) -> None:
+    """Where the anemometer shows far more wind than this pitch is for, aim for the pitch that it needs."""
+    m, estimator = s.validity.checked, s.wind_estimator
+    if not p.wind_estimator.enabled or p.fixed_pitch.enabled or m.hub_wind <= 0:
+        return
+    speed, load = s.torque.top_speed / p.turbine.gear_ratio, s.torque.top_torque * gearing(p)
+    needed = rotor_wind.balancing_pitch(p.wind_estimator, estimator, start_pitch.TRUST * m.hub_wind, speed, load)
+    start_pitch.start(s.start_pitch, angle, min(needed, s.limiter.limits.high))
+    if s.start_pitch.active:
+        rotor_wind.assume(p.wind_estimator, estimator, m.hub_wind, m.rotor_speed, angle, s.dt)
+
+
+@kernel
 def start(p: Settings, s: State) -> None:
     """Discretise for the host's step and settle every part on `s.raw`. The rest of `s` must be zero."""
     t, m, out = p.turbine, s.validity.checked, s.demands
     s.dt = dt = s.raw.step
+    clock.start(s.clock, s.raw.time, dt)
     coleman.spread(_fallback_pitch(p, s.raw), 0j, out.pitch_demand)
     checks.gate(p, s)
+    tether.start(s.tether, m.pitch)
     limiter.start(p.actuator, s.limiter, m.pitch, dt)
     for i in range(3):
         out.pitch_demand[i] = s.limiter.blades[i].position
@@ -72,23 +87,20 @@ def start(p: Settings, s: State) -> None:
     out.torque_demand = m.generator_torque = torque.start(p.torque, s.torque, speed, pitched, dt)
     load = out.torque_demand * t.gear_ratio / t.gearbox_efficiency
     rotor_wind.start(p.wind_estimator, s.wind_estimator, t.rotor_radius, m.rotor_speed, angle, load, dt)
+    _catch_wind(p, s, angle)
+    if s.start_pitch.active:
+        out.torque_demand = m.generator_torque = torque.start(p.torque, s.torque, speed, True, dt)
     wind, power_share = s.wind_estimator.wind_estimate, 1 - s.torque.spare
     min_pitch.start(p.min_pitch, s.min_pitch, wind, dt)
     least = min_pitch.step(p.min_pitch, s.min_pitch, p.wind_estimator.enabled, wind, power_share, stop)
 
-    blade_wind.start(p.blade_wind, p.blade_model, s.blade_wind, dt)
-    tower_motion.start(p.tower_observer, s.tower_observer, damps_on_blade_loads(p), dt)
-
+    timing.set_coefficients(p, s)
     esc.start(p.esc, s.esc, p.torque.gain, speed, dt)
     speed_filter.start(p.speed_filter, s.speed_filter, speed, dt)
     schedule.start(p.schedule, s.schedule, angle, dt)
     handover.start(p.handover, s.handover, s.torque.top_speed, max(angle - least, 0.0), s.torque.spare, dt)
     speed_loop.start(p, s, speed - s.handover.pitch_reference, angle, least)
     ipc.start(p.ipc, s.ipc, m.root_moment, t.blades, dt)
-    if p.lqg.enabled:
-        lqg.start(p.lqg, s.lqg, t.rated_speed, dt)
-    if p.hydrostatic.enabled:
-        line_pressure.start(p.hydrostatic, s.line_pressure, dt)
     if p.balancing.enabled:
         balancing.start(p.balancing, s.balancing)
     if p.flaps.enabled:
@@ -102,13 +114,14 @@ def start(p: Settings, s: State) -> None:
     drive_train_damper.start(p.drive_train_damper, s.drive_train_damper, speed, dt)
     support.start(p, s)
     yaw.start(p.yaw, s.yaw, m.yaw_error, m.heading, dt)
-    gust.start(s.gust, dt)
     gust_pitch.start(s.gust_pitch, wind, dt)
     if p.faults.enabled:
         blade_moments.start(p.faults, s.blade_moments, dt)
         pitch_actuators.start(s.pitch_actuators, out.pitch_demand, p.actuator.frequency, p.actuator.damping, dt)
-    parked = (angle > PARKED_PITCH or p.fixed_pitch.enabled) and m.rotor_speed < PARKED_SPEED * t.rated_speed
+    parked = (
+        m.rotor_speed < supervision.RESTING_SPEED * t.rated_speed if p.fixed_pitch.enabled else angle > PARKED_PITCH
+    )
     supervisor.start(
-        p.supervisor, s.supervisor, parked, m.hub_wind if m.hub_wind > 0 else p.supervisor.restart_wind, dt
+        p.supervisor, s.supervisor, parked, m.hub_wind if m.hub_wind > 0 else supervision.unknown_wind(p), dt
     )
     s.shutdown.demand = angle

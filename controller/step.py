@@ -3,7 +3,7 @@
 from rotorloop.blocks import coleman
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import unit_phasor
-from rotorloop.loops import drive, limiter, pitch, support_series, wake_mixing
+from rotorloop.loops import drive, limiter, support_series, wake_mixing
 from rotorloop.records import Settings, State
 from rotorloop.stages import (
     checks,
@@ -14,17 +14,18 @@ from rotorloop.stages import (
     operating_point,
     supervision,
     support,
+    timing,
 )
-from rotorloop.stages.condition import is_generating
+from rotorloop.stages.condition import is_generating, time_now
 
 
 @kernel
 def step(p: Settings, s: State) -> None:
     """Turn `s.raw` into `s.demands`."""
-    m, out, dt = s.validity.checked, s.demands, s.dt
+    m, out = s.validity.checked, s.demands
     if s.steps == 0:
         s.raw.generator_torque = out.torque_demand  # the host has no previous step to report
-    s.steps += 1
+    timing.step(p, s)
     checks.step(p, s)
     turn = unit_phasor(m.azimuth)
     observation.step(p, s, turn)
@@ -36,9 +37,8 @@ def step(p: Settings, s: State) -> None:
     # Collective pitch has the first claim on the actuator, and individual pitch gets what is left.
     pulse, helix = 0.0, 0j
     if p.wake_mixing.enabled and not p.fixed_pitch.enabled:
-        pulse, helix = wake_mixing.step(p.wake_mixing, s.wake_mixing, turn, (1 - fade) * is_generating(s), dt)
-    rest = limiter.limit_collective(s.limiter, collective.step(p, s, least, fade) + pulse)
-    pitch.unwind(p.pitch, s.pitch, s.limiter.collective_cut, dt)
+        pulse, helix = wake_mixing.step(p.wake_mixing, s.wake_mixing, turn, (1 - fade) * is_generating(s), s.dt)
+    rest = collective.limit(p, s, collective.step(p, s, least, fade) + pulse)
     individual.step(p, s, turn, fade, rest, helix)
     limiter.limit_blades(s.limiter, s.offsets, out.pitch_demand)
     individual.unwind(p, s, turn)
@@ -53,4 +53,4 @@ def step(p: Settings, s: State) -> None:
     if p.flaps.enabled:
         individual.move_flaps(p, s)
     if p.cables.enabled or p.structural.enabled:
-        support_series.step(p.cables, p.structural, s.support_series, (s.steps - 1) * dt)
+        support_series.step(p.cables, p.structural, s.support_series, time_now(s))

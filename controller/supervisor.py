@@ -32,7 +32,7 @@ class When(IntFlag):
     CALM = auto()
     WINDY = auto()  # enough to start
     UP_TO_SPEED = auto()
-    FEATHERED = auto()
+    AT_REST = auto()  # feathering is demanded, and the rotor is measured to be slow
 
 
 M, W = Mode, When
@@ -49,16 +49,19 @@ TRANSITIONS = (  # the first row that fits is taken
     ((M.PRODUCTION,),             W.DERATING,      W.ALWAYS,        M.DERATED),
     ((M.DERATED,),                W.ALWAYS,        W.DERATING,      M.PRODUCTION),
     (GENERATING,                  W.CALM,          W.WINDY,         M.IDLING),
-    ((M.SHUTDOWN,),               W.FEATHERED,     W.ALWAYS,        M.PARKED),
-    ((M.STORM_STOP,),             W.FEATHERED,     W.STORM,         M.PARKED),
+    ((M.SHUTDOWN,),               W.AT_REST,       W.ALWAYS,        M.PARKED),
+    ((M.STORM_STOP,),             W.TRIPPED,       W.ALWAYS,        M.SHUTDOWN),
+    ((M.STORM_STOP,),             W.AT_REST,       W.STORM,         M.PARKED),
     ((M.PARKED,),                 W.ALWAYS,        STOP | W.STORM,  M.IDLING),
     ((M.IDLING,),                 W.WINDY,         W.ALWAYS,        M.START_UP),
     ((M.START_UP,),               W.UP_TO_SPEED,   W.ALWAYS,        M.PRODUCTION),
 )
 # fmt: on
 _TABLE = np.array([(sum(1 << mode for mode in modes), *rest) for modes, *rest in TRANSITIONS], np.int64)
-TRIPPED, STOP_ASKED, BLIND, STORM, GUST, DERATING, CALM, WINDY, UP_TO_SPEED, FEATHERED = (int(flag) for flag in When)
+TRIPPED, STOP_ASKED, BLIND, STORM, GUST, DERATING, CALM, WINDY, UP_TO_SPEED, AT_REST = (int(flag) for flag in When)
 TRIP_TIME = 0.3  # s for which both speeds must show an overspeed
+CUT_OUT_MARGIN = 1.02  # so that a wind of just the cut-out is still one to run in
+WATCH_TIME, WATCH_DOUBT = 30.0, 0.4  # a mean over less than this time, in s, may be too low by up to this share
 
 
 @parameters
@@ -86,6 +89,10 @@ class Supervisor:
     cut_in_wind: float = quantity(
         "m/s", low=0, high=50, default=3, doc="Mean wind to start at; it idles below 2/3 of it"
     )
+    cut_out_wind: float = quantity("m/s", low=1, high=200, default=25, doc="Highest mean wind that it starts in")
+    cut_out_time: float = quantity(
+        "s", low=0, high=1e4, default=0, doc="Time constant of a slower mean that stops it above that; 0 for none"
+    )
     storm_wind: float = quantity("m/s", low=1, high=200, default=31, doc="Mean wind at which it stops")
     restart_wind: float = quantity("m/s", low=0, high=200, default=22, below="storm_wind", doc="And starts again")
     wind_time: float = quantity("s", low=0.1, high=1e4, default=100, doc="Time constant of that mean")
@@ -107,35 +114,67 @@ class SupervisorState:
     overspeed_time: float
     overspeed_tripped: bool
     yaw_tripped: bool
+    emergency: bool
+    slow_wind: float
+    watching: bool  # whether it began parked, and its mean wind is still that of all samples so far
 
 
 @kernel
 def start(p: Supervisor, s: SupervisorState, parked: bool, wind: float, dt: float) -> None:
-    """One sample of a turbulent wind is no mean, so a running turbine's mean starts inside its limits."""
-    s.mode = Mode.PARKED.value if parked else Mode.PRODUCTION.value
-    lag.start(s.wind, p.wind_time, dt, wind if parked else min(max(wind, p.cut_in_wind), p.restart_wind))
+    """One sample of a turbulent wind is no mean, so a running turbine's mean starts inside its limits if it may be."""
+    s.mode, s.watching = Mode.PARKED.value if parked else Mode.PRODUCTION.value, parked
+    running = max(min(max(wind, p.cut_in_wind), p.restart_wind), 0.6 * wind)
+    lag.start(s.wind, p.wind_time, dt, wind if parked else running)
+    s.slow_wind = min(wind, p.restart_wind)
 
 
 @kernel
-def watch_trips(p: Supervisor, s: SupervisorState, speed_share: float, yaw_error: float, dt: float) -> None:
-    """`speed_share` is the lower of the two speeds, over rated. A host that starts too fast may slow down."""
-    over = speed_share > p.overspeed_trip
-    s.overspeed_armed |= not over
-    s.overspeed_time = s.overspeed_time + dt if over and s.overspeed_armed else 0.0
+def watch_trips(
+    p: Supervisor, s: SupervisorState, speed_share: float, yaw_error: float, recovering: bool, dt: float
+) -> None:
+    """`speed_share` is the lower of the two speeds, over rated. An overspeed passes while the turbine is `recovering`
+    from the state that the host began in.
+    """
+    s.overspeed_armed |= not recovering
+    s.overspeed_time = s.overspeed_time + dt if speed_share > p.overspeed_trip and s.overspeed_armed else 0.0
     s.overspeed_tripped |= s.overspeed_time > TRIP_TIME
     s.yaw_tripped |= abs(yaw_error) > p.yaw_trip and s.mode <= Mode.EXTREME_EVENT.value and speed_share > 0.5
 
 
 @kernel
+def _watch_wind(p: Supervisor, s: SupervisorState, wind: float, time: float, ready: bool, dt: float) -> bool:
+    """Update the means and `storm`. Return whether it is too soon to tell that a turbine that is `ready` may start."""
+    s.watching &= time < p.wind_time
+    if s.watching:
+        s.wind.output += (dt / time - s.wind.share) * (wind - s.wind.output)
+    mean, highest = lag.step(s.wind, wind), max(CUT_OUT_MARGIN * p.cut_out_wind, p.restart_wind)
+    if s.watching and s.mode == Mode.PARKED.value and time < WATCH_TIME:
+        return mean * (1 + WATCH_DOUBT * (1 - time / WATCH_TIME)) > highest
+    if p.cut_out_time > 0:
+        s.slow_wind += min(dt / p.cut_out_time, 1.0) * (wind - s.slow_wind)
+    if s.storm:
+        s.storm, s.slow_wind = mean > p.restart_wind, min(s.slow_wind, p.restart_wind)
+    else:
+        s.storm = mean > (min(highest, p.storm_wind) if ready else p.storm_wind) or s.slow_wind > highest
+    return False
+
+
+@kernel
 def step(p: Supervisor, s: SupervisorState, when: int, time: float, wind: float, blind: bool, dt: float) -> None:
     """`when` holds the conditions that other parts have found; those of time, wind and the trips are added here."""
-    wind = lag.step(s.wind, wind)
-    s.storm = wind > (p.restart_wind if s.storm else p.storm_wind)
     s.blind_steps = s.blind_steps + 1 if blind else 0
-    waiting = time < p.start_time and s.mode == Mode.PARKED.value
-    when |= TRIPPED * (s.overspeed_tripped or s.yaw_tripped) | STOP_ASKED * (waiting or time >= p.stop_time)
-    when |= BLIND * (s.blind_steps * dt > p.blind_time) | STORM * s.storm
-    when |= WINDY * (wind >= p.cut_in_wind) | CALM * (wind < p.cut_in_wind * (2 / 3))
+    s.emergency |= time >= p.emergency_time
+    if s.overspeed_tripped or s.yaw_tripped or s.emergency:
+        when |= TRIPPED
+    if time >= p.stop_time or (time < p.start_time and s.mode == Mode.PARKED.value):
+        when |= STOP_ASKED
+    if s.blind_steps * dt > p.blind_time:
+        when |= BLIND
+    ready = s.mode in (Mode.PARKED.value, Mode.IDLING.value) and not when & (TRIPPED | STOP_ASKED)
+    if _watch_wind(p, s, wind, time, ready, dt):
+        when |= STOP_ASKED
+    mean = s.wind.output
+    when |= STORM * s.storm | WINDY * (mean >= p.cut_in_wind) | CALM * (mean < p.cut_in_wind * (2 / 3))
     s.entered = False
     for row in range(len(_TABLE)):
         sources, any_of, none_of = _TABLE[row, 0], _TABLE[row, 1], _TABLE[row, 2]

@@ -1,8 +1,11 @@
-"""The plot of one turbine's results: lifetime figures side by side, and each figure over the wind."""
+"""The plots of one turbine's results: a grid's figures over the wind, and design loads by load case."""
 
 import math
 import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 import matplotlib
 import numpy as np
@@ -56,10 +59,46 @@ def _over_wind(axes: Axes, name: str, summary: Summary, turbine: str) -> None:
     axes.grid(alpha=0.3)
 
 
-def draw(path: Path, summary: Summary, turbine: str) -> None:
-    columns = summary["turbines"][turbine]
+@contextmanager
+def _names_as_text() -> Iterator[None]:
     with matplotlib.rc_context({"text.parse_math": False, "text.usetex": False}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
+        yield
+
+
+def _legend(figure: Figure, complete: Mapping[str, object]) -> None:
+    # The space is for a name that starts with an underscore, which a legend would hide.
+    labels = [f" {name}{'' if whole else ' (incomplete)'}" for name, whole in complete.items()]
+    handles = [Patch(color=colour) for colour in COLOURS[: len(labels)]]
+    figure.legend(
+        handles, labels, loc="outside lower center", ncols=5 if max(map(len, labels)) < 20 else 2, frameon=False
+    )
+
+
+def draw_load_cases(file: BinaryIO, columns: dict[str, Summary], figures: Mapping[str, tuple[str, str]]) -> None:
+    """Draw a PNG with a panel for each design load, and in it a bar for each load case and controller."""
+    by_load_case = next(column["by_load_case"] for column in columns.values() if column["complete"])
+    panels = {
+        name: where for name in figures if (where := [case for case, found in by_load_case.items() if name in found])
+    }
+    rows, width = math.ceil(len(panels) / 2), 0.8 / len(columns)
+    with _names_as_text():
+        figure = Figure(figsize=(12, 0.5 + 1.9 * rows), layout="constrained")
+        for place, (name, cases) in enumerate(panels.items(), 1):
+            axes = figure.add_subplot(rows, 2, place)
+            for i, column in enumerate(columns.values()):
+                heights = [column["by_load_case"].get(case, {}).get(name, math.nan) for case in cases]
+                axes.bar(np.arange(len(cases)) - 0.4 + (i + 0.5) * width, heights, width, color=COLOURS[i])
+            axes.set_xticks(range(len(cases)), cases)
+            axes.set_title("{} [{}]".format(*figures[name]), fontsize=10)
+            axes.tick_params(labelsize=8)
+        _legend(figure, {name: column["complete"] for name, column in columns.items()})
+        figure.savefig(file, format="png", dpi=100)
+
+
+def draw(path: Path, summary: Summary, turbine: str) -> None:
+    columns = summary["turbines"][turbine]
+    with _names_as_text():
         figure = Figure(figsize=(11, 10.5), layout="constrained")
         figure.suptitle(turbine)
         compared = len(columns) > 1 and next(iter(columns.values()))["lifetime"]
@@ -70,9 +109,5 @@ def draw(path: Path, summary: Summary, turbine: str) -> None:
             _over_wind(axes[name], name, summary, turbine)
         for name in list(_BY_WIND)[-3:]:
             axes[name].set_xlabel("mean wind [m/s]")
-        # The space is for a name that starts with an underscore, which a legend would hide.
-        labels = [f" {name}{'' if column['lifetime'] else ' (incomplete)'}" for name, column in columns.items()]
-        handles = [Patch(color=colour) for colour in COLOURS[: len(labels)]]
-        across = 5 if max(map(len, labels)) < 20 else 2
-        figure.legend(handles, labels, loc="outside lower center", ncols=across, frameon=False)
+        _legend(figure, {name: column["lifetime"] for name, column in columns.items()})
         plots.save(figure, path)

@@ -1,6 +1,7 @@
 """Telling a controller to start or to stop. avrSWAP has no record for that, so it is done through its input file."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from enum import Enum
 from pathlib import Path
@@ -10,6 +11,7 @@ from rotorloop.bindings.campaign.case import Case, Situation
 from rotorloop.bindings.hosts import deck_copy
 from rotorloop.bindings.hosts.scenario import Scenario
 from rotorloop.bindings.rosco_file import LARGEST_FILE, RoscoFile
+from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
 
 PLACEHOLDER = "@TIME@"
@@ -22,8 +24,9 @@ NORMAL_RATE = math.radians(2)  # at which the host feathers for a normal stop
 
 
 class Way(Enum):
-    """How another library is told, in the words of the report."""
+    """How a controller is told, in the words of the report."""
 
+    OURS = "the keys of [supervisor]"
     PLACEHOLDER = f"its input file, with the time in place of {PLACEHOLDER}"
     ROSCO = "ROSCO's own start-up and shutdown modes"
     HOST = "no word at all: the host feathers its blades for a stop, and it starts when it will"
@@ -34,6 +37,9 @@ def _text(file: Path) -> str:
 
 
 def way_for(file: Path) -> Way:
+    with suppress(InputError):
+        Parameters.load(file)
+        return Way.OURS
     if file.stat().st_size > LARGEST_FILE:
         return Way.HOST
     if PLACEHOLDER in _text(file):

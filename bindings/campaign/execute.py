@@ -44,7 +44,7 @@ def _on_openfast(
     assert case.deck
     file = controller if isinstance(controller, Path) else folder / "parameters.toml"
     if own:
-        own.replace(builtin.AS_THE_PLANT_IS).save(file)
+        builtin.as_hosted(own).save(file)
     homes = []
 
     def connect(structure: DeckFile, home: Path) -> tuple[str, str]:

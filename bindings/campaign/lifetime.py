@@ -59,10 +59,13 @@ def over_seeds(runs: Sequence[Figures]) -> dict[str, float]:
     return {name: _combine(runs, name, np.full(len(runs), 1 / len(runs))) for name in ORDERS}
 
 
+def yearly(power: float, pitch_travel: float) -> dict[str, float]:
+    return {"annual_energy": power * HOURS_A_YEAR / 1000, "annual_pitch_travel": pitch_travel * HOURS_A_YEAR * 3600}
+
+
 def over_life(by_wind: Sequence[Figures], shares: Array) -> dict[str, float]:
     """Time outside the bins adds no damage, energy or travel, and is left out of the root-mean-square figures."""
     within = shares / (shares.sum() or 1)
     life = {name: _combine(by_wind, name, within if ORDERS[name] == 2 else shares) for name in ORDERS}
-    life["annual_energy"] = life["power_mean"] * HOURS_A_YEAR / 1000
-    life["annual_pitch_travel"] = life["pitch_travel"] * HOURS_A_YEAR * 3600
+    life |= yearly(life["power_mean"], life["pitch_travel"])
     return {name: life[name] for name in UNITS}

@@ -12,7 +12,7 @@ from rotorloop.blocks.declare import Array
 Summary = dict[str, Any]
 
 
-def _rounded(figures: Mapping[str, float]) -> dict[str, float]:
+def rounded(figures: Mapping[str, float]) -> dict[str, float]:
     return {name: float(f"{value:.6g}") for name, value in figures.items()}
 
 
@@ -24,8 +24,8 @@ def _column(runs: Mapping[float, list[Outcome]], shares: Array) -> Summary:
     ]
     whole = [figures for figures in by_wind if figures]
     return {
-        "lifetime": _rounded(lifetime.over_life(whole, shares)) if len(whole) == len(by_wind) else None,
-        "by_wind": [figures and _rounded(figures) for figures in by_wind],
+        "lifetime": rounded(lifetime.over_life(whole, shares)) if len(whole) == len(by_wind) else None,
+        "by_wind": [figures and rounded(figures) for figures in by_wind],
     }
 
 
@@ -33,10 +33,15 @@ def _add_ratios(columns: dict[str, Summary]) -> None:
     base = next(iter(columns.values()))["lifetime"]
     for column in columns.values():
         life = column["lifetime"]
-        column["ratio"] = base and life and _rounded({name: life[name] / base[name] for name in base if base[name]})
+        column["ratio"] = base and life and rounded({name: life[name] / base[name] for name in base if base[name]})
 
 
-def summarise(results: Mapping[Case, Outcome], site: Site, reused: int) -> Summary:
+def counts(results: Mapping[Case, Outcome], reused: int) -> dict[str, int]:
+    failed = sum(bool(outcome.error) for outcome in results.values())
+    return {"ran": len(results) - reused - failed, "reused": reused, "failed": failed}
+
+
+def summarise(results: Mapping[Case, Outcome], site: Site, reused: int, series: Mapping[Case, str]) -> Summary:
     winds = sorted({case.wind for case in results})
     shares = site.shares(winds)
     runs: dict[tuple[str, str], dict[float, list[Outcome]]] = defaultdict(lambda: {wind: [] for wind in winds})
@@ -47,15 +52,15 @@ def summarise(results: Mapping[Case, Outcome], site: Site, reused: int) -> Summa
         turbines.setdefault(turbine, {})[controller] = _column(outcomes, shares)
     for columns in turbines.values():
         _add_ratios(columns)
-    failed = sum(bool(outcome.error) for outcome in results.values())
     return {
-        "counts": {"ran": len(results) - reused - failed, "reused": reused, "failed": failed},
+        "counts": counts(results, reused),
         "site": vars(site),
         "winds": winds,
         "shares": shares.tolist(),
         "turbines": turbines,
         "cases": [
             {"turbine": case.turbine, "controller": case.controller, "wind": case.wind, "seed": case.seed, **vars(out)}
+            | {"series": series.get(case, "")}
             for case, out in results.items()
         ],
     }

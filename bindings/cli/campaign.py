@@ -1,4 +1,4 @@
-"""Run a grid of winds, seeds, controllers and turbines, and compare lifetime fatigue, energy and pitch travel."""
+"""Run IEC design load cases, or a grid of winds and seeds, and compare controllers by their loads and energy."""
 
 import argparse
 import json
@@ -18,7 +18,13 @@ where study.toml holds (at most 10000 cases; the same command resumes):
   "5 MW" = "nrel5mw"      # or a deck
   [controllers]
   ROSCO = { library = "libdiscon.so", file = "DISCON.IN" }
-  ours = { file = "turbine.toml" }"""
+  ours = { file = "turbine.toml" }
+
+For design load cases, leave out winds, seeds and seconds, and add:
+  [design]
+  class = "IB"
+  set = "quick"           # or "full"
+  load_cases = [1.3, 2]   # all, if left out"""
 MOST_WORKERS, FAILURES_SHOWN = 256, 10
 
 
@@ -45,12 +51,21 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from rotorloop.bindings.campaign import cluster, grid, report, schedule, store, summary
+    from rotorloop.bindings.campaign import (
+        cluster,
+        design_report,
+        design_summary,
+        grid,
+        report,
+        schedule,
+        store,
+        summary,
+    )
 
     a, study = arguments, grid.read(arguments.grid)
     folder = a.out or Path(f"{a.grid.stem}-campaign")
     with store.claim(folder) as stored:
-        plan = schedule.plan(study.cases, stored, a.keep_series or study.keep_series)
+        plan = schedule.plan(study.cases, stored, keep := a.keep_series or study.keep_series)
         reused = sum(key in plan.outcomes for key in plan.keys.values())
         if any(not job.case.library for job in plan.jobs.values()):
             common.build_library()  # once, and not in every worker
@@ -61,16 +76,24 @@ def run(arguments: argparse.Namespace) -> None:
             ):
                 schedule.run(plan, stored, client, study.timeout, show)
         results = plan.results()
-        found = summary.summarise(results, study.site, reused)
-        report.write(found, folder)
+        kept = {case: stored.series(key) for case, key in plan.keys.items() if keep and not results[case].error}
+        series = {case: path.relative_to(stored.folder).as_posix() for case, path in kept.items()}
+        if study.designs:
+            design_report.write(found := design_summary.summarise(results, study.designs, reused, series), folder)
+        else:
+            report.write(found := summary.summarise(results, study.site, reused, series), folder)
 
-    print(json.dumps(found) if a.json else "\n".join(report.lines(found)), flush=True)
+    print(
+        json.dumps(found) if a.json else "\n".join((design_report if study.designs else report).lines(found)),
+        flush=True,
+    )
     failures = [f"failed: {case}: {report.one_line(out.error)}" for case, out in results.items() if out.error]
     notes = failures[:FAILURES_SHOWN]
     if len(failures) > FAILURES_SHOWN:
         notes.append(f"and {len(failures) - FAILURES_SHOWN} more failures; see cases.csv")
     if warned := sum(bool(outcome.messages) for outcome in results.values()):
         notes.append(f"warning: the controller gave warnings in {warned} of the cases; see cases.csv")
-    print(*notes, f"Tables and plots are in {folder}", sep="\n", file=sys.stderr)
+    where = f"The report is {folder / 'report.html'}" if study.designs else f"Tables and plots are in {folder}"
+    print(*notes, where, sep="\n", file=sys.stderr)
     if failures:
         sys.exit(1)

@@ -18,6 +18,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("deck", metavar="DECK.fst", help=f"an OpenFAST main file, or {common.BUILT_IN}, which needs no ratings")
     add("--rated-power", type=common.positive, metavar="WATTS", help="rated electrical power")
     add("--rated-speed", type=common.positive, metavar="RPM", help="rated rotor speed")
+    add("--cut-in", type=common.positive, metavar="M_PER_S", help="mean wind to start at (assumed: 3)")
+    add("--cut-out", type=common.positive, metavar="M_PER_S", help="highest mean wind to run in (assumed: 25)")
     add("--from-rosco", type=Path, metavar="DISCON.IN", help="carry over this ROSCO tuning, ratings included")
     add("--open-loop", type=Path, metavar="CSV", help="time series to play in place of the loops' demands")
     add("--identified", type=Path, metavar="MODEL.json", help="tune for what `rotorloop identify` measured")
@@ -45,7 +47,8 @@ def run(arguments: argparse.Namespace) -> None:
         common.refuse_overwriting(arguments.output, arguments.open_loop)
         settings = {name: value for name, value in settings.items() if not name.startswith("open_loop.")}
         settings |= open_loop_file.read(arguments.open_loop)
-    settings |= {name: value for name, value in ratings.items() if value is not None}
+    winds = {"supervisor.cut_in_wind": arguments.cut_in, "supervisor.cut_out_wind": arguments.cut_out}
+    settings |= {name: value for name, value in (ratings | winds).items() if value is not None}
     for text in arguments.set:
         try:
             settings |= read_assignment(text)

@@ -14,6 +14,7 @@ from rotorloop.bindings.api import ffi
 from rotorloop.bindings.channels import CHANNELS
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.files import InputError
+from rotorloop.loops.farm import EMERGENCY
 from rotorloop.parameters import reader, writer
 from rotorloop.parameters.values import Parameters
 
@@ -79,7 +80,9 @@ def replay(
         swap[box.indices] = recorded[index]
         swap[_DEMANDS] = np.nan
         api.rotorloop_set_farm(controller, *farm)
-        api.rotorloop_request_stop(controller, stop != 0)
+        api.rotorloop_request_stop(controller, stop & ~EMERGENCY != 0)
+        if stop & EMERGENCY:
+            api.rotorloop_emergency_stop(controller)
         api.rotorloop_step_records(controller)
         api.rotorloop_channels(controller, ffi.from_buffer("double[]", logged[index]))
         demands[index] = swap[_DEMANDS]

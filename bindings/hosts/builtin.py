@@ -33,7 +33,6 @@ from rotorloop.turbine.turbine import Turbine, machine_of
 ROW_STEP = 0.05
 LONGEST_RUN = 36_000
 MOST_MESSAGES = 100
-AS_THE_PLANT_IS = {"actuator.emulate": False}  # it has actuators of its own
 _ONE_AT_A_TIME = threading.Lock()  # another library may hold only one turbine's state
 
 
@@ -51,6 +50,12 @@ def _own_parameters(parameters: Parameters | StrPath, foreign_allowed: bool) -> 
         if foreign_allowed and Path(parameters).is_file():
             return None
         raise
+
+
+def as_hosted(own: Parameters, emulate: bool = False) -> Parameters:
+    """Return the parameters for a host that we set up: OpenFAST, or the plant, which reports as OpenFAST does."""
+    changes = {"actuator.emulate": emulate, "sensors.acceleration_axes": "auto", "sensors.north_deg": 0}
+    return own if changes.items() <= own.items() else own.replace(changes)
 
 
 def check_match(
@@ -151,7 +156,7 @@ def play(
     field, sea = _weather(machine, scenario)
     with _ONE_AT_A_TIME if library else nullcontext(), tempfile.TemporaryDirectory() as scratch:
         if isinstance(controller, Parameters):
-            controller.replace(AS_THE_PLANT_IS).save(file := Path(scratch, "run.toml"))
+            as_hosted(controller).save(file := Path(scratch, "run.toml"))
         else:
             file = controller.resolve()
         root = Path.cwd() / "simulate" if own and own["black_box.enabled"] else Path(scratch, "run.SrvD")

@@ -69,7 +69,7 @@ def _set_servo(servo: DeckFile, c: Scenario) -> None:
     """Whatever manoeuvre the deck was last used for is taken out."""
     lost = [time for kind, _, time, _ in map(injection.read, c.faults) if kind == injection.GRID]
     put(servo, {"TPCOn": 0, "GenTiStr": True, "TimGenOn": 0, "GenTiStp": True, "TimGenOf": min(lost, default=NEVER)})
-    put(servo, {"YawNeut": _degrees(c.nacelle), "NacYaw_North": 0, "TYawManS": NEVER, "THSSBrDp": NEVER})
+    put(servo, {"YawNeut": _degrees(c.nacelle), "TYawManS": NEVER, "THSSBrDp": NEVER})
     put(servo, {f"TPitManS({blade})": NEVER for blade in (1, 2, 3)})
 
 

@@ -24,7 +24,7 @@ def is_wanted(own: Parameters | None, key: str) -> bool:
 
 def hand_over(structure: DeckFile, servo: DeckFile, own: Parameters | None) -> None:
     """Give the library pitch and torque, and whatever else its parameters need. A start time that is meant stays."""
-    modes: dict[str, object] = {"PCMode": FROM_LIBRARY, "VSContrl": FROM_LIBRARY, "Ptch_Cntrl": 1}
+    modes: dict[str, object] = {"PCMode": FROM_LIBRARY, "VSContrl": FROM_LIBRARY, "Ptch_Cntrl": 1, "NacYaw_North": 0}
     put(structure, {"GenDOF": True})
     for key, (in_servo, in_structure) in NEEDS.items():
         if is_wanted(own, key):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from rotorloop.bindings import library, series_file
 from rotorloop.bindings.hosts import deck_copy, deck_switches, equipment
-from rotorloop.bindings.hosts.builtin import check_match, steady_point
+from rotorloop.bindings.hosts.builtin import as_hosted, check_match, steady_point
 from rotorloop.bindings.hosts.deck_copy import add_channels, put
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.files import InputError
@@ -124,7 +124,7 @@ def prepare(deck: Path, parameter_file: Path, folder: Path, case: Case) -> Path:
 
     def connect(structure: DeckFile, home: Path) -> tuple[str, str]:
         # Without a pitch degree of freedom the blades follow any demand at once, unlike the actuator tuned for.
-        parameters.replace({"actuator.emulate": not structure.flag("PitchDOF", False)}).save(home / "rotorloop.toml")
+        as_hosted(parameters, emulate=not structure.flag("PitchDOF", False)).save(home / "rotorloop.toml")
         library.build(home / "librotorloop.so")
         return "librotorloop.so", "rotorloop.toml"
 

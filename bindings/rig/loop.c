@@ -43,10 +43,10 @@ static void pass_on_notices(rig *self) {
     rotorloop *controller = self->controller;
     uint64_t lost = (uint64_t)rl_whole(controller->state, RL_AT_VALIDITY_LOST) << RL_LOST_NOTICES;
     if (self->unfed >= self->hold_steps) {
-        self->muted |= lost & ~controller->reported;
-        controller->reported |= lost;
+        self->muted |= lost & ~controller->reported[0];
+        controller->reported[0] |= lost;
     } else {
-        controller->reported &= ~(self->muted & lost);
+        controller->reported[0] &= ~(self->muted & lost);
         self->muted &= ~lost;
     }
     for (const char *text; (text = rotorloop_next_notice(controller));) note(self, text);

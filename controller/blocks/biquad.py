@@ -20,14 +20,21 @@ class Biquad:
     low_memory: float
     low: float
     band: float
+    frequency: float
+
+
+@kernel
+def discretise(s: Biquad, dt: float) -> None:
+    """A frequency too high for the step is held at 0.9 of Nyquist's."""
+    s.warp = math.tan(min(0.5 * s.frequency * dt, 0.45 * math.pi))
+    s.scale = 1 / (1 + s.warp * (s.warp + s.width))
 
 
 @kernel
 def start(s: Biquad, frequency: float, damping: float, dt: float, value: float) -> None:
-    """Settle on a constant input. A frequency (rad/s) too high for the step is held at 0.9 of Nyquist's."""
-    s.warp = math.tan(min(0.5 * frequency * dt, 0.45 * math.pi))
-    s.width = 2 * damping
-    s.scale = 1 / (1 + s.warp * (s.warp + s.width))
+    """Settle on a constant input. The frequency is in rad/s."""
+    s.frequency, s.width = frequency, 2 * damping
+    discretise(s, dt)
     s.band_memory = s.band = 0.0
     s.low_memory = s.low = value
 

@@ -86,3 +86,26 @@ def flat_time(s: Flat, value: float, least_activity: float, dt: float) -> float:
     elif s.activity > least_activity:
         s.time += dt
     return s.time
+
+
+@state
+class Median:
+    samples: Array = array(5)  # the newest first
+    filled: bool
+
+
+@kernel
+def _middle(a: float, b: float, c: float) -> float:
+    return max(min(a, b), min(max(a, b), c))
+
+
+@kernel
+def median(s: Median, value: float, of_five: bool) -> float:
+    """Return the median of the last three or five samples. It drops a spike, and only delays a step or a slope."""
+    x = s.samples
+    for i in range(4, 0, -1):
+        x[i] = x[i - 1] if s.filled else value
+    x[0], s.filled = value, True
+    if not of_five:
+        return _middle(x[0], x[1], x[2])
+    return _middle(x[4], max(min(x[0], x[1]), min(x[2], x[3])), min(max(x[0], x[1]), max(x[2], x[3])))

@@ -143,3 +143,14 @@ def leaves(cls: type, prefix: str = "", start: int = 0) -> Iterator[tuple[str, i
             size = dtype_of(member.kind).itemsize
             for index in range(math.prod(member.shape)):
                 yield from leaves(member.kind, f"{prefix}{name}.{index}.", offset + index * size)
+
+
+def offsets_of(kind: type, cls: type) -> list[int]:
+    """Return the byte offset of every record of one `kind`, however deep it lies in `cls`."""
+    layout, found = dtype_of(cls).fields, []
+    assert layout is not None
+    for name, member in members(cls).items():
+        if member.kind in _MEMBERS:
+            inner, size = [0] if member.kind is kind else offsets_of(kind, member.kind), dtype_of(member.kind).itemsize
+            found += [layout[name][1] + i * size + offset for i in range(math.prod(member.shape)) for offset in inner]
+    return found

@@ -10,12 +10,18 @@ from rotorloop.blocks.jit import kernel
 class Lag:
     share: float
     output: float
+    time_constant: float
+
+
+@kernel
+def discretise(s: Lag, dt: float) -> None:
+    s.share = 1 - math.exp(-dt / s.time_constant)
 
 
 @kernel
 def start(s: Lag, time_constant: float, dt: float, value: float) -> None:
-    s.share = 1 - math.exp(-dt / time_constant)
-    s.output = value
+    s.time_constant, s.output = time_constant, value
+    discretise(s, dt)
 
 
 @kernel

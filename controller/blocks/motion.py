@@ -40,6 +40,12 @@ def approach(limits: Limits, gap: float) -> float:
 
 
 @kernel
+def keep_rate(limits: Limits, move: float, stretch: float) -> float:
+    """Return the move that is as fast as `move` in a step `stretch` times as long, whose limits these are."""
+    return clamp(move * stretch, -limits.move, limits.move)
+
+
+@kernel
 def step(limits: Limits, s: Motion, move: float) -> float:
     """Make as much of the move as the limits allow, braking in time for either end, and return the new position."""
     move = clamp(clamp(move, -limits.move, limits.move), s.move - limits.change, s.move + limits.change)

@@ -7,12 +7,14 @@ its own, in the rotating frame, and the other two blades are its reference. So t
     drift                   CUSUM on the blade's lasting difference from the others
     stuck                   no change at all, or almost no energy in the residuals beside the others'
     noise                   far more energy than the others'
+
+A running median comes first. Stall, in the air or in a host's model of it, gives spikes, and a fault lasts.
 """
 
 from enum import IntEnum
 
 from rotorloop.blocks import change
-from rotorloop.blocks.change import WINDOW, Cusum, Flat, Glrt, Mean
+from rotorloop.blocks.change import WINDOW, Cusum, Flat, Glrt, Mean, Median
 from rotorloop.blocks.declare import Array, array, channel, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import steps_in
@@ -43,6 +45,7 @@ class Sensor:
     baseline: Mean
     drift: Cusum
     flat: Flat
+    recent: Median
 
 
 @state
@@ -67,8 +70,13 @@ def _track(gains: Array, estimate: Array, value: float) -> float:
 
 
 @kernel
-def start(p: Faults, s: BladeMomentsState, dt: float) -> None:
+def discretise(s: BladeMomentsState, dt: float) -> None:
     s.steps = steps_in(PERIOD, dt)
+
+
+@kernel
+def start(p: Faults, s: BladeMomentsState, dt: float) -> None:
+    discretise(s, dt)
     for i in range(JUMP_SAMPLES):
         s.signature[i] = _track(p.moment_gains.values, s.sensors[0].estimate, 1.0)
     s.jump_variance = change.scale_signature(s.signature, JUMP_SAMPLES)
@@ -81,11 +89,12 @@ def _test_set(p: Faults, s: BladeMomentsState, first: int, values: Array, known:
         own = s.sensors[first + i]
         if own.kind or not known >> i & 1:
             known &= ~(1 << i)
-            own.energy.count = 0.0
+            own.energy.count, own.recent.filled = 0.0, False
             continue
+        value = change.median(own.recent, values[i], h < 1.5 * PERIOD)
         if own.energy.count == 0:
-            own.estimate[0], own.estimate[1], own.estimate[2] = values[i], 0.0, 0.0
-        residual = _track(p.moment_gains.values, own.estimate, values[i])
+            own.estimate[0], own.estimate[1], own.estimate[2] = value, 0.0, 0.0
+        residual = _track(p.moment_gains.values, own.estimate, value)
         own.jump = abs(change.glrt(own.window, residual, s.signature, JUMP_SAMPLES))
         # A jump must not raise its own threshold, nor pass for noise.
         change.mean(own.energy, min(residual**2, 9 * own.energy.value + (0.05 * p.moment_jump) ** 2), ENERGY_TIME / h)

@@ -1,8 +1,8 @@
-"""Faults in the nacelle: a dead accelerometer, loss of the grid, and a yaw motor that no longer holds."""
+"""Faults in the nacelle: a dead accelerometer, a tower that shakes, loss of the grid, a yaw motor that lets go."""
 
 from rotorloop.blocks import change
 from rotorloop.blocks.change import Flat
-from rotorloop.blocks.declare import array, channel, state
+from rotorloop.blocks.declare import Array, array, channel, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp, wrap
 from rotorloop.faults.settings import Faults
@@ -10,6 +10,19 @@ from rotorloop.signals import Demands, Measurements
 
 LEAST_JERK = 1e-4  # m/s^3; an accelerometer that was ever this lively does not fall silent by itself
 YAW_MEMORY = 5.0  # s
+SHAKE_TIME = 0.1  # s, of the filter that keeps knocks and the higher modes from tripping
+YAW_WINDOW, UNEVEN_WINDOWS = 0.3, 3  # s; a drive's start or stop spoils fewer windows than this in a row
+
+
+@state
+class Drive:
+    """What a yaw drive does that is not ours."""
+
+    time: float
+    turn: float  # in the present window, and in the last one
+    last_turn: float
+    steady_turn: float  # in a window of this move; 0 until it is known
+    uneven: int
 
 
 @state
@@ -22,17 +35,30 @@ class NacelleState:
     heading: float
     yaw_residual: float = channel("rad", "Recent turn of the nacelle that the yaw drive was not asked for")
     yaw_failed: bool = channel("-", "1 once the yaw motor has failed")
+    drive: Drive
+    shake: Array = array(2)
+    tower_tripped: bool
 
 
 @kernel
-def watch_accelerometers(p: Faults, s: NacelleState, m: Measurements, lost: int, armed: bool, dt: float) -> None:
-    for i, value in enumerate((m.fore_aft_acceleration, m.side_acceleration)):
+def watch_accelerometers(p: Faults, s: NacelleState, raw: Measurements, lost: int, armed: bool, dt: float) -> None:
+    """They are watched in their own axes, where a dead one stands still at any heading."""
+    for i, value in enumerate((raw.fore_aft_acceleration, raw.side_acceleration)):
         if (
             not lost >> i & 1
             and change.flat_time(s.accelerometers[i], value, LEAST_JERK, dt) > 4 * p.stuck_time
             and armed
         ):
             s.dead |= 1 << i
+
+
+@kernel
+def watch_tower(p: Faults, s: NacelleState, m: Measurements, armed: bool, dt: float) -> None:
+    share = min(dt / SHAKE_TIME, 1.0)
+    s.shake[0] += share * (m.fore_aft_acceleration - s.shake[0])
+    s.shake[1] += share * (m.side_acceleration - s.shake[1])
+    if armed and p.tower_trip > 0 and s.shake[0] ** 2 + s.shake[1] ** 2 > p.tower_trip**2:
+        s.tower_tripped = True
 
 
 @kernel
@@ -46,11 +72,31 @@ def watch_grid(p: Faults, s: NacelleState, m: Measurements, out: Demands, rated_
 
 
 @kernel
-def watch_yaw(p: Faults, s: NacelleState, m: Measurements, out: Demands, armed: bool, dt: float) -> None:
+def _is_driven(s: Drive, turned: float, play: float, dt: float) -> bool:
+    """Whether the nacelle moves as under a drive: not at all, or at one rate from a start to a stop."""
+    s.time, s.turn = s.time + dt, s.turn + turned
+    if s.time >= YAW_WINDOW:
+        turn = s.turn * YAW_WINDOW / s.time
+        tolerance = play + 0.1 * abs(turn)
+        if s.steady_turn == 0 and abs(turn - s.last_turn) < tolerance:
+            s.steady_turn = 0.5 * (turn + s.last_turn)
+        if abs(turn) < play:
+            s.steady_turn = 0.0
+        s.uneven = 0 if abs(turn - s.steady_turn) < tolerance else s.uneven + 1
+        s.time, s.turn, s.last_turn = 0.0, 0.0, turn
+    return s.uneven < UNEVEN_WINDOWS
+
+
+@kernel
+def watch_yaw(p: Faults, s: NacelleState, m: Measurements, out: Demands, ours: bool, armed: bool, dt: float) -> None:
     """An observer of the heading (Kanev et al., section 7.4). A sound drive makes the wind's loads irrelevant to it,
-    so its model is the drive alone: the nacelle turns at any rate from zero to twice the one that is asked for."""
+    so its model is the drive alone: the nacelle turns at any rate from zero to twice the one that is asked for.
+
+    Where the drive is not `ours` to command, the host may run it at any steady rate.
+    """
     turned, s.heading = wrap(m.heading - s.heading), m.heading
     most = 2 * out.yaw_rate_demand * dt
     s.yaw_residual += turned - clamp(turned, min(most, 0.0), max(most, 0.0)) - s.yaw_residual * dt / YAW_MEMORY
     s.yaw_residual *= armed
-    s.yaw_failed |= abs(s.yaw_residual) > p.yaw_slip
+    driven = not ours and _is_driven(s.drive, turned if armed else 0.0, 0.15 * p.yaw_slip, dt)
+    s.yaw_failed |= abs(s.yaw_residual) > p.yaw_slip and not driven

@@ -35,3 +35,6 @@ class Faults:
         "s", low=0, high=100, default=0.05, doc="Time without torque that is a loss of the grid"
     )
     yaw_slip: float = quantity("deg", low=0.001, high=180, doc="Unasked turn of the nacelle that is a failed yaw motor")
+    tower_trip: float = quantity(
+        "m/s^2", low=0, high=1e3, default=0, doc="Acceleration of the tower top that trips, for good; 0 for none"
+    )

@@ -9,12 +9,13 @@ from enum import IntEnum
 
 from rotorloop.blocks.declare import parameters, quantity, state
 from rotorloop.blocks.jit import kernel
-from rotorloop.blocks.scalar import wrap
+from rotorloop.blocks.scalar import unit_phasor, wrap
 from rotorloop.signals import Demands, Measurements
 
 LARGEST_WIND = 150.0
 LONGEST_GAP = 1e3  # s between two calls, as a host that has lost frames may report
 YAW_ERROR_JUMP, HEADING_JUMP = 0.8, 0.1  # rad in one step
+SLIGHT = 0.2  # share of one axis in another that a damper can do without
 LARGEST_NOD = 2.0  # rad/s^2
 LARGEST_AZIMUTH = 1e7  # rad; a float32 resolves no better than 1 rad there
 
@@ -42,18 +43,30 @@ class Sensor(IntEnum):
     HEADING = 17
 
 
+class Axes(IntEnum):
+    AUTO = 0
+    TOWER = 1
+    NACELLE = 2
+
+
 BOTH_SPEEDS = 1 << Sensor.GENERATOR_SPEED | 1 << Sensor.ROTOR_SPEED
 
 
 @parameters
 class Sensors:
-    """The largest magnitudes that a working sensor can report."""
+    """The largest magnitudes that a working sensor can report, and the axes of the accelerations."""
 
     max_rotor_speed: float = quantity("rpm", low=0.1, high=1e4, doc="Largest credible rotor speed")
     max_torque: float = quantity("N m", low=1e-3, high=1e11, doc="Largest credible generator torque")
     max_root_moment: float = quantity("N m", low=1, high=1e12, doc="Largest credible blade root moment")
     max_acceleration: float = quantity(
         "m/s^2", low=0.1, high=1e3, default=20, doc="Largest credible tower-top acceleration"
+    )
+    acceleration_axes: Axes = quantity(
+        default="auto", doc="What records 53 and 54 are fixed to; auto is the tower in OpenFAST, and else the nacelle"
+    )
+    north: float = quantity(
+        "deg", low=-360, high=360, default=0, doc="The nacelle's yaw on the tower at a heading of 0: NacYaw_North"
     )
 
 
@@ -90,6 +103,21 @@ def _gate_yaw(s: ValidityState, raw: Measurements) -> None:
 
 
 @kernel
+def _turn_with_nacelle(p: Sensors, s: ValidityState, raw: Measurements) -> None:
+    """Take the accelerations from the tower's axes to the nacelle's. What would rest on a lost one is zero."""
+    fixed = raw.tower_axes if p.acceleration_axes == Axes.AUTO.value else p.acceleration_axes == Axes.TOWER.value
+    yaw = s.last_heading + p.north - (raw.platform_yaw if abs(raw.platform_yaw) <= 4 * math.pi else 0.0)
+    if not fixed or yaw == 0:
+        return
+    m, turn = s.checked, unit_phasor(wrap(yaw))
+    turned = complex(m.fore_aft_acceleration, m.side_acceleration) * turn.conjugate()
+    x_lost, y_lost = s.lost >> Sensor.FORE_AFT_ACCELERATION.value & 1, s.lost >> Sensor.SIDE_ACCELERATION.value & 1
+    along, across = abs(turn.real) > SLIGHT, abs(turn.imag) > SLIGHT
+    m.fore_aft_acceleration = 0.0 if (x_lost and along) or (y_lost and across) else turned.real
+    m.side_acceleration = 0.0 if (y_lost and along) or (x_lost and across) else turned.imag
+
+
+@kernel
 def step(
     p: Sensors, s: ValidityState, raw: Measurements, demanded: Demands, distrusted: int, gear_ratio: float, dt: float
 ) -> None:
@@ -121,6 +149,7 @@ def step(
     m.nod_acceleration = raw.nod_acceleration if abs(raw.nod_acceleration) <= LARGEST_NOD else 0.0
     m.hub_wind = _gate(s, Sensor.HUB_WIND.value, raw.hub_wind, LARGEST_WIND, 0.0)
     _gate_yaw(s, raw)
+    _turn_with_nacelle(p, s, raw)
     m.demanded_power = raw.demanded_power if abs(raw.demanded_power) < math.inf else m.demanded_power
     m.individual_pitch = raw.individual_pitch
     m.step = raw.step if dt < raw.step < LONGEST_GAP else dt

@@ -17,12 +17,25 @@ class DriveState:
 
 
 @kernel
+def _position_gain(frequency: float, damping: float, dt: float) -> float:
+    """Closed around a rate actuator, this gain gives the delay of the second-order lag that the tuner assumed."""
+    return min(frequency / (2 * damping) * dt, 1.0)
+
+
+@kernel
+def change_step(s: DriveState, limits: Limits, frequency: float, damping: float, stretch: float, dt: float) -> None:
+    s.position_gain = _position_gain(frequency, damping, dt)
+    for i in range(3):
+        s.angles[i].move = motion.keep_rate(limits, s.angles[i].move, stretch)
+        s.rate_moves[i] = motion.keep_rate(limits, s.rate_moves[i], stretch)
+
+
+@kernel
 def start(s: DriveState, pitch: Array, frequency: float, damping: float, dt: float) -> None:
     for i in range(3):
         biquad.start(s.lags[i], frequency, damping, dt, pitch[i])
         s.angles[i].position = pitch[i]
-    # Closed around a rate actuator, this gain gives the delay of the second-order lag that the tuner assumed.
-    s.position_gain = min(frequency / (2 * damping) * dt, 1.0)
+    s.position_gain = _position_gain(frequency, damping, dt)
 
 
 @kernel

@@ -115,6 +115,16 @@ def start(p: ExtremumSeeking, s: ExtremumSeekingState, gain: float, speed: float
 
 
 @kernel
+def change_step(p: ExtremumSeeking, s: ExtremumSeekingState, dt: float) -> None:
+    """Its filters run once a sample. A sample of mixed steps is not used."""
+    steps = steps_in(p.period / SAMPLES, dt)
+    s.steady &= steps == s.steps
+    s.steps = steps
+    for own in (s.smooth_power, s.smooth_model, s.mean_power, s.low_pass):
+        lag.discretise(own, steps * dt)
+
+
+@kernel
 def _add(sums: Regression, x: float, y: float) -> None:
     sums.count += 1
     sums.x += x

@@ -103,6 +103,12 @@ def start(p: Excitation, s: ExcitationState, dt: float) -> None:
 
 
 @kernel
+def change_step(s: ExcitationState, dt: float) -> None:
+    for i in range(SIGNALS):
+        s.sources[i].steps = steps_in(1 / s.sources[i].low_pass.frequency, dt)
+
+
+@kernel
 def _binary(s: Source) -> float:
     if s.step == 0:  # x^31 + x^28 + 1
         s.register = (s.register << 1 & 0x7FFFFFFF) | ((s.register >> 30 ^ s.register >> 27) & 1)

@@ -7,6 +7,7 @@ from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp
 
 LARGEST_YAW, LARGEST_PITCH, PITCH_RATE = math.radians(45), math.radians(20), math.radians(1)
+EMERGENCY = 4  # the bit of `stop` that asks for an emergency stop
 
 
 @state
@@ -14,7 +15,7 @@ class FarmState:
     power: float  # W; anything but a positive number is no limit
     yaw_offset: float
     pitch_offset: float
-    stop: int  # a bit for each party that asks for a normal stop
+    stop: int  # a bit for each party that asks for a stop
     farm_yaw_offset: float = channel("rad", "Yaw error that the plant controller asks for")
     farm_pitch_offset: float = channel("rad", "What the plant controller adds to the least pitch")
 

@@ -74,7 +74,7 @@ def _tabulate(s: IndividualPitchState, harmonic: int, gain: Vector, lead: Vector
 
 
 @kernel
-def start(p: IndividualPitch, s: IndividualPitchState, moments: Array, blades: int, dt: float) -> None:
+def discretise(p: IndividualPitch, s: IndividualPitchState, blades: int, dt: float) -> None:
     """Two blades get the first harmonic alone."""
     for i in range(p.harmonics.count):
         if p.harmonics.values[i] == 1:
@@ -87,6 +87,11 @@ def start(p: IndividualPitch, s: IndividualPitchState, moments: Array, blades: i
             _tabulate(s, 3, p.gain_3p, p.lead_3p, dt)
     s.active = p.harmonics.count > 0
     s.unwind_share = 1 - math.exp(-dt / p.unwind_time)
+
+
+@kernel
+def start(p: IndividualPitch, s: IndividualPitchState, moments: Array, blades: int, dt: float) -> None:
+    discretise(p, s, blades, dt)
     lag.start(s.steady_moment, p.washout_time, dt, coleman.mean(moments))
 
 

@@ -43,14 +43,29 @@ class LimiterState:
 
 
 @kernel
-def start(p: Actuator, s: LimiterState, pitch: Array, dt: float) -> None:
-    """Start from the measured pitch. The limits are drawn in by what the host's float32 can add to a difference."""
+def _set_limits(p: Actuator, s: LimiterState, dt: float) -> None:
+    """They are drawn in by what the host's float32 can add to a difference."""
     rounding = FLOAT32_STEP * max(abs(p.min_angle), abs(p.max_angle))
     s.limits.low = p.min_angle + FLOAT32_STEP * abs(p.min_angle)
     s.limits.high = p.max_angle - FLOAT32_STEP * abs(p.max_angle)
     s.limits.move = max(p.max_rate * dt - rounding, 0.5 * p.max_rate * dt)
     s.limits.change = max(p.max_acceleration * dt * dt - 2 * rounding, 0.5 * p.max_acceleration * dt * dt)
     s.per_second = 1 / dt
+
+
+@kernel
+def change_step(p: Actuator, s: LimiterState, dt: float) -> None:
+    stretch = dt * s.per_second
+    _set_limits(p, s, dt)
+    s.collective.move = motion.keep_rate(s.limits, s.collective.move, stretch)
+    for i in range(3):
+        s.blades[i].move = motion.keep_rate(s.limits, s.blades[i].move, stretch)
+
+
+@kernel
+def start(p: Actuator, s: LimiterState, pitch: Array, dt: float) -> None:
+    """Start from the measured pitch."""
+    _set_limits(p, s, dt)
     for i in range(3):
         s.blades[i].position = clamp(pitch[i], s.limits.low, s.limits.high)
     s.collective.position = (s.blades[0].position + s.blades[1].position + s.blades[2].position) / 3

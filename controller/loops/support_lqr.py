@@ -63,7 +63,7 @@ class SupportLqrState:
 
 
 @kernel
-def start(p: SupportLqr, s: SupportLqrState, inputs: tuple[float, float, float, float], dt: float) -> None:
+def discretise(p: SupportLqr, s: SupportLqrState, dt: float) -> None:
     for k in range(p.decay.count):
         moved, spread = modal.discretise(complex(-p.decay.values[k], p.frequency.values[k]), dt)
         s.pole[0, k], s.pole[1, k] = moved.real, moved.imag
@@ -71,6 +71,11 @@ def start(p: SupportLqr, s: SupportLqrState, inputs: tuple[float, float, float, 
             n = k * INPUTS + i
             residue = spread * complex(p.real.values[n], p.imag.values[n]) * (1 / p.inputs.values[i])
             s.residue[0, k, i], s.residue[1, k, i] = residue.real, residue.imag
+
+
+@kernel
+def start(p: SupportLqr, s: SupportLqrState, inputs: tuple[float, float, float, float], dt: float) -> None:
+    discretise(p, s, dt)
     for i in range(INPUTS):
         s.previous[i] = inputs[i]
 

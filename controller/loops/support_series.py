@@ -62,6 +62,7 @@ class SupportSeriesState:
     cables: Cursor
     structural: Cursor
     cables_moving: bool
+    records_each: int  # of a structural channel in the host's array: 0 until asked, and -1 until it has answered
 
 
 @kernel

@@ -8,6 +8,8 @@ from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lag import Lag
 from rotorloop.blocks.scalar import clamp, wrap
 
+IGNORED_TURN = math.radians(5)
+
 
 @parameters
 class Yaw:
@@ -40,6 +42,8 @@ class YawState:
     turning: float
     mean_yaw_error: float = channel("rad", "Filtered direction of the wind from the nacelle")
     yaw_moment_demand: float = channel("N m", "Amplitude of blade moment with sin(azimuth) that yaws the rotor")
+    unanswered: float  # the turn that has been asked for since the nacelle last made one
+    answered_at: float
 
 
 @kernel
@@ -48,6 +52,15 @@ def start(p: Yaw, s: YawState, error: float, heading: float, dt: float) -> None:
     lag.start(s.quick_error, 1.0, dt, error)
     lag.start(s.rate, 0.2, dt, 0.0)
     s.heading = heading
+
+
+@kernel
+def is_ignored(s: YawState, demand: float, dt: float) -> bool:
+    """Whether the nacelle stands although a turn is asked for. Call it after `step`."""
+    s.unanswered += abs(demand) * dt
+    if abs(wrap(s.heading - s.answered_at)) > 0.2 * IGNORED_TURN:
+        s.unanswered, s.answered_at = 0.0, s.heading
+    return s.unanswered > IGNORED_TURN
 
 
 @kernel

@@ -18,6 +18,7 @@ from rotorloop.blocks.table import Cursor
 AXIS_POINTS = 40
 LEAST_WIND, MOST_WIND = 1.0, 70.0
 LEAST_SENSITIVITY = 0.005  # of 2 Cq - ratio dCq/dratio, which stall and standstill take to zero or below
+PITCH_STEP = math.radians(0.25)
 OUTLIER = 0.05  # rad/s; no torque moves a rotor's speed that far from its prediction within one step
 
 
@@ -92,8 +93,31 @@ def start(
     s.wind_estimate = 3.0
     while s.wind_estimate < 30 and _aerodynamics(p, s, speed, pitch)[0] < torque:
         s.wind_estimate += 0.1
+    assume(p, s, s.wind_estimate, speed, pitch, dt)
+
+
+@kernel
+def assume(p: WindEstimator, s: WindEstimatorState, wind: float, speed: float, pitch: float, dt: float) -> None:
+    """Start from this wind."""
+    s.wind_estimate = clamp(wind, LEAST_WIND, MOST_WIND)
     s.settled_torque = _aerodynamics(p, s, speed, pitch)[0]
     _forget(p, s, speed, dt)
+
+
+@kernel
+def balancing_pitch(p: WindEstimator, s: WindEstimatorState, wind: float, speed: float, torque: float) -> float:
+    """Return the pitch at which `wind` gives the rotor `torque`, coming from feather; -pi where none does."""
+    table.locate(s.column, p.tip_speed_ratio, speed * s.radius / wind)
+    pitch = p.pitch.values[p.pitch.count - 1]
+    while pitch >= p.pitch.values[0]:
+        table.locate(s.row, p.pitch, pitch)
+        if (
+            s.torque_scale * wind**2 * surface.read(s.row, s.column, p.tip_speed_ratio, p.torque_coefficient.values)[0]
+            > torque
+        ):
+            return float(pitch)
+        pitch -= PITCH_STEP
+    return -math.pi
 
 
 @kernel

@@ -4,12 +4,19 @@ from rotorloop.blocks import coleman
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp
 from rotorloop.faults import speed_sensors
-from rotorloop.loops import fore_aft_damper, open_loop, pitch, shutdown
+from rotorloop.loops import fore_aft_damper, limiter, open_loop, pitch, shutdown
 from rotorloop.observers import tower_position
 from rotorloop.records import Settings, State
 from rotorloop.stages import speed_loop, support
-from rotorloop.stages.condition import braking, damps_on_blade_loads, gearing, is_blind, is_generating, is_stopping
-from rotorloop.supervisor import Mode
+from rotorloop.stages.condition import (
+    braking,
+    damps_on_blade_loads,
+    gearing,
+    is_blind,
+    is_generating,
+    is_parked,
+    is_stopping,
+)
 
 
 @kernel
@@ -32,9 +39,10 @@ def _stopping_pitch(p: Settings, s: State, wanted: float) -> float:
     now.pitch = 1.5 * coleman.mean(m.pitch) - 0.5 * now.stuck_pitch if failed else coleman.mean(m.pitch)
     now.position, now.velocity = s.tower_position.tower_position, s.tower_position.rate
     trusted = not is_blind(s) and not s.speed_sensors.found & speed_sensors.UNDECIDED and failed & (failed - 1) == 0
-    trusted &= not s.supervisor.overspeed_tripped and (failed == 0 or t.blades == 3)
+    urgent = s.supervisor.overspeed_tripped or s.supervisor.emergency
+    trusted &= not urgent and not s.nacelle.tower_tripped and (failed == 0 or t.blades == 3)
     trusted &= now.wind > 0 or p.shutdown.method != shutdown.Method.PREDICTIVE.value
-    if s.supervisor.overspeed_tripped:
+    if urgent:
         s.shutdown.rate = now.max_rate
     return shutdown.step(p.shutdown, p.predictive_stop, s.shutdown, wanted, trusted, s.dt)
 
@@ -59,9 +67,23 @@ def step(p: Settings, s: State, least: float, fade: float) -> float:
     elif is_stopping(s):
         collective = _stopping_pitch(p, s, wanted)
     else:
-        goal = top if s.supervisor.mode == Mode.PARKED.value else support.idle_pitch(p)
+        goal = top if is_parked(s) else support.idle_pitch(p)
         move = 0.3 * p.actuator.max_rate * dt
         collective = s.shutdown.demand = s.shutdown.demand + clamp(goal - s.shutdown.demand, -move, move)
         collective += s.idle_damper.idle_pitch_demand
     pitch.follow(s.pitch, collective - wanted)
     return collective
+
+
+@kernel
+def limit(p: Settings, s: State, wanted: float) -> tuple[float, float, float]:
+    """Move the collective demand, and return the angle, rate and acceleration that it leaves to individual pitch.
+
+    A stop is not tethered: were the sensors frozen and not the blades, it would never feather them.
+    """
+    wanted = allowed = clamp(wanted, s.limiter.limits.low, s.limiter.limits.high)
+    if not (is_stopping(s) or is_parked(s) or p.fixed_pitch.enabled):
+        allowed = clamp(wanted, s.tether.low, s.tether.high)
+    rest = limiter.limit_collective(s.limiter, allowed)
+    pitch.unwind(p.pitch, s.pitch, s.limiter.collective_cut + (allowed - wanted), s.dt)
+    return rest

@@ -9,6 +9,12 @@ from rotorloop.supervisor import Mode
 
 
 @kernel
+def time_now(s: State) -> float:
+    """Since the first call."""
+    return s.clock.offset + (s.steps - 1) * s.dt
+
+
+@kernel
 def is_lost(s: State, sensor: int) -> bool:
     return s.validity.lost >> sensor & 1 == 1
 
@@ -26,6 +32,17 @@ def is_generating(s: State) -> bool:
 @kernel
 def is_stopping(s: State) -> bool:
     return s.supervisor.mode == Mode.SHUTDOWN.value or s.supervisor.mode == Mode.STORM_STOP.value
+
+
+@kernel
+def is_parked(s: State) -> bool:
+    return s.supervisor.mode == Mode.PARKED.value
+
+
+@kernel
+def is_short_of_pitch(p: Settings, s: State) -> bool:
+    """Whether the blades cannot be counted on to stop the rotor."""
+    return p.fixed_pitch.enabled or s.pitch_actuators.failed != 0 or s.tether.pitch_held
 
 
 @kernel
@@ -48,8 +65,7 @@ def gearing(p: Settings) -> float:
 
 @kernel
 def braking(p: Settings, s: State) -> float:
-    """The generator's torque in a stop, at full speed."""
-    if not is_stopping(s) or s.nacelle.grid_lost or is_blind(s):
+    """The generator's torque in a stop or while parked, at full speed."""
+    if not (is_stopping(s) or is_parked(s)) or s.nacelle.grid_lost or is_blind(s):
         return 0.0
-    short_of_pitch = p.fixed_pitch.enabled or s.pitch_actuators.failed != 0
-    return p.torque.max_torque if short_of_pitch else min(s.torque.rated_torque, p.torque.max_torque)
+    return p.torque.max_torque if is_short_of_pitch(p, s) else min(s.torque.rated_torque, p.torque.max_torque)

@@ -16,8 +16,18 @@ from rotorloop.loops import (
 )
 from rotorloop.records import Settings, State
 from rotorloop.stages import support
-from rotorloop.stages.condition import braking, gearing, is_blind, is_generating, is_stopping
+from rotorloop.stages.condition import (
+    braking,
+    gearing,
+    is_blind,
+    is_generating,
+    is_parked,
+    is_short_of_pitch,
+    is_stopping,
+)
 from rotorloop.supervisor import Mode
+
+FREE_SPEED = 0.2  # share of rated speed by which a feathered rotor may idle faster before it is braked
 
 
 @kernel
@@ -53,8 +63,11 @@ def step(p: Settings, s: State, least: float) -> None:
     m, out = s.validity.checked, s.demands
     base, speed_share = _law(p, s, least), s.speed_filter.filtered_speed / s.torque.rated_speed
     if not is_generating(s):
-        base = braking(p, s) * predictive_stop.braking_share(speed_share)
+        free = FREE_SPEED if is_parked(s) and not is_short_of_pitch(p, s) else 0.0
+        base = braking(p, s) * predictive_stop.braking_share(speed_share - free)
     added = side_damper.step(p.side_damper, s.side_damper, m.side_acceleration) * (1 - s.excitation.side_relief)
+    if s.nacelle.tower_tripped:  # the damper may be what shook it
+        added = 0.0
     added += drive_train_damper.step(p.drive_train_damper, s.drive_train_damper, m.generator_speed)
     added += support.added_torque(s)
     if s.idle_damper.idle_torque_demand > 0:
@@ -68,5 +81,5 @@ def step(p: Settings, s: State, least: float) -> None:
         torques = out.torque_demand, m.generator_torque, p.torque.max_torque
         line_pressure.step(p.hydrostatic, s.line_pressure, *torques, m.rotor_speed, s.dt)
     if p.fixed_pitch.enabled:  # nothing else can hold such a rotor
-        unloaded = is_stopping(s) and (braking(p, s) == 0 or s.supervisor.overspeed_tripped)
-        out.brake = unloaded or s.supervisor.mode == Mode.PARKED.value or (is_stopping(s) and speed_share < 0.3)
+        unloaded = is_stopping(s) and (braking(p, s) == 0 or s.supervisor.overspeed_tripped or s.supervisor.emergency)
+        out.brake = unloaded or is_parked(s) or (is_stopping(s) and speed_share < 0.3)

@@ -10,17 +10,19 @@ from rotorloop.blocks.jit import kernel
 from rotorloop.loops import balancing, flaps, ipc, lqg, open_loop
 from rotorloop.records import Settings, State
 from rotorloop.stages.condition import has_individual_loads, is_generating
+from rotorloop.stages.telling import tell
 
 
 @kernel
 def _laws(p: Settings, s: State, turn: complex, fade: float, rest: tuple[float, float, float]) -> complex:
     """Run the integrators, and return the phasor of what the other laws add."""
     m, at, speed = s.validity.checked, s.schedule.cursor, s.validity.checked.rotor_speed
-    usable, whole, steering = m.individual_pitch and has_individual_loads(s), s.good_moments == 7, s.nacelle.yaw_failed
+    usable = m.individual_pitch and has_individual_loads(s) and not s.tether.pitch_held
+    whole, steering = s.good_moments == 7, s.nacelle.yaw_failed
     moments, others = s.as_three, 0j
     coleman.as_three(m.root_moment, p.turbine.blades, moments)
     if s.ipc.active:
-        s.notices |= (not m.individual_pitch) << notices.COLLECTIVE_HOST
+        tell(s, notices.COLLECTIVE_HOST, not m.individual_pitch)
         weight = max(fade, steering and is_generating(s)) * usable
         multivariable = p.lqg.enabled and s.ipc.first_harmonic and s.ipc.second_harmonic
         if multivariable:

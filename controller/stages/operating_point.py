@@ -1,7 +1,7 @@
 """The fourth stage: the place on the gain tables, the least pitch, and which loop is in charge of the speed."""
 
 from rotorloop.blocks.jit import kernel
-from rotorloop.loops import gust_pitch, handover, min_pitch, schedule, torque
+from rotorloop.loops import gust_pitch, handover, min_pitch, schedule, start_pitch, torque
 from rotorloop.records import Settings, State
 from rotorloop.stages.condition import is_generating
 from rotorloop.supervisor import Mode
@@ -16,6 +16,7 @@ def _least_pitch(p: Settings, s: State) -> float:
         coming = s.blade_wind.mean_blade_wind + p.events.lead_time * max(s.gust.gust_rise, 0.0)
         active = s.supervisor.mode == Mode.EXTREME_EVENT.value
         least = gust_pitch.step(s.gust_pitch, p.events.wind, p.events.pitch, coming, active, least)
+    least = start_pitch.step(s.start_pitch, s.limiter.collective.position, least)
     room = p.pitch_yaw.room * s.nacelle.yaw_failed + s.wake_mixing.mixing_amplitude + s.excitation.pitch_room
     return max(least, stop + room)
 

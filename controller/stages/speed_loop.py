@@ -5,12 +5,12 @@ from rotorloop.blocks.jit import kernel
 from rotorloop.loops import lpv, pitch
 from rotorloop.observers import lidar
 from rotorloop.records import Settings, State
+from rotorloop.stages.telling import tell
 
 
 @kernel
 def start(p: Settings, s: State, error: float, angle: float, least: float) -> None:
     pitch.start(p.pitch, s.pitch, s.schedule.cursor, error, angle, least)
-    lidar.start(s.lidar, s.dt)
     if p.lpv.enabled:
         lpv.start(p.lpv, s.lpv, s.pitch, s.schedule.cursor, error, angle, least)
 
@@ -20,7 +20,7 @@ def step(p: Settings, s: State, error: float, least: float, most: float) -> floa
     if p.lidar.enabled:
         lidar.step(p.lidar, s.lidar, s.dt)
         s.pitch.law.integral += s.lidar.move
-        s.notices |= lidar.is_lost(p.lidar, s.lidar) << notices.LIDAR
+        tell(s, notices.LIDAR, lidar.is_lost(p.lidar, s.lidar))
     if not p.lpv.enabled:
         return pitch.step(p.pitch, s.pitch, s.schedule.cursor, error, least, most, s.dt)
     lpv.place(p.lpv, s.lpv, s.schedule.cursor, s.lidar.lidar_valid, s.lidar.preview_wind)

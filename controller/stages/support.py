@@ -7,6 +7,7 @@ from rotorloop.blocks.jit import kernel
 from rotorloop.loops import floating, idle_damper, support_lqr
 from rotorloop.records import Settings, State
 from rotorloop.stages.condition import is_blind
+from rotorloop.stages.telling import tell
 from rotorloop.supervisor import Mode
 
 
@@ -31,7 +32,7 @@ def step(p: Settings, s: State, least: float, fade: float) -> None:
     m, mode = s.validity.checked, s.supervisor.mode
     if p.floating.enabled:
         floating.step(p.floating, s.floating, s.schedule.cursor, m.nod_acceleration, fade, s.dt)
-        s.notices |= floating.is_deaf(s.floating) << notices.NO_NODDING
+        tell(s, notices.NO_NODDING, floating.is_deaf(s.floating))
     if p.support_lqr.enabled:
         point = s.schedule.power_share + max(s.schedule.schedule_pitch - least, 0.0)
         weight = (mode < Mode.START_UP.value and not is_blind(s)) * (1 - s.floating.deafness.output)

@@ -29,6 +29,7 @@ def _ratings(d: Design) -> None:
     d.put("torque.max_torque", 1.1 * d.rated_torque)
     d.put("torque.max_rate", 0.9 * d.rated_torque)
     d.put("sensors.max_rotor_speed_rpm", 3 * d.rated_speed)
+    d.put("sensors.north_deg", d.machine.north)
     d.put("sensors.max_torque", 5 * d.rated_torque)
 
 

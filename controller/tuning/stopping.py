@@ -1,16 +1,36 @@
-"""The shutdowns: a filter below the tower's mode, and the predictive one's tables of the rotor."""
+"""The operating range, and the shutdowns: a filter below the tower's mode, and the predictive one's tables."""
 
 import numpy as np
 
+from rotorloop.files import InputError
 from rotorloop.tuning.design import Design
 from rotorloop.turbine import bem
 
 PITCHES = [0, 4, 8, 12, 16, 20, 25, 30, 36, 43, 51, 60, 70, 80, 90]
 RATIOS = [0, 0.5, 1, 1.5, 2, 2.5, 3, 3.6, 4.3, 5, 6, 7, 8.5, 10, 13]
+STORM, RESTART = 1.24, 0.88  # over the cut-out
 BENDING_WEIGHT = 5  # more spares the shaft only in a steady wind, and lets a rising one stall the stop
 
 
+def _operating_range(d: Design) -> None:
+    cut_in, cut_out = d["supervisor.cut_in_wind"], d["supervisor.cut_out_wind"]
+    if not cut_in < d.rated_wind < cut_out and {"supervisor.cut_in_wind", "supervisor.cut_out_wind"} & d.fixed:
+        raise InputError(
+            f"the rated wind of {d.rated_wind:.1f} m/s must lie between cut-in and cut-out, "
+            f"which are {cut_in:g} and {cut_out:g} m/s"
+        )
+    if "supervisor.cut_out_wind" not in d.fixed and "supervisor.storm_wind" in d.fixed:
+        d.put("supervisor.cut_out_wind", cut_out := d["supervisor.storm_wind"] / STORM)
+    d.put("supervisor.cut_out_time", 600)
+    d.put("supervisor.storm_wind", STORM * cut_out)
+    d.put("supervisor.restart_wind", min(RESTART * cut_out, 0.9 * d["supervisor.storm_wind"]))
+    assumed = [flag for flag in ("cut-in", "cut-out") if f"supervisor.{flag.replace('-', '_')}_wind" not in d.fixed]
+    doubt = f" A deck does not say: {' and '.join(assumed)} assumed; give --{' and --'.join(assumed)}." * bool(assumed)
+    d.remarks.append(f"It runs from a cut-in of {cut_in:g} to a cut-out of {cut_out:.3g} m/s.{doubt}")
+
+
 def tune(d: Design) -> None:
+    _operating_range(d)
     machine, mode = d.machine, d.machine.fore_aft
     d.put("shutdown.filter_time", 3 / mode.frequency)
     d.put(

@@ -170,6 +170,7 @@ def read_machine(path: Path) -> Machine:
         wave_loads=wave_loads,
         sea=sea.read_sea(main),
         passing_radius=_passing_radius(aero, top - tip),
+        north=math.radians(main.file("ServoFile").number("NacYaw_North", -360, 360, default=0.0)),
     )
     try:
         _ = machine.supports

@@ -67,6 +67,7 @@ class Machine:
     wave_loads: WaveLoads | None = None
     sea: Sea | None = None  # the deck's own
     passing_radius: float = 0.0  # of the tower where the blades' tips pass it; 0 where it is unknown
+    north: float = 0.0  # the yaw at which the host reports a heading of 0
 
     @property
     def radius(self) -> float:

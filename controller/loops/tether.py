@@ -1,0 +1,50 @@
+"""Keeping the collective demand near blades that do not follow it, so that nothing winds up and nothing jumps.
+
+A sound actuator trails its demand by its lag times the rate. The demand may lead the blade that follows best by twice
+that, at the largest rate. While the blades stand quite still, as a host holds them, it may lead by a degree.
+"""
+
+import math
+
+from rotorloop.blocks.declare import Array, array, channel, state
+from rotorloop.blocks.jit import kernel
+from rotorloop.loops.limiter import Actuator, LimiterState
+
+SHORT_LEAD = math.radians(1)
+STIRRING, MOVING = math.radians(0.01), math.radians(0.5)
+
+
+@state
+class TetherState:
+    first: Array = array(3)  # the pitch at the first call, and when a blade last stirred
+    still: Array = array(3)
+    waiting: float  # time for which the blades have been asked to move, and have not
+    has_moved: bool  # whether any blade has, since the first call
+    low: float
+    high: float
+    pitch_held: bool = channel("-", "1 while no blade follows its demand")
+
+
+@kernel
+def start(s: TetherState, pitch: Array) -> None:
+    for i in range(3):
+        s.first[i] = s.still[i] = pitch[i]
+
+
+@kernel
+def step(p: Actuator, s: TetherState, last: LimiterState, pitch: Array, blades: int, dt: float) -> None:
+    """Set the bounds on this step's collective demand, from the measured `pitch` and the last step's demands."""
+    least_gap, most_gap, stirred = math.inf, -math.inf, False
+    for i in range(blades):
+        gap = last.blades[i].position - pitch[i]
+        least_gap, most_gap = min(least_gap, gap), max(most_gap, gap)
+        stirred |= abs(pitch[i] - s.still[i]) > STIRRING
+        s.has_moved |= abs(pitch[i] - s.first[i]) > MOVING
+    if stirred:
+        for i in range(blades):
+            s.still[i] = pitch[i]
+    lag = 2 * p.damping / p.frequency + 2 * dt
+    s.waiting = s.waiting + dt if max(most_gap, -least_gap) > MOVING and not stirred else 0.0
+    s.pitch_held = s.waiting > 2 * lag
+    lead = SHORT_LEAD if s.pitch_held else SHORT_LEAD + 2 * lag * p.max_rate
+    s.low, s.high = last.collective.position - most_gap - lead, last.collective.position - least_gap + lead
