@@ -48,7 +48,8 @@ def write_campaign(name: str, host: str, seeds: list[int], folder: Path) -> Path
         folder / "campaign.toml",
         f'host = "{host}"\nseeds = {seeds}\nstep = {step}\n'
         + f"substeps = {substeps}\n" * (host == "openfast")
-        + f'[design]\nset = "quick"\nclass = "IB"\n{design}\n[turbines]\n{name} = {json.dumps(str(deck), ensure_ascii=False)}\n'
+        + f'[design]\nset = "quick"\nclass = "IB"\n{design}\n'
+        f"[turbines]\n{name} = {json.dumps(str(deck), ensure_ascii=False)}\n"
         f"[controllers.ROSCO]\nlibrary = {json.dumps(str(ROSCO_LIBRARY), ensure_ascii=False)}\n"
         'file = "ROSCO.IN"\nstop = "ROSCO-stop.IN"\n[controllers.rotorloop]\nfile = "rotorloop.toml"\n',
     )

@@ -1,5 +1,6 @@
 """Finding a turbine's signals among a log's columns, whatever wrote it."""
 
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -51,8 +52,11 @@ SIGNALS: dict[str, tuple[str, ...]] = {
     "side_moment": ("kN m", "TwrBsMxt"),
     **{name: ("N m" if "torque" in name else "rad",) for name in TESTS.values()},
     "mode": ("",),
+    "nacelle_yaw": ("deg", "NacYaw", "YawPzn", "YawPos"),
 }  # fmt: skip
 _TOWER = ("acceleration", "velocity", "position", "moment")
+_TOWER_AXES = ("yawbr", "qdt", "ttdsp", "twrbs")  # how OpenFAST's channels begin that do not turn with the nacelle
+TURNED = math.radians(10)  # a smaller yaw mixes the planes too little to matter where it cannot be undone
 
 
 def read_choices(texts: Sequence[str]) -> dict[str, str]:
@@ -66,8 +70,13 @@ def read_choices(texts: Sequence[str]) -> dict[str, str]:
     return chosen
 
 
-def _columns(path: Path, chosen: Mapping[str, str], progress: Callable[[float], object]) -> dict[str, Array]:
-    """Return the time and each signal that has values, in SI. A choice may end in a [unit] that its column lacks."""
+def _columns(
+    path: Path, chosen: Mapping[str, str], progress: Callable[[float], object]
+) -> tuple[dict[str, Array], set[str]]:
+    """Return the time and each signal that has values, in SI, and the signals that are in the tower's axes.
+
+    A choice may end in a [unit] that its column lacks.
+    """
     parts = {signal: re.split(r"\s*[\[\]]", column) for signal, column in chosen.items()}
     names = {signal: [plain(name) for name in (signal, *known[1:])] for signal, known in SIGNALS.items()}
     taken = {plain(column) for column, *_ in parts.values()}
@@ -76,7 +85,7 @@ def _columns(path: Path, chosen: Mapping[str, str], progress: Callable[[float], 
     wanted = {name for known in names.values() for name in known}
     table = series_file.read(path, lambda name: plain(name) in wanted, parts.get("time", [None])[0], progress)
     present = {plain(name): name for name in table.values}
-    found = {}
+    found, fixed = {}, set()
     for signal, known in (names | {"time": [plain(TIME)]}).items():
         column = next((present[name] for name in known if name in present), None)
         if column is None and signal in chosen:
@@ -86,10 +95,30 @@ def _columns(path: Path, chosen: Mapping[str, str], progress: Callable[[float], 
             values = table.values[column] if signal == "mode" else table.si(column, unit)
             assert values is not None
             found[signal], table.values[column] = values, values[:0]  # to hold each column once
+            fixed |= {signal} if plain(column).startswith(_TOWER_AXES) else set()
     early = found.get("time", np.zeros(0))[:1000]
     if len(early) and ((early > 30_000) & (early < 80_000)).all() and np.median(np.abs(np.diff(early))) < 1e-4:
         found["time"] = (found["time"] - early[0]) * DAY  # a spreadsheet's count of days
-    return found
+    return found, fixed
+
+
+def _turn_with_nacelle(columns: dict[str, Array], fixed: set[str]) -> list[str]:
+    """Take the tower's signals into the nacelle's axes, and return what had to be assumed."""
+    if (yaw := columns.get("nacelle_yaw")) is None:
+        return ["the log lacks NacYaw, so the nacelle is taken to face along the tower's x axis"] * bool(fixed)
+    notes = []
+    for kind in _TOWER:
+        names, sign = (
+            (f"fore_aft_{kind}", f"side_{kind}"),
+            -1 if kind == "moment" else 1,
+        )  # a moment about x leans right
+        if fixed.issuperset(names):
+            turned = (columns[names[0]] + 1j * sign * columns[names[1]]) * np.exp(-1j * yaw)
+            columns[names[0]], columns[names[1]] = turned.real, sign * turned.imag
+        elif (alone := fixed.intersection(names)) and np.nanmin(np.cos(yaw)) < math.cos(TURNED):
+            del columns[name := alone.pop()]
+            notes.append(f"{name} is not used: the nacelle has turned, and the log lacks the other axis")
+    return notes
 
 
 def _rotor(columns: Mapping[str, Array], stem: str, names: Sequence[str]) -> dict[str, Array]:
@@ -132,9 +161,10 @@ def read(
 
     With the `parameters` that ran, test signals that are not logged are made again.
     """
-    columns = _columns(path, chosen, progress)
-    for name in columns.keys() - {"time"}:
+    columns, fixed = _columns(path, chosen, progress)
+    for name in columns.keys() - {"time", "nacelle_yaw"}:
         columns[name][~record.plausible(columns[name])] = np.nan
+    notes = _turn_with_nacelle(columns, fixed)
     signals = _rotor(columns, "pitch_demand", PITCH)
     measured = _rotor(columns, "pitch", PITCH)
     demands = len(signals) >= max(len(measured), 1)
@@ -164,4 +194,4 @@ def read(
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     rotor_speed = float(np.nanmean(columns["rotor_speed"][usable])) if "rotor_speed" in columns else None
-    return Log(made, demands, sensors, rotor_speed)
+    return Log(made, demands, sensors, rotor_speed, tuple(notes))

@@ -60,7 +60,7 @@ TRANSITIONS = (  # the first row that fits is taken
 _TABLE = np.array([(sum(1 << mode for mode in modes), *rest) for modes, *rest in TRANSITIONS], np.int64)
 TRIPPED, STOP_ASKED, BLIND, STORM, GUST, DERATING, CALM, WINDY, UP_TO_SPEED, AT_REST = (int(flag) for flag in When)
 TRIP_TIME = 0.3  # s for which both speeds must show an overspeed
-CUT_OUT_MARGIN = 1.02  # so that a wind of just the cut-out is still one to run in
+MARGIN = 1.02  # so that a wind of just the cut-in or the cut-out is still one to run in
 WATCH_TIME, WATCH_DOUBT = 30.0, 0.4  # a mean over less than this time, in s, may be too low by up to this share
 
 
@@ -147,7 +147,7 @@ def _watch_wind(p: Supervisor, s: SupervisorState, wind: float, time: float, rea
     s.watching &= time < p.wind_time
     if s.watching:
         s.wind.output += (dt / time - s.wind.share) * (wind - s.wind.output)
-    mean, highest = lag.step(s.wind, wind), max(CUT_OUT_MARGIN * p.cut_out_wind, p.restart_wind)
+    mean, highest = lag.step(s.wind, wind), max(MARGIN * p.cut_out_wind, p.restart_wind)
     if s.watching and s.mode == Mode.PARKED.value and time < WATCH_TIME:
         return mean * (1 + WATCH_DOUBT * (1 - time / WATCH_TIME)) > highest
     if p.cut_out_time > 0:
@@ -174,7 +174,7 @@ def step(p: Supervisor, s: SupervisorState, when: int, time: float, wind: float,
     if _watch_wind(p, s, wind, time, ready, dt):
         when |= STOP_ASKED
     mean = s.wind.output
-    when |= STORM * s.storm | WINDY * (mean >= p.cut_in_wind) | CALM * (mean < p.cut_in_wind * (2 / 3))
+    when |= STORM * s.storm | WINDY * (MARGIN * mean >= p.cut_in_wind) | CALM * (mean < p.cut_in_wind * (2 / 3))
     s.entered = False
     for row in range(len(_TABLE)):
         sources, any_of, none_of = _TABLE[row, 0], _TABLE[row, 1], _TABLE[row, 2]

@@ -1,4 +1,4 @@
-"""The summary of design load cases as tables for the terminal, as CSV, and as one HTML page that needs no other file."""
+"""The summary of design load cases as tables for the terminal, as CSV, and as one HTML page."""
 
 import base64
 import io

@@ -28,6 +28,7 @@ from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.turbine import Turbine, machine_of
 
 TRACE = "trace.f32"
+LARGEST_JUMP = 15.0  # m/s of the speed at the tips between two rows, which no rotor makes
 
 
 def pitch_travel(series: Mapping[str, Array]) -> float:
@@ -87,6 +88,12 @@ def _run(job: Job, turbine: Turbine, folder: Path) -> Run:
 def _figures(case: Case, machine: Machine, run: Run) -> dict[str, float]:
     if not (situation := case.situation):
         return run.figures | {"pitch_travel": pitch_travel(figures.counted(run.series))}
+    jumps = np.abs(np.diff(run.series["RotSpeed"])) * (math.pi / 30 * machine.radius) > LARGEST_JUMP
+    if jumps.any():
+        raise InputError(
+            f"the simulation blew up at {run.series['Time'][jumps.argmax()]:.1f} s, so its loads mean nothing; "
+            "try a shorter step, or another model of the unsteady air"
+        )
     kept = figures.counted(run.series, situation.counted_from, situation.scenario.heading)
     return figures.of_counted(kept) | {"pitch_travel": pitch_travel(kept)} | peaks.measure(kept, machine.passing_radius)
 

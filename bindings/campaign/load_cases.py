@@ -159,8 +159,9 @@ class Planner:
             yield from self.seeded(self.steady(wind, self.depth.seconds), b.extreme_sigma(wind), yawing=True)
 
     def dlc_1_4(self) -> Iterator[Situation]:
+        after = max(20, round(self.basis.machine.radius / 4))
         for wind, sign, azimuth in product(self.around_rated, (1, -1), self.pick((0,), (0, 30, 60, 90))):
-            run = self.steady(wind, self.event + 30, f"turn {'left' if sign > 0 else 'right'}, azimuth {azimuth}°")
+            run = self.steady(wind, self.event + after, f"turn {'left' if sign > 0 else 'right'}, azimuth {azimuth}°")
             yield self.gusty(
                 replace(run, scenario=replace(run.scenario, azimuth=math.radians(azimuth))), "ecd", sign, self.event
             )

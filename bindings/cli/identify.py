@@ -83,6 +83,7 @@ def run(arguments: argparse.Namespace) -> None:
     warnings = [f"{titles[name]}: {why}" for name, why in found.undetermined.items()]
     if not found.findings:
         raise InputError("\n  ".join([f"{a.log}: nothing can be identified from it", *warnings]))
+    warnings += log.notes
     for name, part in found.findings.items():
         if part.closed:
             warnings.append(

@@ -12,6 +12,7 @@ from rotorloop import files
 from rotorloop.bindings import avrswap, library
 from rotorloop.bindings.api import ffi
 from rotorloop.bindings.channels import CHANNELS
+from rotorloop.bindings.hosts.recording import times_of
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.files import InputError
 from rotorloop.loops.farm import EMERGENCY
@@ -75,7 +76,7 @@ def replay(
 
     swap = np.frombuffer(ffi.buffer(api.rotorloop_records(controller), 4 * avrswap.ALL_RECORDS), np.float32)
     logged, demands = np.empty((len(recorded), len(CHANNELS))), np.empty((len(recorded), len(_DEMANDS)), np.float32)
-    time = recorded[0, avrswap.TIME] + np.arange(len(recorded)) * float(f"{np.median(recorded[:, avrswap.STEP]):.6g}")
+    time = times_of(recorded)
     for index, (farm, stop) in enumerate(zip(box.rows["farm"].tolist(), box.rows["stop"].tolist(), strict=True)):
         swap[box.indices] = recorded[index]
         swap[_DEMANDS] = np.nan

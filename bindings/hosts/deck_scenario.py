@@ -14,6 +14,7 @@ from rotorloop.turbine.deck_file import DeckFile
 from rotorloop.turbine.machine import Machine
 
 NEVER = 1e9
+HARDENING = 0.75  # mooring lines stiffen, so a platform drifts less than its linear model
 GUST_STEP = 0.05
 CHANNELS = ("RotThrust", *(f"{name}{blade}" for name in ("OoPDefl", "TipClrnc") for blade in (1, 2, 3)))
 
@@ -60,7 +61,7 @@ def _set_start(structure: DeckFile, c: Scenario, machine: Machine) -> None:
         position, depth = builtin.make_plant(machine, c)["position"], machine.tower_top - machine.columns[0].length
         drift, tilt = sum(position[index] * np.array(mode.base) for index, mode in linear.support_modes(machine, 0))
         along = complex(math.cos(c.nacelle), math.sin(c.nacelle))
-        drift, tilt = (drift - depth * tilt) * along, tilt * along
+        drift, tilt = HARDENING * (drift - depth * tilt) * along, tilt * along
         put(structure, {"PtfmSurge": f"{drift.real:.2f}", "PtfmSway": f"{drift.imag:.2f}"})
         put(structure, {"PtfmPitch": _degrees(tilt.real), "PtfmRoll": _degrees(-tilt.imag)})
 

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from rotorloop import files
+from rotorloop import files, notices, records
 from rotorloop.bindings import avrswap, library, series_file
 from rotorloop.bindings.channels import CHANNELS
+from rotorloop.bindings.hosts.builtin import as_hosted
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD, Discon
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.blocks.declare import Array
@@ -18,8 +19,11 @@ from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
 
 Rows = NDArray[np.float32]
+Progress = Callable[[float], object]
 TABLES = (".out", ".outb", ".csv", ".tsv", ".txt", ".dat")
 LONGEST_STEP, MOST_STEPS = 0.0501, 2_000_000
+_ACTUATOR_TRIPS = tuple(notices.TEXTS[number] for number in (*range(notices.PITCH, notices.PITCH + 6), notices.GRID))
+_UNCHECKED = {"faults.pitch_tolerance_deg": 45, "faults.pitch_time": 100, "faults.grid_time": 100}
 
 
 def read_trace(path: Path) -> Rows:
@@ -27,11 +31,27 @@ def read_trace(path: Path) -> Rows:
     if len(data) < 2 * size or len(data) % size:
         raise InputError(f"{path}: is cut off, or is no trace: its size is not a multiple of 128 float32 records")
     rows = np.frombuffer(data, "<f4").reshape(-1, avrswap.RECORDS)
-    if not np.isin(rows[:, avrswap.STATUS], (0, 1, -1, -8, -9)).all():
+    if not np.isin(rows[:, avrswap.STATUS], (0, 1, -1, -8, -9, -10, -11)).all():
         raise InputError(
             f"{path}: is no avrSWAP trace: record 1 is not always a status. A table needs an ending such as .csv"
         )
-    return rows[rows[:, avrswap.STATUS] >= 0]
+    kept: list[int] = []
+    stored = 0
+    for index, status in enumerate(rows[:, avrswap.STATUS].tolist()):
+        stored = len(kept) if status == -11 else stored
+        if status == -10:  # the host took back its steps since it stored the state
+            del kept[stored:]
+        elif status >= 0:
+            kept.append(index)
+    return rows[kept]
+
+
+def times_of(rows: Rows) -> Array:
+    """Return each row's time from the steps, since a float32 clock is coarse. A step that is no step is passed over."""
+    steps = rows[:, avrswap.STEP].astype(float)
+    sound = (steps > 0) & (steps <= records.LONGEST_STEP)
+    steps = np.where(sound, steps, np.median(steps[sound]) if sound.any() else 0.0).round(8)
+    return np.asarray(float(rows[0, avrswap.TIME]) + np.r_[0, np.cumsum(steps[1:])].round(8))
 
 
 def _grid(table: series_file.Table) -> tuple[Array, Array]:
@@ -68,7 +88,9 @@ def rows_from(table: series_file.Table, gear_ratio: float, floating: bool = Fals
     rows[1:, avrswap.STATUS], rows[:, avrswap.TIME], rows[:, avrswap.STEP] = 1, grid, grid[1] - grid[0]
     rows[:, avrswap.ROTOR_SPEED], rows[:, avrswap.GENERATOR_TORQUE] = rotor, torque
     rows[:, avrswap.GENERATOR_SPEED] = rotor * gear_ratio if generator is None else generator
-    rows[:, avrswap.INDIVIDUAL_PITCH] = 1
+    rows[:, avrswap.INDIVIDUAL_PITCH], rows[:, avrswap.PLATFORM_START] = 1, avrswap.PLATFORM + 1  # OpenFAST's axes
+    if (heading := column("NacYaw", angle=True)) is not None:
+        rows[:, avrswap.HEADING] = heading
     for i, record in enumerate(avrswap.PITCH):
         rows[:, record] = pitch if (own := column(f"BldPitch{i + 1}")) is None else own
     groups = {
@@ -89,22 +111,14 @@ def rows_from(table: series_file.Table, gear_ratio: float, floating: bool = Fals
     return rows, lacking
 
 
-def replay(path: Path, parameters: Parameters, progress: Callable[[float], object] = lambda share: None) -> Run:
-    """Return every log channel at every step. `progress` gets the percentage that is done."""
-    messages = []
-    if path.suffix.lower() in TABLES:
-        rows, lacking = rows_from(
-            series_file.read(path), parameters["turbine.gear_ratio"], parameters["floating.enabled"]
-        )
-        if {"RootMyc1", "Azimuth"} & set(lacking):
-            off = ("blade_wind.enabled", "tower_observer.enabled")
-            parameters = parameters.replace({"ipc.harmonics": [], **dict.fromkeys(off, False)})
-        if lacking:
-            messages.append(f"{path} lacks {', '.join(lacking)}: the channels that rest on them stay at zero")
-    else:
-        rows = read_trace(path)
+class _OpenLoopError(Exception):
+    """A detector has taken the recording for an actuator that does not follow."""
 
-    logged = np.empty((len(rows), len(CHANNELS)), np.float32)
+
+def _play(
+    path: Path, rows: Rows, parameters: Parameters, checks_actuators: bool, progress: Progress
+) -> tuple[Rows, list[str]]:
+    logged, messages = np.empty((len(rows), len(CHANNELS)), np.float32), []
     with tempfile.TemporaryDirectory() as scratch:
         parameters.replace({"farm.port": 0, "black_box.enabled": False}).save(file := Path(scratch, "replay.toml"))
         with Discon(library.cached(), file, Path(scratch, "replay")) as host:
@@ -112,13 +126,42 @@ def replay(path: Path, parameters: Parameters, progress: Callable[[float], objec
                 host.take(row)
                 if (fail := host.call()) < 0:
                     raise InputError(f"{path}, row {index + 1}: {host.message.rpartition('replay.toml: ')[2]}")
+                if fail and checks_actuators and host.message.endswith(_ACTUATOR_TRIPS):
+                    raise _OpenLoopError(f"{row[avrswap.TIME]:.2f} {host.message.partition(';')[0]}")
                 if fail:
                     messages.append(f"{row[avrswap.TIME]:.2f} {host.message}")
                 logged[index] = host.swap[FIRST_LOG_RECORD - 1 :][: len(CHANNELS)]
                 if index % 4096 == 0:
                     progress(100 * index / len(rows))
-    time = float(rows[0, avrswap.TIME]) + np.arange(len(rows)) * float(f"{rows[0, avrswap.STEP]:.6g}")
-    series = {"Time": time} | {
+    return logged, messages
+
+
+def replay(path: Path, parameters: Parameters, progress: Progress = lambda share: None) -> Run:
+    """Return every log channel at every step. `progress` gets the percentage that is done."""
+    notes = []
+    if path.suffix.lower() in TABLES:
+        table = series_file.read(path)
+        rows, lacking = rows_from(table, parameters["turbine.gear_ratio"], parameters["floating.enabled"])
+        parameters = as_hosted(parameters, parameters["actuator.emulate"])
+        if {"RootMyc1", "Azimuth"} & set(lacking):
+            off = ("blade_wind.enabled", "tower_observer.enabled")
+            parameters = parameters.replace({"ipc.harmonics": [], **dict.fromkeys(off, False)})
+        if lacking:
+            notes.append(f"{path} lacks {', '.join(lacking)}: the channels that rest on them stay at zero")
+        if "YawBrTAxp" not in lacking and table.si("NacYaw") is None:
+            notes.append(f"{path} lacks NacYaw: the nacelle is taken to face along the tower's x axis")
+    else:
+        rows = read_trace(path)
+
+    try:
+        logged, messages = _play(path, rows, parameters, True, progress)
+    except _OpenLoopError as found:
+        notes.append(
+            "the recorded actuators do not follow these demands, as is usual in open loop, so they are not checked. "
+            f"With the check it would stop at {found}"
+        )
+        logged, messages = _play(path, rows, parameters.replace(_UNCHECKED), False, progress)
+    series = {"Time": times_of(rows)} | {
         channel.name: values.astype(float) for channel, values in zip(CHANNELS, logged.T, strict=True)
     }
-    return Run({}, series, messages)
+    return Run({}, series, notes + messages)

@@ -16,6 +16,7 @@ class Log:
     demands: bool  # whether the pitch is the demand, and not the blades' own
     sensors: dict[str, str]  # for fore_aft and side: acceleration, velocity, position or moment
     rotor_speed: float | None
+    notes: tuple[str, ...] = ()  # what was assumed in reading it
 
 
 @dataclass(frozen=True)

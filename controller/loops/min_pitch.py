@@ -25,6 +25,9 @@ class MinPitch:
         default="wind", doc="The table in use. Without the wind estimator it is always that of power"
     )
     wind_time: float = quantity("s", low=0.001, high=100, default=2, doc="Time constant on the wind estimate")
+    gust_margin: float = quantity(
+        "m/s", low=0, high=100, default=100, doc="Most by which that wind may trail the blades' in a sharp gust"
+    )
     wind: Vector = quantity("m/s", low=0, high=100, capacity=POINTS, least=2, increasing=True, doc="Wind speeds")
     by_wind: Vector = quantity("deg", low=-90, high=90, capacity=POINTS, like=("wind",), doc="Least pitch at each")
     power: Vector = quantity(low=0, high=2, capacity=POINTS, least=2, increasing=True, doc="Shares of rated power")
@@ -44,11 +47,14 @@ def start(p: MinPitch, s: MinPitchState, wind: float, dt: float) -> None:
 
 
 @kernel
-def step(p: MinPitch, s: MinPitchState, wind_known: bool, wind: float, power_share: float, stop: float) -> float:
-    """Return the least pitch, which is never below the actuator's `stop`."""
+def step(
+    p: MinPitch, s: MinPitchState, wind_known: bool, wind: float, power_share: float, stop: float, felt: float = 0.0
+) -> float:
+    """Return the least pitch, which is never below the actuator's `stop`. `felt` is the blades' wind, which is prompt."""
     least = stop
     if p.enabled and wind_known and p.source == Source.WIND.value:
-        table.locate(s.cursor, p.wind, lag.step(s.wind, wind))
+        s.wind.output = max(lag.step(s.wind, wind), felt - p.gust_margin)
+        table.locate(s.cursor, p.wind, s.wind.output)
         least = table.read(s.cursor, p.by_wind.values)
     elif p.enabled:
         table.locate(s.cursor, p.power, power_share)

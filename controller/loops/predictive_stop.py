@@ -36,12 +36,11 @@ class PredictiveStop:
     motion_weight: float = quantity(low=0, high=1e4, default=1.5, doc="On the tower's velocity")
     bending_weight: float = quantity(low=0, high=1e4, default=3, doc="On the square of a stuck blade's extra thrust")
     urgency: float = quantity(
-        "1/s",
-        low=0,
-        high=100,
-        default=0.15,
-        doc="Growth of the weight on speed with a stuck blade, lest the stop stall",
-    )
+        "1/s", low=0, high=100, default=0.15,
+        doc="Lest the stop stall: fall of the speed that is on time, and growth of the weight with a stuck blade",
+    )  # fmt: skip
+    lateness_weight: float = quantity(low=0, high=1e4, default=3, doc="On speed above what is on time")
+    grace: float = quantity("s", low=0, high=1e3, default=2.5, doc="Time until that speed begins to fall from rated")
     pitch: Vector = quantity("deg", low=-90, high=180, capacity=AXIS, least=2, increasing=True, doc="Of each row")
     tip_speed_ratio: Vector = quantity(low=0, high=100, capacity=AXIS, least=2, increasing=True, doc="Of each column")
     torque: Vector = quantity(
@@ -119,7 +118,9 @@ def _foresee(p: PredictiveStop, s: PredictiveStopState, residuals: Array) -> Non
         velocity += h * (thrust / p.tower_mass - p.tower_frequency**2 * position)
         position += h * velocity
         share = speed / now.rated_speed
-        residuals[TERMS * k] = (1 + p.urgency * now.time * now.stuck) * share + p.overspeed_weight * max(share - 1, 0.0)
+        on_time = max(1 - p.urgency * max(now.time + (k + 1) * h - p.grace, 0.0), 0.0)
+        excess = p.overspeed_weight * max(share - 1, 0.0) + p.lateness_weight * max(share - on_time, 0.0)
+        residuals[TERMS * k] = (1 + p.urgency * now.time * now.stuck) * share + excess
         residuals[TERMS * k + 1] = p.swing_weight * min(position / sag, 0.0)
         residuals[TERMS * k + 2] = p.motion_weight * velocity / (sag * p.tower_frequency)
         residuals[TERMS * k + 3] = p.bending_weight * extra * extra

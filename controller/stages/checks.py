@@ -1,5 +1,7 @@
 """The first stage: the gate for every measurement, and the fault detectors."""
 
+import math
+
 from rotorloop import notices
 from rotorloop.blocks import coleman
 from rotorloop.blocks.jit import kernel
@@ -11,6 +13,7 @@ from rotorloop.stages.condition import is_generating, is_lost, time_now
 from rotorloop.stages.telling import tell, tell_each
 
 WATCHED_SPEED = 0.3  # share of rated speed above which the moments say enough about their sensors
+WATCHED_YAW = math.radians(40)  # beyond this, one blade after the other stalls, and its moment jumps
 
 
 @kernel
@@ -44,7 +47,8 @@ def _detect(p: Settings, s: State) -> None:
     running = armed and is_generating(s)
     loaded = running and m.rotor_speed > WATCHED_SPEED * t.rated_speed
     if t.blades == 3:  # it takes two blades to outvote one
-        known, speed = s.good_moments | s.validity.good_spares << 3, m.rotor_speed if loaded else 0.0
+        askew = max(abs(m.yaw_error), abs(s.blade_wind.yaw_misalignment)) > WATCHED_YAW  # the latter is the last step's
+        known, speed = s.good_moments | s.validity.good_spares << 3, m.rotor_speed if loaded and not askew else 0.0
         s.good_moments = blade_moments.step(
             f, s.blade_moments, m.root_moment, m.spare_moment, known, s.balancing.trim_moment, speed, dt
         )

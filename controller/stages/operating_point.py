@@ -10,7 +10,9 @@ from rotorloop.supervisor import Mode
 @kernel
 def _least_pitch(p: Settings, s: State) -> float:
     stop, wind = s.limiter.limits.low, s.wind_estimator.wind_estimate
-    least = min_pitch.step(p.min_pitch, s.min_pitch, p.wind_estimator.enabled, wind, s.schedule.power_share, stop)
+    trusted = s.blade_wind.blade_wind_valid and s.good_moments == 7 and s.supervisor.overspeed_armed
+    felt, power = s.blade_wind.mean_blade_wind if trusted else 0.0, s.schedule.power_share
+    least = min_pitch.step(p.min_pitch, s.min_pitch, p.wind_estimator.enabled, wind, power, stop, felt)
     least += s.farm.farm_pitch_offset
     if p.events.enabled:
         coming = s.blade_wind.mean_blade_wind + p.events.lead_time * max(s.gust.gust_rise, 0.0)

@@ -10,6 +10,7 @@ from rotorloop.turbine import bem, operation
 from rotorloop.turbine.operation import Point
 
 CUT_IN = 3.0
+GUST_MARGIN = 0.1  # over rated wind; normal turbulence seldom outruns the filter by as much
 SHAVING_LAG = 0.63  # rad of the rotor's turn: a gust's thrust is there within a blade's passage
 SCHEDULE = np.radians([2, 4, 6.5, 9.5, 13, 17, 21, 26, 32])  # above the best pitch
 
@@ -50,6 +51,7 @@ def _least_pitch(d: Design, best: operation.Optimum, rated_wind: float) -> None:
     peak = bem.solve(machine, winds, speeds, pitch).thrust[winds <= rated_wind].max()
     pitch = np.maximum(pitch, operation.pitch_for_thrust(machine, winds, speeds, d["tuning.thrust_limit"] * peak, stop))
     d.put("min_pitch.wind_time", SHAVING_LAG / d.rated_speed)
+    d.put("min_pitch.gust_margin", GUST_MARGIN * rated_wind)
     d.put("min_pitch.wind", winds)
     d.put("min_pitch.by_wind_deg", np.interp(d.table("min_pitch.wind"), winds, pitch))
 

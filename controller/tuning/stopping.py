@@ -43,6 +43,7 @@ def tune(d: Design) -> None:
     rated = d.rated_flow
     d.put("predictive_stop.stage", 0.4 / mode.frequency)
     d.put("predictive_stop.urgency", 0.8 / d["shutdown.ramp_time"])
+    d.put("predictive_stop.grace", 0.1 * d["shutdown.ramp_time"])
     d.put("predictive_stop.bending_weight", BENDING_WEIGHT)
     d.put("predictive_stop.inertia", machine.inertia)
     d.put("predictive_stop.tower_mass", mode.mass)
