@@ -3,15 +3,27 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 TREE = build/tree
+OPENFAST_VERSIONS = 5.0.0 4.1.2
+CONDA ?= $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name))))
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test lint benchmark reference papers
+.PHONY: demo test openfast lint benchmark reference papers
 
 demo: $(VENV)/installed
 	$(BIN)/rotorloop demo
 
-test: lint
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile -p no:benchmark
+test: lint openfast
+	$(BIN)/pytest -q -rfEs -n auto --maxprocesses 4 --dist loadfile -p no:benchmark $(PYTEST_FLAGS)
+
+# The tests look in these folders first, and then on PATH.
+openfast: $(OPENFAST_VERSIONS:%=build/openfast-%/bin/openfast)
+
+build/openfast-%/bin/openfast:
+ifeq ($(CONDA),)
+	@echo "No micromamba, mamba or conda: tests that need OpenFAST $* skip, unless it is on PATH"
+else
+	-$(CONDA) create -q -y -p $(abspath build/openfast-$*) --override-channels -c conda-forge openfast=$*
+endif
 
 # mypy and import-linter need the three source folders where Python sees them, under one `rotorloop`.
 lint: $(VENV)/installed-dev

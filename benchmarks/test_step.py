@@ -12,10 +12,12 @@ from tests import rosco
 from tests.support import ROSCO_LIBRARY, WARNINGS, trace
 
 ROUNDS, STEPS = 5, 60_000
+LEAK = "static char kept[1 << 21]; static int used; void DISCON(void) { kept[used++] = 1; }"
 VARIANTS = {
     "recommended": {},
     "all observers": {"esc.enabled": True, "fore_aft_damper.source": "blade_loads"},
-    "all detectors": {"faults.enabled": True, "events.enabled": True, "esc.enabled": True},
+    "all detectors": {"events.enabled": True, "esc.enabled": True},
+    "no detectors": {"faults.enabled": False},
 }
 
 
@@ -56,10 +58,8 @@ def test_step_beside_rosco(benchmark, time_library, library, tuned, tmp_path):
     assert all(figures["median_ns"] > 0 for figures in results.values())
 
 
-def test_the_slowest_step_of_a_predictive_stop(benchmark, time_library, library, tuned, tmp_path):
-    """The trace's pitch does not follow the demands, so the actuators' detector is kept from stopping it first."""
-    tuned.replace({"faults.enabled": True, "faults.arming_time": 1e3}).save(file := tmp_path / "p.toml")
-    figures = benchmark.pedantic(time_library, (library, file, STEPS, ROUNDS, "grid loss"), rounds=1)
+def test_the_slowest_step_of_a_predictive_stop(benchmark, time_library, library, tuned_file):
+    figures = benchmark.pedantic(time_library, (library, tuned_file, STEPS, ROUNDS, "grid loss"), rounds=1)
     benchmark.extra_info.update(figures)
     print(f"\npredictive stop, without interrupts: {figures}")
     assert figures["max_ns"] > 0
@@ -69,4 +69,10 @@ def test_memory_over_a_million_steps(benchmark, time_library, library, tuned_fil
     figures = benchmark.pedantic(time_library, (library, tuned_file, 1_000_000), rounds=1)
     benchmark.extra_info.update(figures)
     print(f"\nmemory grew by {figures['growth_kb']} kB")
-    assert figures["median_ns"] > 0
+    assert figures["growth_kb"] == 0
+
+
+def test_that_measure_sees_a_library_that_leaks_a_byte_a_step(time_library, tuned_file, tmp_path):
+    (tmp_path / "leak.c").write_text(LEAK)
+    subprocess.run(["cc", "-shared", "-fPIC", "leak.c", "-o", "leak.so"], cwd=tmp_path, check=True)
+    assert time_library(tmp_path / "leak.so", tuned_file, 1_000_000)["growth_kb"] > 900

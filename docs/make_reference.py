@@ -1,10 +1,12 @@
 """Write docs/reference.md from the declarations beside the kernels."""
 
 import math
+from itertools import groupby
 from pathlib import Path
 
 from rotorloop.bindings.channels import CHANNELS
 from rotorloop.blocks.declare import Vector
+from rotorloop.notices import NOTICES, Severity
 from rotorloop.parameters.schema import KEYS, SECTIONS, Key, spell
 
 PAGE = Path(__file__).with_name("reference.md")
@@ -21,9 +23,25 @@ def row(key: Key) -> str:
     return f"| `{key.name.rpartition('.')[2]}` | {f.unit} | {allowed} | {default} | {f.doc} |"
 
 
+def notice_lines() -> list[str]:
+    """Notices that differ only in the part that they name share a row."""
+    lines = ["", "## Notices", "", "`faulted`, on a rig and in the FMU, is 1 after a fault or a trip.", ""]
+    lines += [
+        "| Severity | Meaning |",
+        "|---|---|",
+        *(f"| {kind.name.lower()} | {kind.value.capitalize()} |" for kind in Severity),
+    ]
+    lines += ["", "| Bits | Severity | Text of the first | Remedy |", "|---|---|---|---|"]
+    for (severity, remedy), group in groupby(NOTICES.items(), lambda item: (item[1].severity, item[1].remedy)):
+        (first, notice), *others = group
+        bits = f"{first} to {others[-1][0]}" if others else first
+        lines.append(f"| {bits} | {severity.name.lower()} | {notice.text} | {remedy} |")
+    return lines
+
+
 def page() -> str:
     lines = [
-        "# Parameters and log channels",
+        "# Parameters, log channels and notices",
         "",
         "`make reference` writes this page from the source. A key without a default is required while its section is",
         "on. A default is what the library takes for a missing key; `rotorloop tune` may choose another value.",
@@ -36,7 +54,7 @@ def page() -> str:
     for channel in CHANNELS:
         groups.setdefault((channel.unit, channel.doc), []).append(f"`{channel.name}`")
     lines += [f"| {', '.join(names)} | {unit} | {doc} |" for (unit, doc), names in groups.items()]
-    return "\n".join(lines) + "\n"
+    return "\n".join([*lines, *notice_lines()]) + "\n"
 
 
 if __name__ == "__main__":

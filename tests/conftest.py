@@ -1,10 +1,10 @@
-import shutil
+import os
 
 import pytest
 
 from rotorloop import Turbine, tune
 from rotorloop.bindings import library as own_library
-from tests import support
+from tests import programs, support
 
 
 @pytest.fixture(scope="session")
@@ -36,6 +36,36 @@ def decks():
     return support.ROSCO_DECKS
 
 
+@pytest.fixture(scope="session")
+def openfast_4():
+    return programs.openfast("4.1.2") or pytest.skip("OpenFAST 4.1.2 is not installed; see `make openfast`")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
+
+
+def pytest_configure():
+    if program := programs.openfast("5.0.0"):  # and with it TurbSim
+        os.environ["PATH"] = f"{program.parent}{os.pathsep}{os.environ['PATH']}"
+
+
 def pytest_runtest_setup(item):
-    if item.get_closest_marker("openfast") and not shutil.which("openfast"):
-        pytest.skip("openfast is not on PATH")
+    if item.get_closest_marker("openfast") and not programs.openfast("5.0.0"):
+        pytest.skip("OpenFAST 5.0.0 is not installed; see `make openfast`")
+
+
+def _fail_if_skipped(config, report):
+    if report.skipped and config.getoption("--no-skips"):
+        report.outcome, report.longrepr = "failed", f"--no-skips: {report.longrepr}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return _fail_if_skipped(item.config, (yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return _fail_if_skipped(collector.config, (yield))

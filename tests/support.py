@@ -76,6 +76,17 @@ def play(host, rows):
     return left, messages
 
 
+def follow(host, rows, blades=3):
+    """The same, with so many blades at their last demands."""
+    left, messages = np.empty_like(rows), []
+    for i, row in enumerate(rows.copy()):
+        if i:
+            row[list(avrswap.PITCH[:blades])] = left[i - 1, PITCH_DEMANDS][:blades]
+        left[i : i + 1], said = play(host, row[None])
+        messages += said
+    return left, messages
+
+
 def replay(parameters, rows):
     with tempfile.TemporaryDirectory() as folder:
         parameters.save(file := Path(folder, "p.toml"))

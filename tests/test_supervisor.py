@@ -3,8 +3,9 @@ import itertools
 import numpy as np
 import pytest
 
-from rotorloop import simulate
+from rotorloop import Controller, InputError, simulate, tune
 from rotorloop.bindings import avrswap
+from rotorloop.bindings.cli.main import main
 from rotorloop.supervisor import TRANSITIONS, Mode
 from tests.support import PITCH_DEMANDS, between, replay, run_in, trace, wind_history
 
@@ -86,3 +87,108 @@ def test_derating(tuned, changes, faults, power, speed):
     assert between(run, "RotSpeed", 100).mean() == pytest.approx(speed, rel=0.005)
     assert modes(run)[-1] == ("DERATED" if power < 5000 else "PRODUCTION")
     assert run.series["load_fade"][-1] == 1
+
+
+def test_an_emergency_stop_feathers_at_the_largest_rate_and_holds(tuned):
+    run = simulate(tuned.replace({"supervisor.emergency_time": 30}), turbulence="B", seconds=120)
+    assert modes(run) == ["PRODUCTION", "SHUTDOWN", "PARKED"]
+    assert np.diff(between(run, "collective_demand", 30.5, 36)) / 0.05 == pytest.approx(np.radians(10), rel=1e-3)
+    assert between(run, "RotSpeed", 42).max() < 1
+    assert ["emergency" in text for text in run.messages] == [True]
+
+
+def test_python_commands_an_emergency_stop_that_no_set_point_takes_back(tuned):
+    controller = Controller(tuned)
+    for step, row in enumerate(trace(1200)):
+        if step == 100:
+            controller.emergency_stop()
+            controller.set_farm(stop=False)
+        controller.exchange(row)
+    assert row[PITCH_DEMANDS] == pytest.approx(np.pi / 2, abs=1e-4)
+    assert "emergency" in controller.messages[0]
+
+
+def test_a_tower_that_shakes_trips_and_a_file_without_that_level_does_not(tuned):
+    def shaken(changes):
+        return simulate(tuned.replace(changes), turbulence="B", faults=["bias,54,30,5"], seconds=90)
+
+    run = shaken({})
+    assert (modes(run)[-1], ["vibration" in text for text in run.messages]) == ("PARKED", [True])
+    assert modes(shaken({"faults.tower_trip": 0})) == ["PRODUCTION"]
+
+
+def test_a_newly_tuned_file_stops_for_a_blade_that_runs_to_fine_pitch(tuned):
+    run = simulate(tuned, wind=20, turbulence="B", faults=["runaway,1,30,-0.15"], seconds=100)
+    assert ["blade 1 pitch runs away" in text for text in run.messages] == [True]
+    assert (modes(run)[-1], run.figures["speed_end"] < 3.6) == ("PARKED", True)
+
+
+@pytest.mark.parametrize("detectors", [True, False])
+def test_a_rotor_whose_blades_jam_is_braked_and_never_counts_as_parked(tuned, detectors):
+    jams = [f"jam,{blade},20" for blade in (1, 2, 3)]
+    run = run_in(
+        tuned.replace({"faults.enabled": detectors}), wind_history([0, 25, 35], [12.5, 12.5, 15]), 150, faults=jams
+    )
+    assert modes(run) == ["PRODUCTION", "SHUTDOWN"]
+    assert run.series["RotSpeed"].max() < 18.5
+    assert between(run, "GenTq", 100).mean() > 46
+
+
+def test_a_parked_rotor_that_the_wind_spins_up_is_braked_again(tuned):
+    jams = [f"jam,{blade},15" for blade in (1, 2, 3)]
+    run = run_in(
+        tuned.replace({"supervisor.stop_time": 16}), wind_history([0, 60, 80], [5, 5, 14]), 250, faults=jams, dt=0.025
+    )
+    assert modes(run)[-1] == "PARKED"
+    assert run.series["RotSpeed"].max() < 12.1
+
+
+@pytest.mark.parametrize(("wind", "anemometer"), [(14, True), (22, True), (25, True), (22, False)])
+def test_a_start_at_fine_pitch_is_no_emergency(tuned, wind, anemometer):
+    def unfeather(plant):
+        plant["blades"]["pitch"] = plant["blades"]["pitch_demand"] = 0
+
+    run = run_in(tuned, wind_history([0], [wind]), 60, unfeather, faults=[] if anemometer else ["gain,27,0,0"])
+    assert (modes(run), run.messages) == (["PRODUCTION"], [])
+    assert run.series["RotSpeed"].max() < (15 if anemometer else 16.5)
+
+
+def test_a_start_that_never_slows_down_trips_after_all(tuned):
+    rows = trace(3000)
+    rows[:, [avrswap.GENERATOR_SPEED, avrswap.ROTOR_SPEED]] *= 1.4
+    assert any("overspeed" in text for _, text in replay(tuned, rows)[1])
+
+
+@pytest.mark.parametrize(("wind", "starts"), [(3, True), (12, True), (25, True), (26, False), (29, False), (40, False)])
+def test_it_starts_from_cut_in_to_cut_out(tuned, wind, starts):
+    run = simulate(tuned, wind=wind, parked=True, seconds=150, dt=0.025)
+    assert modes(run)[-1] == ("PRODUCTION" if starts else "PARKED")
+    assert (run.series["BldPitch1"].min() < 30) == starts
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_one_low_sample_of_a_wind_above_cut_out_starts_nothing(tuned, seed):
+    run = simulate(tuned, wind=30, turbulence="B", seed=seed, parked=True, seconds=60, dt=0.05)
+    assert modes(run) == ["PARKED"]
+
+
+def test_a_wind_that_stays_above_cut_out_stops_a_running_turbine(tuned):
+    def final_mode(changes):
+        return modes(simulate(tuned.replace(changes), wind=29, seconds=500, dt=0.05))[-1]
+
+    assert (final_mode({}), final_mode({"supervisor.cut_out_time": 0})) == ("STORM_STOP", "PRODUCTION")
+
+
+def test_the_tuner_states_or_takes_the_operating_range(tuned, turbine, tmp_path):
+    assert any("cut-out of 25 m/s" in note and "--cut-out" in note for note in tuned.notes)
+    assert main(["tune", "nrel5mw", "--cut-in", "4", "--cut-out", "30", "-o", str(tmp_path / "p.toml")]) == 0
+    assert modes(simulate(tmp_path / "p.toml", wind=29, parked=True, seconds=150, dt=0.05))[-1] == "PRODUCTION"
+    with pytest.raises(InputError, match="between cut-in and cut-out"):
+        tune(turbine, {"supervisor.cut_out_wind": 9})
+
+
+def test_shaving_follows_a_sharp_gust_at_once(tuned):
+    def peak(changes):
+        return simulate(tuned.replace(changes), wind=13, gust="eog,30", seconds=45).series["RotThrust"][400:].max()
+
+    assert peak({}) < 0.97 * peak({"min_pitch.gust_margin": 100})

@@ -15,6 +15,13 @@ from rotorloop.files import InputError
 
 LOOPBACK = "127.0.0.1"
 CONNECT_SECONDS = 10
+_QUIET = {  # or Dask's watch on itself takes a tenth of a core from the cases
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.worker.memory.monitor-interval": "10s",
+}
 
 
 def _ignore_interrupts() -> None:
@@ -28,7 +35,7 @@ def local(workers: int | None, jobs: int) -> Iterator[Client]:
     pages: dict[str, list[str]] = {f"distributed.{part}.http.routes": [] for part in ("scheduler", "worker")}
     with (
         tempfile.TemporaryDirectory() as scratch,
-        dask.config.set({**pages, "temporary-directory": scratch}),
+        dask.config.set({**pages, **_QUIET, "temporary-directory": scratch}),
         LocalCluster(
             n_workers=min(workers or CPU_COUNT, jobs), threads_per_worker=1, processes=True, memory_limit=0,
             host=LOOPBACK, protocol="tcp://", scheduler_port=0, dashboard_address=None,

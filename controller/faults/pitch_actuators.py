@@ -2,6 +2,8 @@
 
 A sound blade stays between its demand and what an actuator twice as slow as the stated one would make of it. So a
 host whose blades are quicker than stated, or follow at once, raises no alarm.
+
+A fault needs blades that have been seen to obey. Until then the host may be holding them, or playing a recording.
 """
 
 from rotorloop.blocks import biquad
@@ -11,6 +13,7 @@ from rotorloop.blocks.jit import kernel
 from rotorloop.faults.settings import Faults
 
 STUCK, RUNAWAY = 1, 2
+FOLLOWING_TIME, IGNORING_TIME = 5.0, 1.0  # s for which one blade must be inside its band, or all be outside
 
 
 @state
@@ -21,6 +24,9 @@ class PitchActuatorsState:
     origin: Array = array(3)  # the pitch at which a blade left its band
     failed: int  # a bit for each blade
     pitch_fault: Array = channel("-", "Fault of each pitch actuator: 0 none, 1 stuck, 2 runaway", 3)
+    inside: Array = array(3)  # the time for which a blade has been
+    has_followed: bool
+    ignored_time: float
 
 
 @kernel
@@ -31,15 +37,34 @@ def start(s: PitchActuatorsState, pitch: Array, frequency: float, damping: float
 
 
 @kernel
-def step(p: Faults, s: PitchActuatorsState, blades: int, demand: Array, pitch: Array, armed: bool, dt: float) -> None:
+def _is_inside(p: Faults, s: PitchActuatorsState, i: int, demand: float, pitch: float) -> bool:
+    biquad.step(s.stated[i], demand)
+    biquad.step(s.slow[i], demand)
+    low, high = min(demand, s.stated[i].low, s.slow[i].low), max(demand, s.stated[i].low, s.slow[i].low)
+    return low - p.pitch_tolerance <= pitch <= high + p.pitch_tolerance
+
+
+@kernel
+def step(
+    p: Faults, s: PitchActuatorsState, blades: int, demand: Array, pitch: Array, moved: bool, armed: bool, dt: float
+) -> None:
+    """`moved` says that some blade has, since the first call."""
+    obeyed, any_inside = moved and s.has_followed, False
     for i in range(blades):
-        biquad.step(s.stated[i], demand[i])
-        biquad.step(s.slow[i], demand[i])
-        low, high = min(demand[i], s.stated[i].low, s.slow[i].low), max(demand[i], s.stated[i].low, s.slow[i].low)
-        if not armed or low - p.pitch_tolerance <= pitch[i] <= high + p.pitch_tolerance:
+        inside = _is_inside(p, s, i, demand[i], pitch[i])
+        s.inside[i] = s.inside[i] + dt if inside else 0.0
+        s.has_followed |= s.inside[i] > min(FOLLOWING_TIME, 0.5 * p.arming_time)
+        any_inside |= inside
+        if inside or not (armed and obeyed):
             s.time[i], s.origin[i] = 0.0, pitch[i]
             continue
         s.time[i] += dt
         if s.time[i] > p.pitch_time and not s.pitch_fault[i]:
             s.pitch_fault[i] = STUCK if abs(pitch[i] - s.origin[i]) < 0.2 * p.pitch_tolerance else RUNAWAY
             s.failed |= 1 << i
+    s.ignored_time = s.ignored_time + dt if armed and not (obeyed or any_inside) else 0.0
+
+
+@kernel
+def is_ignored(s: PitchActuatorsState) -> bool:
+    return s.ignored_time > IGNORING_TIME

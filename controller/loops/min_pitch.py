@@ -50,7 +50,7 @@ def start(p: MinPitch, s: MinPitchState, wind: float, dt: float) -> None:
 def step(
     p: MinPitch, s: MinPitchState, wind_known: bool, wind: float, power_share: float, stop: float, felt: float = 0.0
 ) -> float:
-    """Return the least pitch, which is never below the actuator's `stop`. `felt` is the blades' wind, which is prompt."""
+    """Return the least pitch, which is never below the actuator's `stop`. `felt` is the blades' own wind."""
     least = stop
     if p.enabled and wind_known and p.source == Source.WIND.value:
         s.wind.output = max(lag.step(s.wind, wind), felt - p.gust_margin)

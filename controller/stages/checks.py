@@ -52,8 +52,7 @@ def _detect(p: Settings, s: State) -> None:
         s.good_moments = blade_moments.step(
             f, s.blade_moments, m.root_moment, m.spare_moment, known, s.balancing.trim_moment, speed, dt
         )
-    # A host that has not handed over the pitch yet holds all blades alike, and that is no fault.
-    pitch_actuators.step(f, s.pitch_actuators, t.blades, out.pitch_demand, m.pitch, armed and s.tether.has_moved, dt)
+    pitch_actuators.step(f, s.pitch_actuators, t.blades, out.pitch_demand, m.pitch, s.tether.has_moved, armed, dt)
     speed_sensors.step(f, s.speed_sensors, m, t.gear_ratio, lost, armed, dt)
     nacelle.watch_accelerometers(f, s.nacelle, s.raw, lost >> Sensor.FORE_AFT_ACCELERATION.value, loaded, dt)
     nacelle.watch_tower(f, s.nacelle, m, running and s.supervisor.overspeed_armed, dt)
@@ -70,7 +69,7 @@ def _tell_of_faults(s: State) -> None:
     tell(s, notices.GRID, s.nacelle.grid_lost)
     tell(s, notices.YAW_MOTOR, s.nacelle.yaw_failed)
     tell(s, notices.TOWER, s.nacelle.tower_tripped)
-    tell(s, notices.PITCH_HELD, s.tether.pitch_held and not s.tether.has_moved)
+    tell(s, notices.PITCH_HELD, pitch_actuators.is_ignored(s.pitch_actuators))
     for i in range(3):
         tell_each(s, notices.MOMENT + 4 * i, 1 << s.blade_moments.sensors[i].kind >> 1)
         tell(s, notices.SPARE + i, s.blade_moments.sensors[3 + i].kind > 0)

@@ -1,4 +1,3 @@
-import shutil
 import subprocess
 
 import numpy as np
@@ -42,7 +41,6 @@ def test_the_pass_through_reports_a_library_that_does_not_load(tmp_path):
 
 
 @pytest.mark.openfast
-@pytest.mark.skipif(not shutil.which("turbsim"), reason="turbsim is not on PATH")
 @pytest.mark.usefixtures("no_plots")
 def test_ours_and_rosco_share_a_turbulent_wind_and_an_exit_fails_alone(grid, campaign, decks, toy):
     write_tuning(grid.with_name("rosco.in"), 1)
