@@ -59,7 +59,8 @@ def _set_start(structure: DeckFile, c: Scenario, machine: Machine) -> None:
     add_channels(structure, CHANNELS)
     if machine.platform:  # it would take minutes to drift and lean to where the thrust holds it
         position, depth = builtin.make_plant(machine, c)["position"], machine.tower_top - machine.columns[0].length
-        drift, tilt = sum(position[index] * np.array(mode.base) for index, mode in linear.support_modes(machine, 0))
+        modes = linear.support_modes(machine, 0)
+        drift, tilt = np.sum([position[index] * np.array(mode.base) for index, mode in modes], axis=0)
         along = complex(math.cos(c.nacelle), math.sin(c.nacelle))
         drift, tilt = HARDENING * (drift - depth * tilt) * along, tilt * along
         put(structure, {"PtfmSurge": f"{drift.real:.2f}", "PtfmSway": f"{drift.imag:.2f}"})

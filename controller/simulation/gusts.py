@@ -74,7 +74,7 @@ def history(gust: Gust, mean: float, hub: float, radius: float, time: Array) -> 
 
 def blow(field: Field, gust: Gust, mean: float, hub: float, radius: float, seconds: float) -> Field:
     frames = np.arange(max(len(field.speed), math.ceil(seconds / STEP) + 1))
-    added = history(gust, mean, hub, radius, frames * STEP)
+    added = history(gust, mean, hub, radius, frames.astype(float) * STEP)
     place = np.outer(wind.ring_radii(radius), np.exp(2j * np.pi * np.arange(SPOKES) / SPOKES)) / (2 * radius)
     speed = field.speed[np.minimum(frames, len(field.speed) - 1)] + added.speed[:, None, None]
     speed += added.upward_shear[:, None, None] * place.real + added.rightward_shear[:, None, None] * place.imag

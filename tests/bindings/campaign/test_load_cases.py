@@ -94,7 +94,8 @@ def test_a_floater_gets_its_seas(grid, decks, toy):
         f"turbines.f = {{ deck = '{decks / FLOATER[0]}', rated_power = 15e6, rated_speed_rpm = 7.56 }}\n"
         f"controllers.toy = {{ library = '{toy}', file = 'grid.toml' }}"
     )
-    seas = "sea.severe = { winds = [5, 25], height = [6, 10], period = [11, 14] }\nsea.fifty_year = { height = 11, period = 15 }"
+    seas = "sea.severe = { winds = [5, 25], height = [6, 10], period = [11, 14] }\n"
+    seas += "sea.fifty_year = { height = 11, period = 15 }"
     cases = planned(grid, f"class = '1 b'\nload_cases = ['1.x', 6.1, 'DLC 6.3']\n{seas}", top)
     assert {s.scenario.sea for s in of(cases, "1.6") if s.scenario.wind == 20} == {
         (9, 13.25, math.radians(angle)) for angle in (0, -30, 30, 90)
