@@ -1,3 +1,3 @@
-from tests.conftest import library, tuned, tuned_file, turbine
+from tests.conftest import library, tuned, tuned_file, turbine, unwatched
 
-__all__ = ["library", "tuned", "tuned_file", "turbine"]
+__all__ = ["library", "tuned", "tuned_file", "turbine", "unwatched"]

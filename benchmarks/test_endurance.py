@@ -12,10 +12,10 @@ from tests.native import programs
 from tests.support import between
 
 
-def test_ten_million_steps_of_garbage(tuned):
+def test_ten_million_steps_of_garbage(unwatched):
     case = {"turbulence": "B", "seconds": 900}
-    wrong, run = programs.after_garbage(tuned, 10_000_000, 2, **case)
-    after, clean = (between(r, "RotSpeed", 600) for r in (run, simulate(tuned, **case)))
+    wrong, run = programs.after_garbage(unwatched, 10_000_000, 2, **case)
+    after, clean = (between(r, "RotSpeed", 600) for r in (run, simulate(unwatched, **case)))
     print(f"\n{wrong} unsound demands; then {after.mean():.3f} +- {after.std():.4f} rpm,", end=" ")
     print(f"against {clean.mean():.3f} +- {clean.std():.4f}")
     assert wrong == 0

@@ -18,6 +18,12 @@ def tuned(turbine):
 
 
 @pytest.fixture(scope="session")
+def unwatched(tuned):
+    """Without the detectors, for made-up signals that do not answer the demands."""
+    return tuned.replace({"faults.enabled": False})
+
+
+@pytest.fixture(scope="session")
 def tuned_file(tuned, tmp_path_factory):
     path = tmp_path_factory.mktemp("tuned") / "nrel5mw.toml"
     tuned.save(path)

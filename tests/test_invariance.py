@@ -93,6 +93,7 @@ def test_a_step_that_changes_at_any_call(request, options, seed):
         assert not any("record 3" in text for text in controller.messages)
         return {name: np.array([each[name] for each in logged]) for name in logged[0]}
 
+    fine[:, avrswap.STEP] = 0.005
     steady, changing = channels(fine[::2]), channels(rows)
     for name in (
         "filtered_speed",

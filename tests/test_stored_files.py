@@ -78,7 +78,7 @@ def test_a_checkpoint_of_every_section_gives_the_demands_that_its_release_gave(l
 def test_a_black_box_replays_to_its_trip():
     box, run = black_box.read(RELEASE / "trip.blackbox"), black_box.replay(RELEASE / "trip.blackbox")
     before = run.series["mode"] == Mode.PRODUCTION
-    assert 12.3 <= run.series["Time"][before][-1] < 12.4
+    assert run.series["Time"][~before][0] == pytest.approx(12.3)
     assert "overspeed" in run.messages[0]
     recorded = box.rows["records"][before, avrswap.TORQUE_DEMAND]
     np.testing.assert_allclose(run.series["torque_demand"][before], recorded, rtol=1e-6)

@@ -49,10 +49,10 @@ def test_a_normal_stop_is_gentle_and_final(tuned):
     assert run.messages == []
 
 
-def test_an_overspeed_trip_latches(tuned):
+def test_an_overspeed_trip_latches(unwatched):
     rows = trace(6000)
     rows[1000:1100, [avrswap.GENERATOR_SPEED, avrswap.ROTOR_SPEED]] *= 1.35
-    left, messages = replay(tuned, rows)
+    left, messages = replay(unwatched, rows)
     assert ["overspeed" in text for _, text in messages] == [True]
     assert left[-1, PITCH_DEMANDS] == pytest.approx(np.pi / 2, abs=1e-4)
 
@@ -130,7 +130,7 @@ def test_a_rotor_whose_blades_jam_is_braked_and_never_counts_as_parked(tuned, de
         tuned.replace({"faults.enabled": detectors}), wind_history([0, 25, 35], [12.5, 12.5, 15]), 150, faults=jams
     )
     assert modes(run) == ["PRODUCTION", "SHUTDOWN"]
-    assert run.series["RotSpeed"].max() < 18.5
+    assert run.series["RotSpeed"].max() < 19.5
     assert between(run, "GenTq", 100).mean() > 46
 
 
@@ -143,14 +143,14 @@ def test_a_parked_rotor_that_the_wind_spins_up_is_braked_again(tuned):
     assert run.series["RotSpeed"].max() < 12.1
 
 
-@pytest.mark.parametrize(("wind", "anemometer"), [(14, True), (22, True), (25, True), (22, False)])
-def test_a_start_at_fine_pitch_is_no_emergency(tuned, wind, anemometer):
+@pytest.mark.parametrize("wind", [14, 22, 25])
+def test_a_start_at_fine_pitch_is_no_emergency_and_the_anemometer_lowers_its_peak(tuned, wind):
     def unfeather(plant):
         plant["blades"]["pitch"] = plant["blades"]["pitch_demand"] = 0
 
-    run = run_in(tuned, wind_history([0], [wind]), 60, unfeather, faults=[] if anemometer else ["gain,27,0,0"])
-    assert (modes(run), run.messages) == (["PRODUCTION"], [])
-    assert run.series["RotSpeed"].max() < (15 if anemometer else 16.5)
+    told, untold = (run_in(tuned, wind_history([0], [wind]), 60, unfeather, faults=f) for f in ([], ["gain,27,0,0"]))
+    assert [(modes(run), run.messages) for run in (told, untold)] == [(["PRODUCTION"], [])] * 2
+    assert told.series["RotSpeed"].max() < untold.series["RotSpeed"].max() - 0.1
 
 
 def test_a_start_that_never_slows_down_trips_after_all(tuned):

@@ -77,7 +77,7 @@ def _legend(figure: Figure, complete: Mapping[str, object]) -> None:
 
 def draw_load_cases(file: BinaryIO, columns: dict[str, Summary], figures: Mapping[str, tuple[str, str]]) -> None:
     """Draw a PNG with a panel for each design load, and in it a bar for each load case and controller."""
-    by_load_case = next(column["by_load_case"] for column in columns.values() if column["complete"])
+    by_load_case = next(iter(columns.values()))["by_load_case"]
     panels = {
         name: where for name in figures if (where := [case for case, found in by_load_case.items() if name in found])
     }

@@ -108,6 +108,8 @@ def _ratios(ours: list[Result], base: list[Result], figures: Callable[[list[Resu
 def _finding(result: Result, design: Design) -> str:
     """Return what is wrong with a run. Its time series decide, so that every library is judged alike."""
     own, figures = result.situation, result.figures
+    if result.outcome.error:
+        return "a blade strikes the tower" if "Tower strike" in result.outcome.error else "the run has failed"
     if figures.get("tip_clearance", 1) <= 0:
         return "a blade strikes the tower"
     slow = abs(figures["speed_end"]) * math.pi / 30 < STOPPED_SPEED * design.basis.rated_speed
@@ -124,29 +126,31 @@ def _not_parked(results: list[Result]) -> list[Result]:
     return [result for result in results if not result.situation.scenario.parked]
 
 
-def _column(results: list[Result], base: list[Result], design: Design) -> Summary:
-    """Figures over fewer runs than a neighbour's would mislead, so there are none where a run failed."""
-    done = [result for result in results if not result.outcome.error]
-    findings = [{"case": r.case.title, "finding": text} for r in done if (text := _finding(r, design))]
-    column: Summary = {"complete": len(done) == len(results), "findings": findings, "ratios": None}
-    if not column["complete"]:
-        return column | {"extremes": {}, "extremes_running": {}, "by_load_case": {}, "lifetime": {}}
+def _column(own: list[Result], base: list[Result], failed: set[str], design: Design) -> Summary:
+    """Figures over different runs would not compare, so a run that has `failed` for any controller counts for none."""
+    findings = [{"case": r.case.title, "finding": text} for r in own if (text := _finding(r, design))]
+    results, theirs = ([r for r in runs if r.case.title not in failed] for runs in (own, base))
+    column: Summary = {"complete": not failed, "findings": findings, "ratios": None}
     column |= {"extremes": extremes(results), "extremes_running": extremes(_not_parked(results))}
     column["by_load_case"] = {
         name: _values([r for r in results if r.situation.load_case == name]) for name in design.load_cases
     }
-    column["lifetime"] = over_life(results)
-    if results is not base and not any(result.outcome.error for result in base):
+    whole_life = not any(r.situation.share and r.case.title in failed for r in own)
+    column["lifetime"] = over_life(results) if whole_life else {}
+    if own is not base:
         column["ratios"] = {
-            "extremes": _ratios(results, base, _values),
-            "extremes_running": _ratios(_not_parked(results), _not_parked(base), _values),
-            "lifetime": _ratios(results, base, over_life),
+            "extremes": _ratios(results, theirs, _values),
+            "extremes_running": _ratios(_not_parked(results), _not_parked(theirs), _values),
+            "lifetime": _ratios(results, theirs, over_life) if whole_life else {},
         }
     return column
 
 
 def _notes(design: Design, by_controller: Mapping[str, list[Result]]) -> list[str]:
     notes, first = list(design.notes), next(iter(by_controller.values()))[0]
+    if failed := sorted({r.case.title for runs in by_controller.values() for r in runs if r.outcome.error}):
+        shown = "; ".join(failed[:5]) + "; ..." * (len(failed) > 5)
+        notes.insert(0, f"INCOMPLETE: what failed is left out for every controller, and might have governed: {shown}.")
     if design.depth.quick:
         notes.append(
             "The quick set has fewer and shorter runs than the standard asks for: it compares and finds faults."
@@ -190,7 +194,8 @@ def summarise(
         for result in (result for result in results if result.case.turbine == turbine):
             by_controller[result.case.controller].append(result)
         base = next(iter(by_controller.values()))
-        columns = {name: _column(runs, base, design) for name, runs in by_controller.items()}
+        failed = {r.case.title for runs in by_controller.values() for r in runs if r.outcome.error}
+        columns = {name: _column(runs, base, failed, design) for name, runs in by_controller.items()}
         turbines[turbine] = {"basis": _basis(design), "notes": _notes(design, by_controller), "controllers": columns}
     cases = [
         {

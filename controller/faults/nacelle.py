@@ -1,5 +1,7 @@
 """Faults in the nacelle: a dead accelerometer, a tower that shakes, loss of the grid, a yaw motor that lets go."""
 
+import math
+
 from rotorloop.blocks import change
 from rotorloop.blocks.change import Flat
 from rotorloop.blocks.declare import Array, array, channel, state
@@ -11,6 +13,7 @@ from rotorloop.signals import Demands, Measurements
 LEAST_JERK = 1e-4  # m/s^3; an accelerometer that was ever this lively does not fall silent by itself
 YAW_MEMORY = 5.0  # s
 SHAKE_TIME = 0.1  # s, of the filter that keeps knocks and the higher modes from tripping
+SLOWEST_DRIVE = math.radians(0.2)  # rad/s
 YAW_WINDOW, UNEVEN_WINDOWS = 0.3, 3  # s; a drive's start or stop spoils fewer windows than this in a row
 
 
@@ -72,19 +75,23 @@ def watch_grid(p: Faults, s: NacelleState, m: Measurements, out: Demands, rated_
 
 
 @kernel
-def _is_driven(s: Drive, turned: float, play: float, dt: float) -> bool:
-    """Whether the nacelle moves as under a drive: not at all, or at one rate from a start to a stop."""
-    s.time, s.turn = s.time + dt, s.turn + turned
-    if s.time >= YAW_WINDOW:
-        turn = s.turn * YAW_WINDOW / s.time
-        tolerance = play + 0.1 * abs(turn)
-        if s.steady_turn == 0 and abs(turn - s.last_turn) < tolerance:
-            s.steady_turn = 0.5 * (turn + s.last_turn)
-        if abs(turn) < play:
-            s.steady_turn = 0.0
-        s.uneven = 0 if abs(turn - s.steady_turn) < tolerance else s.uneven + 1
-        s.time, s.turn, s.last_turn = 0.0, 0.0, turn
-    return s.uneven < UNEVEN_WINDOWS
+def _may_be_driven(s: NacelleState, turned: float, play: float, dt: float) -> bool:
+    """Whether the nacelle may be moving under a drive: at one rate from a start to a stop. Such a turn is forgiven."""
+    own = s.drive
+    own.time, own.turn = own.time + dt, own.turn + turned
+    if own.time < YAW_WINDOW:
+        return True
+    turn, was_steady = own.turn * YAW_WINDOW / own.time, own.steady_turn != 0
+    moving, tolerance = abs(turn) > SLOWEST_DRIVE * YAW_WINDOW, play + 0.035 * abs(turn)
+    if moving and not was_steady and abs(turn - own.last_turn) < tolerance:
+        own.steady_turn = 0.5 * (turn + own.last_turn)
+    steady = moving and own.steady_turn != 0 and abs(turn - own.steady_turn) < tolerance
+    if steady or (was_steady and not moving):
+        s.yaw_residual = 0.0
+    own.steady_turn = own.steady_turn if moving else 0.0
+    own.uneven = own.uneven + 1 if moving and not steady else 0
+    own.time, own.turn, own.last_turn = 0.0, 0.0, turn
+    return moving and own.uneven < UNEVEN_WINDOWS
 
 
 @kernel
@@ -98,5 +105,5 @@ def watch_yaw(p: Faults, s: NacelleState, m: Measurements, out: Demands, ours: b
     most = 2 * out.yaw_rate_demand * dt
     s.yaw_residual += turned - clamp(turned, min(most, 0.0), max(most, 0.0)) - s.yaw_residual * dt / YAW_MEMORY
     s.yaw_residual *= armed
-    driven = not ours and _is_driven(s.drive, turned if armed else 0.0, 0.15 * p.yaw_slip, dt)
+    driven = not ours and _may_be_driven(s, turned if armed else 0.0, 0.1 * p.yaw_slip, dt)
     s.yaw_failed |= abs(s.yaw_residual) > p.yaw_slip and not driven

@@ -3,7 +3,8 @@
 A sound blade stays between its demand and what an actuator twice as slow as the stated one would make of it. So a
 host whose blades are quicker than stated, or follow at once, raises no alarm.
 
-A fault needs blades that have been seen to obey. Until then the host may be holding them, or playing a recording.
+A fault needs a blade that has been seen to obey, or one that is in its band while another is not. Until then the host
+may be holding them all, or playing a recording.
 """
 
 from rotorloop.blocks import biquad
@@ -13,6 +14,7 @@ from rotorloop.blocks.jit import kernel
 from rotorloop.faults.settings import Faults
 
 STUCK, RUNAWAY = 1, 2
+FOLLOWING = 5  # tolerances that a blade must travel inside its band
 FOLLOWING_TIME, IGNORING_TIME = 5.0, 1.0  # s for which one blade must be inside its band, or all be outside
 
 
@@ -25,6 +27,7 @@ class PitchActuatorsState:
     failed: int  # a bit for each blade
     pitch_fault: Array = channel("-", "Fault of each pitch actuator: 0 none, 1 stuck, 2 runaway", 3)
     inside: Array = array(3)  # the time for which a blade has been
+    entry: Array = array(3)  # the pitch at which it came in
     has_followed: bool
     ignored_time: float
 
@@ -49,11 +52,13 @@ def step(
     p: Faults, s: PitchActuatorsState, blades: int, demand: Array, pitch: Array, moved: bool, armed: bool, dt: float
 ) -> None:
     """`moved` says that some blade has, since the first call."""
-    obeyed, any_inside = moved and s.has_followed, False
+    one_is_sound = max(s.inside[0], s.inside[1], s.inside[2]) > min(FOLLOWING_TIME, 0.5 * p.arming_time)
+    obeyed, any_inside = s.has_followed or (moved and one_is_sound), False
     for i in range(blades):
         inside = _is_inside(p, s, i, demand[i], pitch[i])
         s.inside[i] = s.inside[i] + dt if inside else 0.0
-        s.has_followed |= s.inside[i] > min(FOLLOWING_TIME, 0.5 * p.arming_time)
+        s.entry[i] = s.entry[i] if s.inside[i] > dt else pitch[i]
+        s.has_followed |= abs(pitch[i] - s.entry[i]) > FOLLOWING * p.pitch_tolerance
         any_inside |= inside
         if inside or not (armed and obeyed):
             s.time[i], s.origin[i] = 0.0, pitch[i]

@@ -1,6 +1,6 @@
 """Keeping the collective demand near blades that do not follow it, so that nothing winds up and nothing jumps.
 
-A sound actuator trails its demand by its lag times the rate. The demand may lead the blade that follows best by twice
+A sound actuator trails its demand by its lag times the rate. The demand may lead the foremost blade by twice
 that, at the largest rate. While the blades stand quite still, as a host holds them, it may lead by a degree.
 """
 
@@ -11,7 +11,7 @@ from rotorloop.blocks.jit import kernel
 from rotorloop.loops.limiter import Actuator, LimiterState
 
 SHORT_LEAD = math.radians(1)
-STIRRING, MOVING = math.radians(0.01), math.radians(0.5)
+STIRRING, MOVING = 2e-7, math.radians(0.5)  # the first is what float32 resolves
 
 
 @state
@@ -22,6 +22,7 @@ class TetherState:
     has_moved: bool  # whether any blade has, since the first call
     low: float
     high: float
+    left_behind: bool  # whether the demand is further towards feather than any blade can explain
     pitch_held: bool = channel("-", "1 while no blade follows its demand")
 
 
@@ -34,17 +35,19 @@ def start(s: TetherState, pitch: Array) -> None:
 @kernel
 def step(p: Actuator, s: TetherState, last: LimiterState, pitch: Array, blades: int, dt: float) -> None:
     """Set the bounds on this step's collective demand, from the measured `pitch` and the last step's demands."""
-    least_gap, most_gap, stirred = math.inf, -math.inf, False
+    lowest, highest, asked, stirred = math.inf, -math.inf, False, False
     for i in range(blades):
-        gap = last.blades[i].position - pitch[i]
-        least_gap, most_gap = min(least_gap, gap), max(most_gap, gap)
+        lowest, highest = min(lowest, pitch[i]), max(highest, pitch[i])
+        asked |= abs(last.blades[i].position - pitch[i]) > MOVING
         stirred |= abs(pitch[i] - s.still[i]) > STIRRING
         s.has_moved |= abs(pitch[i] - s.first[i]) > MOVING
     if stirred:
         for i in range(blades):
             s.still[i] = pitch[i]
     lag = 2 * p.damping / p.frequency + 2 * dt
-    s.waiting = s.waiting + dt if max(most_gap, -least_gap) > MOVING and not stirred else 0.0
+    s.waiting = s.waiting + dt if asked and not stirred else 0.0
     s.pitch_held = s.waiting > 2 * lag
-    lead = SHORT_LEAD if s.pitch_held else SHORT_LEAD + 2 * lag * p.max_rate
-    s.low, s.high = last.collective.position - most_gap - lead, last.collective.position - least_gap + lead
+    long_lead = SHORT_LEAD + 2 * lag * p.max_rate
+    lead = SHORT_LEAD if s.pitch_held else long_lead
+    s.low, s.high = lowest - lead, highest + lead
+    s.left_behind = last.collective.position > highest + long_lead

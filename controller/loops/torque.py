@@ -40,6 +40,13 @@ class Torque:
     proportional_gain: float = quantity("N m s", low=0, high=1e12, doc="Torque for each rad/s of speed error")
     integral_gain: float = quantity("N m", low=0, high=1e12, doc="Torque rate for each rad/s of speed error")
     max_torque: float = quantity("N m", low=1e-3, high=1e10, doc="Largest demand, dampers included")
+    reserve: float = quantity(
+        "N m",
+        low=0,
+        high=1e10,
+        default=0,
+        doc="Part of it, above rated torque, that only the drive-train damper may use",
+    )
     max_rate: float = quantity("N m/s", low=1e-3, high=1e12, doc="Fastest change of the demand")
 
 
@@ -127,6 +134,14 @@ def step(
     s.on_curve = s.law_torque == curve and s.law.integral == curve
     s.spare = 1 - s.law_torque / ceiling
     return s.law_torque
+
+
+@kernel
+def within_reserve(p: Torque, s: TorqueState, base: float, added: float) -> float:
+    """Return what may be added to `base`. At the largest torque the drive train would have no damping, just as a lull
+    with constant power and a swaying tower load it most.
+    """
+    return min(added, max(p.max_torque - p.reserve, s.rated_torque) - base) if p.reserve > 0 else added
 
 
 @kernel

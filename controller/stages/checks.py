@@ -58,7 +58,7 @@ def _detect(p: Settings, s: State) -> None:
     nacelle.watch_tower(f, s.nacelle, m, running and s.supervisor.overspeed_armed, dt)
     if s.steps > 1:
         nacelle.watch_grid(f, s.nacelle, m, out, s.torque.rated_torque, dt)
-    nacelle.watch_yaw(f, s.nacelle, m, out, p.yaw.enabled, armed and not is_lost(s, Sensor.HEADING.value), dt)
+    nacelle.watch_yaw(f, s.nacelle, m, out, p.yaw.enabled, running and not is_lost(s, Sensor.HEADING.value), dt)
     s.distrusted = s.speed_sensors.found & 7 | s.nacelle.dead << Sensor.FORE_AFT_ACCELERATION.value
 
 

@@ -42,7 +42,7 @@ def is_parked(s: State) -> bool:
 @kernel
 def is_short_of_pitch(p: Settings, s: State) -> bool:
     """Whether the blades cannot be counted on to stop the rotor."""
-    return p.fixed_pitch.enabled or s.pitch_actuators.failed != 0 or s.tether.pitch_held
+    return p.fixed_pitch.enabled or s.pitch_actuators.failed != 0 or s.tether.left_behind
 
 
 @kernel

@@ -68,8 +68,10 @@ def step(p: Settings, s: State, least: float) -> None:
     added = side_damper.step(p.side_damper, s.side_damper, m.side_acceleration) * (1 - s.excitation.side_relief)
     if s.nacelle.tower_tripped:  # the damper may be what shook it
         added = 0.0
-    added += drive_train_damper.step(p.drive_train_damper, s.drive_train_damper, m.generator_speed)
     added += support.added_torque(s)
+    if is_generating(s) and not p.fixed_pitch.enabled:
+        added = torque.within_reserve(p.torque, s.torque, base, added)
+    added += drive_train_damper.step(p.drive_train_damper, s.drive_train_damper, m.generator_speed)
     if s.idle_damper.idle_torque_demand > 0:
         base, added = s.idle_damper.idle_torque_demand, 0.0
     if open_loop.gives(s.open_loop, p.open_loop.torque):

@@ -5,6 +5,7 @@ from rotorloop.tuning import modes
 from rotorloop.tuning.design import Design, Station
 from rotorloop.turbine.linear import System
 
+RINGING = 0.015  # share of rated speed by which the generator swings in extreme turbulence
 HIGHEST_MODE = 50.0  # rad/s; beyond it, a sampled damper does more harm than good
 
 
@@ -46,3 +47,10 @@ def tune(d: Design) -> None:
     # A heavy generator hardly takes part in the mode, and a large gain would only ripple the power.
     gain = min(gain, 10 * d.rated_torque / (d.rated_speed * d["turbine.gear_ratio"]))
     d.back_off(d.stations, lambda scale: d.put("drive_train_damper.gain", scale * gain))
+    if d["drive_train_damper.enabled"] and d.machine.flexible_shaft:
+        d.put(
+            "torque.reserve",
+            min(
+                d["drive_train_damper.gain"] * RINGING * d.rated_speed * d["turbine.gear_ratio"], 0.05 * d.rated_torque
+            ),
+        )

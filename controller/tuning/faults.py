@@ -13,7 +13,7 @@ from rotorloop.turbine import linear, operation
 
 CLASS_A = 0.16 / 0.14  # over class B
 CUT_OUT = 25.0
-YAW_MOMENTS = 4  # the range of the yaw moment with a blade out of control, in rated root moments
+YAW_MOMENTS = 1.5  # the range of the yaw moment in extreme turbulence, in rated root moments
 TOWER_THRUSTS = (2, 3)  # the tower's inertial load that trips, in rated thrusts: on land, and in waves
 SMOOTHNESS = 0.05  # the noise on a moment's third difference, over the sensor's own
 HEAVY_TAILS = 1.5  # turbulence comes in patches, so a residual's rare values are larger than Gauss's
@@ -54,7 +54,7 @@ def tune(d: Design) -> None:
     chance = density**2 / (2 * allowance) * math.log(1 + 12 * seconds * (allowance / density) ** 2)
     d.put("faults.drift_threshold", chance + 0.3 * moment / d.rated_speed)
     d.put("faults.speed_tolerance_rpm", 0.04 * d.rated_speed)
-    twist = max(YAW_MOMENTS * moment / machine.nacelle.yaw_stiffness, math.radians(0.3))
+    twist = max(YAW_MOMENTS * moment / machine.nacelle.yaw_stiffness, math.radians(0.1))
     d.put("faults.yaw_slip_deg", math.pi if machine.floating else twist)  # a platform turns the nacelle with it
     d.put(
         "faults.tower_trip", TOWER_THRUSTS[machine.wave_loads is not None] * d.rated_flow.thrust / machine.fore_aft.mass

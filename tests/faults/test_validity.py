@@ -19,11 +19,11 @@ SENSORS = {
 
 @pytest.mark.parametrize("bad", [np.nan, np.inf, -3e38])
 @pytest.mark.parametrize("sensor", SENSORS)
-def test_a_bad_sample_is_reported_once_and_leaves_no_trace(tuned, sensor, bad):
+def test_a_bad_sample_is_reported_once_and_leaves_no_trace(unwatched, sensor, bad):
     rows = trace(2500)
-    clean = replay(tuned, rows)[0]
+    clean = replay(unwatched, rows)[0]
     rows[[1000, 1500], SENSORS[sensor]] = bad
-    left, messages = replay(tuned, rows)
+    left, messages = replay(unwatched, rows)
     assert [(fail, sensor in text and "fault" in text) for fail, text in messages] == [(1, True)]
     np.testing.assert_allclose(left[-1, PITCH_DEMANDS], clean[-1, PITCH_DEMANDS], atol=np.radians(0.3))
     np.testing.assert_allclose(left[:, avrswap.TORQUE_DEMAND], clean[:, avrswap.TORQUE_DEMAND], rtol=0.01)
@@ -51,10 +51,10 @@ def test_individual_pitch_fades_out_while_a_moment_is_lost(tuned):
     assert spread[-300:].max() < 1e-6
 
 
-def test_without_any_speed_the_blades_feather(tuned):
+def test_without_any_speed_the_blades_feather(unwatched):
     rows = trace(2000)
     rows[200:, [avrswap.GENERATOR_SPEED, avrswap.ROTOR_SPEED]] = np.nan
-    left, messages = replay(tuned, rows)
+    left, messages = replay(unwatched, rows)
     assert left[-1, PITCH_DEMANDS] == pytest.approx(np.pi / 2, abs=1e-4)
     assert left[-1, avrswap.TORQUE_DEMAND] == 0
     assert "feather" in messages[-1][1]

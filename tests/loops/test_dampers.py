@@ -49,3 +49,12 @@ def test_the_side_damper_takes_back_what_2p_pitch_excites(tuned):
     )
     assert on.figures["tower_ss_del"] < 0.7 * off.figures["tower_ss_del"]
     assert np.abs(between(on, "side_torque", 0)).max() <= tuned["side_damper.max_torque"]
+
+
+def test_the_reserve_lowers_the_peaks_of_shaft_torque_in_extreme_turbulence(tuned):
+    def peak(parameters, seed):
+        run = simulate(parameters, wind=25, turbulence="A", extreme=True, seed=seed, seconds=300, dt=0.02)
+        return between(run, "RotTorq", 30).max()
+
+    without = tuned.replace({"torque.reserve": 0})
+    assert np.mean([peak(tuned, seed) / peak(without, seed) for seed in (11, 12, 13)]) < 0.985

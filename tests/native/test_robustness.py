@@ -33,11 +33,11 @@ def test_no_parser_fails_on_mutated_input(tuned, tmp_path):
     assert min(programs.fuzz(file, 1, 200)) > 5
 
 
-def test_control_is_normal_again_after_garbage(tuned):
+def test_control_is_normal_again_after_garbage(unwatched):
     case = {"turbulence": "B", "seconds": 500, "dt": 0.02}
-    wrong, run = programs.after_garbage(tuned, 200_000, 1, **case)
+    wrong, run = programs.after_garbage(unwatched, 200_000, 1, **case)
     assert wrong == 0
-    clean = simulate(tuned, **case)
+    clean = simulate(unwatched, **case)
     for name in ("RotSpeed", "GenPwr", "RootMyc1"):
         assert between(run, name, 300).mean() == pytest.approx(between(clean, name, 300).mean(), rel=0.01)
     assert between(run, "RotSpeed", 300).std() == pytest.approx(between(clean, "RotSpeed", 300).std(), rel=0.05)

@@ -139,10 +139,10 @@ def test_it_tells_misalignment_from_shear(tuned, wind, yaw, shear, turbulence):
 
 
 @pytest.mark.parametrize("upset", ["spike", "standstill", "lost"])
-def test_it_recovers_by_itself(tuned, tmp_path, upset):
+def test_it_recovers_by_itself(unwatched, tmp_path, upset):
     def winds(rows):
         rows.tofile(tmp_path / "trace")
-        return recording.replay(tmp_path / "trace", tuned).series["mean_blade_wind"][-300:]
+        return recording.replay(tmp_path / "trace", unwatched).series["mean_blade_wind"][-300:]
 
     rows = trace(9000)
     clean = winds(rows)

@@ -56,9 +56,8 @@ def test_it_follows_the_tower_in_turbulence(tuned):
 def test_it_correlates_with_the_tower_around_its_frequency_and_has_its_size(tuned, wind, seed):
     run = simulate(tuned, wind=wind, turbulence="B", seed=seed, dt=0.025)
     estimate, truth = signal.sosfiltfilt(BAND, [between(run, "tower_velocity", 60), between(run, "QD_TFA1", 60)])
-    print(np.corrcoef(estimate, truth)[0, 1], estimate.std() / truth.std())
     assert np.corrcoef(estimate, truth)[0, 1] > 0.75
-    assert 0.6 < estimate.std() / truth.std() < 1.2
+    assert 0.8 < estimate.std() / truth.std() < 1.3
 
 
 def test_the_damper_runs_on_it_in_place_of_the_accelerometer(turbine):

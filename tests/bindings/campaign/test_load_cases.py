@@ -114,7 +114,7 @@ def test_a_floater_gets_its_seas(grid, decks, toy):
         ("", "class = 'IB'\nload_cases = [7.1]", "line 5: there is no load case 7.1"),
         ("", "class = 'IB'\nload_cases = []", "line 5: load_cases is empty"),
         ("", "class = 'IB'\nload_cases = 1.6", "line 5: 1.6 needs a deck"),
-        ("", "class = 'IB'\ncases = 1", "line 5: unknown key 'cases'; did you mean load_cases?"),
+        ("", "class = 'IB'\nloadcase = 1", "line 5: unknown key 'loadcase'; did you mean load_cases?"),
         ("", "class = 'IB'\nsea.normal = { height = [1, 2], period = 8 }", "line 5: give one height and one period"),
         ("turbulence = 'A'", "class = 'IB'", "line 1: with [design], the turbulence follows"),
         ("winds = [2, 10]", "class = 'IB'", "line 1: winds needs a number from 3"),
