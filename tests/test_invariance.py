@@ -79,6 +79,7 @@ def test_a_step_that_changes_at_any_call(request, options, seed):
     random, fine = np.random.default_rng(seed), trace(12_000, 0.0025, seed)
     fine[:, avrswap.NOD_ACCELERATION] = fine[:, avrswap.FORE_AFT_ACCELERATION] / 90
     parameters = request.getfixturevalue(options).replace({"ipc.max_amplitude_deg": 1, "faults.enabled": False})
+    parameters = parameters.replace({"pitch.integral_gain": [0]})  # in open loop, it would leave the blades behind
     strides = np.r_[8, np.repeat(random.choice([1, 2, 4, 8], 400), random.integers(3, 200, 400))]
     picked = np.cumsum(strides) - 8
     picked = picked[picked < len(fine)]

@@ -23,6 +23,7 @@ Progress = Callable[[float], object]
 TABLES = (".out", ".outb", ".csv", ".tsv", ".txt", ".dat")
 LONGEST_STEP, MOST_STEPS = 0.0501, 2_000_000
 _ACTUATOR_TRIPS = tuple(notices.TEXTS[number] for number in (*range(notices.PITCH, notices.PITCH + 6), notices.GRID))
+_HELD = "the recorded blades stand still against these demands, as is usual in open loop, so the demands wait near them"
 _UNCHECKED = {"faults.pitch_tolerance_deg": 45, "faults.pitch_time": 100, "faults.grid_time": 100}
 
 
@@ -129,7 +130,8 @@ def _play(
                 if fail and checks_actuators and host.message.endswith(_ACTUATOR_TRIPS):
                     raise _OpenLoopError(f"{row[avrswap.TIME]:.2f} {host.message.partition(';')[0]}")
                 if fail:
-                    messages.append(f"{row[avrswap.TIME]:.2f} {host.message}")
+                    said = host.message.replace(notices.TEXTS[notices.PITCH_HELD], _HELD)
+                    messages.append(f"{row[avrswap.TIME]:.2f} {said}")
                 logged[index] = host.swap[FIRST_LOG_RECORD - 1 :][: len(CHANNELS)]
                 if index % 4096 == 0:
                     progress(100 * index / len(rows))

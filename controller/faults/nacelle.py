@@ -14,7 +14,10 @@ LEAST_JERK = 1e-4  # m/s^3; an accelerometer that was ever this lively does not 
 YAW_MEMORY = 5.0  # s
 SHAKE_TIME = 0.1  # s, of the filter that keeps knocks and the higher modes from tripping
 SLOWEST_DRIVE = math.radians(0.2)  # rad/s
-YAW_WINDOW, UNEVEN_WINDOWS = 0.3, 3  # s; a drive's start or stop spoils fewer windows than this in a row
+YAW_WINDOW, UNEVEN_WINDOWS = (
+    0.3,
+    4,
+)  # s; a drive's start or stop rings through fewer windows than this
 
 
 @state

@@ -47,7 +47,9 @@ def tune(d: Design) -> None:
     # A heavy generator hardly takes part in the mode, and a large gain would only ripple the power.
     gain = min(gain, 10 * d.rated_torque / (d.rated_speed * d["turbine.gear_ratio"]))
     d.back_off(d.stations, lambda scale: d.put("drive_train_damper.gain", scale * gain))
-    if d["drive_train_damper.enabled"] and d.machine.flexible_shaft:
+    # Loops that work against waves need all the headroom: a swing that is cut at the top alone loses energy.
+    swings = d.machine.wave_loads or d.is_asked_for("support_lqr")
+    if d["drive_train_damper.enabled"] and d.machine.flexible_shaft and not swings:
         d.put(
             "torque.reserve",
             min(

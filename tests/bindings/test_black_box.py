@@ -30,9 +30,9 @@ def wait_for(path):
 
 
 @pytest.fixture(scope="module")
-def written(tuned, library, tmp_path_factory):
+def written(unwatched, library, tmp_path_factory):
     folder = tmp_path_factory.mktemp("box")
-    tuned.replace(KEPT).save(folder / "p.toml")
+    unwatched.replace(KEPT).save(folder / "p.toml")
     with Discon(library, folder / "p.toml", folder / "run") as host:
         play(host, tripping(1500, 1234))
         return wait_for(folder / "run-1.blackbox")  # while the host still runs
@@ -42,6 +42,7 @@ def written(tuned, library, tmp_path_factory):
 def test_replay_gives_every_demand_and_channel_of_the_run(tuned, library, tmp_path, at, steps):
     """The cases trip before the ring is full, on both sides of a snapshot, and just before the host ends."""
     options = {"faults.enabled": True, "faults.spare_moment_record": 123, "faults.pitch_time": 100}
+    options |= {"supervisor.emergency_time": 0.81} if at < 100 else {}  # so soon, an overspeed is no trip
     tuned.replace(KEPT | options).save(file := tmp_path / "p.toml")
     rows, logged = tripping(steps, at), []
     rows[:, 122:125] = 1.01 * rows[:, 29:32]
@@ -58,9 +59,10 @@ def test_replay_gives_every_demand_and_channel_of_the_run(tuned, library, tmp_pa
     assert len(found) - trip - 1 == min(100, steps - first - trip - 1)
 
 
-def test_it_holds_the_farms_set_points_and_arms_again(library, tuned_file, tmp_path):
+def test_it_holds_the_farms_set_points_and_arms_again(library, unwatched, tmp_path):
+    unwatched.save(file := tmp_path / "p.toml")
     api = ffi.dlopen(str(library))
-    controller = api.rotorloop_create(bytes(tuned_file), 0.05, ffi.NULL, 0)
+    controller = api.rotorloop_create(bytes(file), 0.05, ffi.NULL, 0)
     assert api.rotorloop_keep_black_box(controller, bytes(tmp_path / "rig"), 5, 1, ffi.NULL, 0)
     measured, demands = ffi.new("rotorloop_measurements *", [123, 1.27]), ffi.new("rotorloop_demands *")
     for trip in (1, 2):
@@ -90,9 +92,9 @@ def test_the_command_needs_no_parameter_file(written, tmp_path, capsys):
     assert "overspeed" in said["messages"][0]
 
 
-def test_other_parameters_start_afresh(written, tuned):
-    assert black_box.replay(written, tuned.replace(KEPT)).figures == {"exact": 1}
-    run = black_box.replay(written, tuned.replace({"supervisor.overspeed_trip": 2}))
+def test_other_parameters_start_afresh(written, unwatched):
+    assert black_box.replay(written, unwatched.replace(KEPT)).figures == {"exact": 1}
+    run = black_box.replay(written, unwatched.replace({"supervisor.overspeed_trip": 2}))
     assert run.figures == {"exact": 0}
     assert run.series["mode"].max() == 0
 

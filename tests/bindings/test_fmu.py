@@ -91,3 +91,16 @@ def test_misuse_is_an_error_with_a_cause(unit, capfd):
     with pytest.raises(Exception, match="status 3"):
         unit.fmu.doStep(0, -1)
     assert "the step is 5 s" in capfd.readouterr().out
+
+
+def test_a_dead_nodding_sensor_is_a_fault(unwatched, tmp_path):
+    floating = {"floating.enabled": True, "floating.frequency_hz": 0.04, "floating.pitch_gain": [1]}
+    unwatched.replace(floating | {"floating.max_torque": 0}).save(file := tmp_path / "p.toml")
+    assert main(["fmu", str(file), "-o", str(tmp_path / "p.fmu")]) == 0
+    unit = Unit(tmp_path / "p.fmu", tmp_path)
+    unit.fmu.exitInitializationMode()
+    unit.run(0, 250)
+    assert unit.get("faulted") == [0]
+    unit.run(250, 400)
+    assert unit.get("faulted") == [1]
+    unit.fmu.freeInstance()

@@ -86,6 +86,34 @@ def test_a_sender_that_counts_anew_is_followed(tuned_file):
     assert json.loads(rig.report)["restarts"] == 1
 
 
+def test_a_dead_nodding_sensor_is_a_fault(unwatched, tmp_path):
+    floating = {"floating.enabled": True, "floating.frequency_hz": 0.04, "floating.pitch_gain": [1]}
+    unwatched.replace(floating | {"floating.max_torque": 0}).save(file := tmp_path / "p.toml")
+    with Runner(file, ["--lockstep", "--json", "--rate", "10"]) as rig, connect(rig.port) as link:
+        faulted = [link.send(frame(1, number, VALUES)) and answer(link)[1]["faulted"] for number in range(40)]
+    assert (faulted[25], faulted[-1]) == (0, 1)
+    assert "record 83" in rig.said
+
+
+@pytest.mark.parametrize("stop", [1, 911])
+def test_the_stop_set_point_tells_an_emergency_from_a_normal_stop(unwatched, tmp_path, stop):
+    with socket.socket(type=socket.SOCK_DGRAM) as free:
+        free.bind(("127.0.0.1", 0))
+        port = free.getsockname()[1]
+    unwatched.replace({"shutdown.method": "closed_loop", "farm.port": port}).save(file := tmp_path / "p.toml")
+    pitches = [0.25]
+    with Runner(file, ["--lockstep", "--json", "--rate", "10"]) as rig, connect(rig.port) as link:
+        with connect(port) as farm:
+            farm.send(frame(3, 0, [0, 0, 0, stop]))
+            farm.recv(2000)
+        for number in range(40):
+            link.send(frame(1, number, [*VALUES[:4], *pitches[-1:] * 3, *VALUES[7:]]))
+            pitches.append(answer(link)[1]["collective_pitch"])
+    rate = math.degrees(pitches[-11] - pitches[-21])
+    assert rate == pytest.approx(10, rel=0.01) if stop == 911 else 0 < rate < 9
+    assert ("emergency" in rig.said) == (stop == 911)
+
+
 def test_the_watchdog_feathers_and_the_turbine_returns_with_the_plant(tuned, tmp_path):
     quick = {"actuator.max_rate_deg_s": 100, "actuator.max_acceleration_deg_s2": 1e4, "shutdown.method": "conventional"}
     tuned.replace(quick | {"supervisor.blind_time": 60, "black_box.enabled": True}).save(file := tmp_path / "p.toml")

@@ -43,10 +43,10 @@ def test_garbage_from_the_first_call_on_reaches_no_state(tuned, seed):
     assert np.isfinite(list(controller.channels.values())).all()
 
 
-def test_individual_pitch_fades_out_while_a_moment_is_lost(tuned):
+def test_individual_pitch_fades_out_while_a_moment_is_lost(unwatched):
     rows = trace(3000)
     rows[2000:, avrswap.ROOT_MOMENT] = np.nan
-    spread = np.ptp(replay(tuned, rows)[0][:, PITCH_DEMANDS], axis=1)
+    spread = np.ptp(replay(unwatched, rows)[0][:, PITCH_DEMANDS], axis=1)
     assert spread[1900:2000].max() > np.radians(1)
     assert spread[-300:].max() < 1e-6
 

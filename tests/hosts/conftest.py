@@ -10,7 +10,7 @@ from tests.support import DECKS
 
 ONLY_IN_VERSION_5 = (
     "ModCoupling RhoInf ConvTol MaxConvIter NRotors CompSoil MirrorRotor SoilFile "
-    "PitchDOF PtfmRefxt PtfmRefyt PBrIner BlPIner PitNeut PitSpr PitDamp"
+    "HubIner_Teeter PitchDOF PtfmRefxt PtfmRefyt PBrIner BlPIner PitNeut PitSpr PitDamp"
 )
 
 

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from rotorloop import Parameters
+from rotorloop import Parameters, Turbine, tune
 from rotorloop.bindings import damper_file
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.hosts import deck_copy, openfast, recording
@@ -32,7 +32,9 @@ def test_the_loads_and_a_replay_are_the_same_at_every_heading(deck, deck_tuning)
     for heading in (90, 180):
         assert runs[heading].messages == []
         for name in ("tower_fa_del", "tower_ss_del", "blade_del", "power_mean"):
-            assert runs[heading].figures[name] == pytest.approx(runs[0].figures[name], rel=0.1)
+            # At 90 degrees the tower's two planes, which differ, have changed places.
+            tolerance = 0.002 if heading == 180 else 0.4 if name == "tower_ss_del" else 0.1
+            assert runs[heading].figures[name] == pytest.approx(runs[0].figures[name], rel=tolerance)
         for name in ("fore_aft_pitch", "side_torque"):
             assert np.corrcoef(replays[heading][name], replays[0][name])[0, 1] > 0.98
 
@@ -41,7 +43,7 @@ def test_in_the_wrong_axes_the_dampers_drive_the_tower_until_it_trips(deck, deck
     deck_tuning.save(file := deck.folder / "p.toml")
     path = openfast.prepare(facing(deck, 180).path, file, deck.folder / "run", openfast.Case(90, step=0.02, substeps=2))
     own = path.with_name("rotorloop.toml")
-    Parameters.load(own).replace({"sensors.acceleration_axes": "nacelle", "faults.tower_trip": 1}).save(own)
+    Parameters.load(own).replace({"sensors.acceleration_axes": "nacelle", "faults.tower_trip": 0.6}).save(own)
     run = openfast.run(path, "openfast")
     assert ["vibration" in text for text in faults(run)] == [True]
     assert run.series["BldPitch1"][-1] > 85
@@ -80,6 +82,18 @@ def test_the_floater_with_roscos_gains_survives_its_decks_own_start(copy_of, dec
     assert run.series["GenPwr"][-1] > 12_000
 
 
+def test_a_coarse_step_does_not_let_the_side_damper_drive_a_floaters_second_mode(copy_of):
+    deck = copy_of(FLOATER[0]).set(HWindSpeed=14, BlPitch=9)
+    tuning = tune(Turbine.from_deck(deck.path, rated_power=FLOATER[1], rated_rpm=FLOATER[2]))
+
+    def growth(parameters):
+        run = deck.run(parameters, 10, step=0.05, row_step=0.05)
+        early, late = (np.diff(between(run, "YawBrTAyp", start, start + 2), 2).std() for start in (1, 8))
+        return late / early
+
+    assert growth(tuning) < 1 < growth(tuning.replace({"side_damper.corner_hz": 0}))
+
+
 @pytest.mark.parametrize(("wind", "rpm"), [(29, 0), (40, 12.1)])
 def test_above_cut_out_it_stays_feathered(deck, deck_tuning, wind, rpm):
     run = deck.set(BlPitch=90, RotSpeed=rpm, HWindSpeed=wind).run(deck_tuning, 36, step=0.01, substeps=1)
@@ -98,9 +112,10 @@ def test_a_gust_with_a_turn_is_no_fault(deck, deck_tuning, wind, turn, start):
     assert faults(deck.run(deck_tuning.replace({"events.enabled": True}), start + 17, step=0.01, substeps=1)) == []
 
 
-def test_a_yaw_manoeuvre_of_the_hosts_is_no_fault(deck, deck_tuning):
-    run = deck.set(TYawManS=12, NacYawF=20).run(deck_tuning, 28)
-    assert run.series["NacYaw"][-1] == pytest.approx(20, abs=0.1)
+@pytest.mark.parametrize(("start", "rate"), [(12, 2), (12.1, 1), (12.2, 0.3)])
+def test_a_yaw_manoeuvre_of_the_hosts_is_no_fault(deck, deck_tuning, start, rate):
+    run = deck.set(TYawManS=start, YawManRat=rate, NacYawF=4 * rate).run(deck_tuning, 20)
+    assert run.series["NacYaw"][-1] == pytest.approx(4 * rate, abs=0.1)
     assert run.messages == []
 
 
@@ -134,10 +149,10 @@ def test_each_of_two_structural_controllers_gets_its_own_force(deck, deck_tuning
         )
         deck_copy.save(own)
     deck.set(NumTStC=2, TStCfiles='"push1.dat" "push2.dat"')
-    deck_copy.add_channels(servo := DeckFile(deck.path).file("ServoFile"), ["TStC1_Fyl", "TStC2_Fyl"])
+    deck_copy.add_channels(servo := DeckFile(deck.path).file("ServoFile"), ["TStC1_Fyi", "TStC2_Fyi"])
     deck_copy.save(servo)
     pushes = {"enabled": True, "channels": [1, 2], "force_y": [1e4, 3e4, 1e4, 3e4]}
     parameters = deck_tuning.replace({f"structural.{key}": value for key, value in pushes.items()})
     run = deck.as_version_4().run(parameters, 0.5, openfast_4) if version == 4 else deck.run(parameters, 0.5)
-    assert run.series["TStC2_Fyl"][-1] == pytest.approx(3 * run.series["TStC1_Fyl"][-1], rel=1e-3)
-    assert abs(run.series["TStC1_Fyl"][-1]) > 1
+    assert run.series["TStC2_Fyi"][-1] == pytest.approx(3 * run.series["TStC1_Fyi"][-1], rel=1e-3)
+    assert abs(run.series["TStC1_Fyi"][-1]) > 1

@@ -142,11 +142,14 @@ def test_a_recording_played_in_open_loop_is_no_actuator_fault(host, tuned):
     assert np.degrees(np.abs(left[:, avrswap.COLLECTIVE_DEMAND] - left[:, avrswap.PITCH[0]]).max()) < 16
 
 
-def test_a_replay_of_another_controllers_run_goes_on_without_the_actuator_checks(tuned, tmp_path):
+@pytest.mark.parametrize(("wind", "gust", "said"), [(8, "ecd,15", "stand still"), (16, None, "would stop")])
+def test_a_replay_of_another_controllers_run_goes_on_without_the_actuator_checks(tuned, tmp_path, wind, gust, said):
     other = tuned.replace({"min_pitch.enabled": False, "ipc.harmonics": []})
-    series_file.write_csv(tmp_path / "run.csv", simulate(other, wind=8, gust="ecd,15", seconds=30).series)
+    series_file.write_csv(
+        tmp_path / "run.csv", simulate(other, wind=wind, turbulence=None if gust else "B", gust=gust, seconds=30).series
+    )
     run = recording.replay(tmp_path / "run.csv", tuned)
-    assert ["open loop" in text for text in run.messages] == [True]
+    assert ["open loop" in text and said in text for text in run.messages] == [True]
     assert not run.series["mode"].any()
 
 

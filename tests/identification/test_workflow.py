@@ -86,6 +86,17 @@ def test_a_scada_export_with_gaps_and_jitter_and_no_test_signals(series, truth, 
     assert "moment_cos" in found["undetermined"]["cyclic"]
 
 
+@pytest.mark.parametrize("heading", [90, -140])
+def test_a_log_in_the_towers_axes_reads_the_same_at_any_heading(series, heading):
+    early = {name: values[:5000] for name, values in series.items()}
+    fixed = (early["YawBrTAxp"] + 1j * early["YawBrTAyp"]) * np.exp(1j * math.radians(heading))
+    turned = early | {"YawBrTAxp": fixed.real, "YawBrTAyp": fixed.imag, "NacYaw": np.full(5000, heading)}
+    straight = plants.log_of(early).record
+    found = plants.log_of(turned, (*plants.COLUMNS, *plants.OWN_COLUMNS, "NacYaw")).record
+    names = ["fore_aft", "side"]
+    assert np.allclose(found.select(names).stretches[0], straight.select(names).stretches[0], atol=1e-6)
+
+
 def test_test_signals_that_a_log_lacks_are_made_again(series, tuned):
     early, ran = {name: values[:5000] for name, values in series.items()}, tuned.replace({"excitation.enabled": True})
     logged, made = plants.log_of(early).record, plants.log_of(early, plants.COLUMNS, ran).record

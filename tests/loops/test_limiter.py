@@ -12,6 +12,7 @@ def violent(seed, dt, steps=6000):
     rows = trace(steps, dt, seed)
     swing = np.repeat(random.uniform(0.4, 1.8, 12), steps // 12)[:, None]
     rows[:, [avrswap.GENERATOR_SPEED, avrswap.ROTOR_SPEED]] *= swing
+    rows[200:, avrswap.PITCH] *= swing[200:] ** 2  # the demands stay near the blades
     rows[:, avrswap.ROOT_MOMENT : avrswap.ROOT_MOMENT + 3] += random.normal(0, 8e6, (steps // 50, 3)).repeat(50, axis=0)
     rows[:, [avrswap.FORE_AFT_ACCELERATION, avrswap.SIDE_ACCELERATION]] *= 30
     return rows

@@ -5,6 +5,7 @@ import pytest
 from scipy import signal
 
 from rotorloop import Controller, simulate
+from rotorloop.bindings import avrswap
 from rotorloop.offshore import lpv
 from rotorloop.turbine.linear import System
 from tests import support
@@ -65,6 +66,8 @@ def test_the_library_runs_the_files_linear_law(with_lpv):
     for swap, t in zip(support.trace(len(time)), time, strict=True):
         swap[20] = support.RATED_SPEED * (1 + 0.01 * np.sin(t) * np.sin(0.3 * t))
         swap[19] = 97 * swap[20]
+        if rows:
+            swap[list(avrswap.PITCH)] = rows[-1]["collective_demand"]
         controller.exchange(swap)
         rows.append(controller.channels)
     error = [row["filtered_speed"] - row["pitch_reference"] for row in rows]

@@ -5,8 +5,7 @@ from scipy.stats import rayleigh, weibull_min
 from rotorloop.bindings.campaign import lifetime
 from rotorloop.bindings.campaign.execute import pitch_travel
 from rotorloop.bindings.campaign.lifetime import Site
-from rotorloop.bindings.hosts.run import Run
-from rotorloop.simulation.figures import PITCHES, equivalent_load
+from rotorloop.simulation.figures import PITCHES, counted, equivalent_load
 
 
 def uniform(value):
@@ -47,5 +46,5 @@ def test_energy_travel_deviations_and_peaks():
 def test_a_sine_travels_four_amplitudes_a_period_and_settling_is_not_counted():
     time = np.arange(0, 160.01, 0.05)
     pitch = np.sin(2 * np.pi * time / 5) * np.where(time < 60, 9, 1)
-    run = Run({}, {"Time": time} | {name: (i + 1) * pitch for i, name in enumerate(PITCHES)}, [])
-    assert pitch_travel(run) == pytest.approx(4 * 2 / 5, rel=1e-3)
+    series = {"Time": time, "RootMyc3": pitch} | {name: (i + 1) * pitch for i, name in enumerate(PITCHES)}
+    assert pitch_travel(counted(series)) == pytest.approx(4 * 2 / 5, rel=1e-3)

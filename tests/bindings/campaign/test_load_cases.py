@@ -164,6 +164,21 @@ def test_the_lifetime_adds_damage_by_shares(grid):
     assert life["annual_energy"] == pytest.approx((running + 10 * stopping) * 8.766, rel=1e-5)
 
 
+def test_a_run_that_fails_counts_for_no_controller_and_is_said(grid):
+    top = f"seeds = 1\n{OURS}controllers.other.file = 'ours.toml'"
+    cases = planned(grid, "class = 'IB'\nload_cases = 1.3", top)
+    outcomes = {case: Outcome({"thrust": case.wind, "speed_end": 12.1, "pitch_end": 10}) for case in cases}
+    *_, second, highest = sorted({case.wind for case in cases})
+    lost = next(case for case in cases if (case.controller, case.wind) == ("other", highest))
+    outcomes[lost] = Outcome(error="Tower strike")
+    found = design_summary.summarise(outcomes, read(grid).designs, 0, {})["design"]["nrel5mw"]
+    ours, other = found["controllers"].values()
+    assert ours["extremes"]["thrust"]["value"] == other["extremes"]["thrust"]["value"] == pytest.approx(1.35 * second)
+    assert other["findings"] == [{"case": lost.title, "finding": "a blade strikes the tower"}]
+    assert found["notes"][0].startswith("INCOMPLETE")
+    assert lost.title in found["notes"][0]
+
+
 @pytest.mark.parametrize("phase", [0, 0.013, 0.025])
 def test_the_least_clearance_lies_between_the_samples(phase):
     assert peaks.least_distance(np.hypot(4, 80 * (np.arange(-1, 1, 0.05) + phase))) == pytest.approx(4)
@@ -266,24 +281,15 @@ def test_both_hosts_get_the_same_winds_heading_and_faults(grid, decks, tmp_path)
             (folder := tmp_path / f"{number}-{len(runs)}").mkdir()
             outcome = execute.execute(Job(case, Keys().of_case(case), None, series=folder / "s.csv"), folder)
             series = series_file.read(folder / "s.csv").values
-            late = series["Time"] > 19
-            hub = (series["LSSTipMys"] + 1j * series["LSSTipMzs"])[late].mean()
-            runs.append(
-                (
-                    hub
-                    - (series["LSSTipMys"] + 1j * series["LSSTipMzs"])[
-                        (series["Time"] > 10) & (series["Time"] < 15)
-                    ].mean(),
-                    series["BldPitch2"][-1],
-                    outcome,
-                )
-            )
-        (change, pitch, plant), (real_change, real_pitch, real) = runs
-        print(words, change, real_change, plant.figures, real.figures)
+            early, late = (series["Time"] > 10) & (series["Time"] < 15), series["Time"] > 19
+            hub, base = (series[y] + 1j * series[z] for y, z in (("LSSTipMys", "LSSTipMzs"), ("TwrBsMyt", "TwrBsMxt")))
+            runs.append((hub[late].mean() - hub[early].mean(), base[early].mean(), series["BldPitch2"][-1], outcome))
+        (change, lean, pitch, plant), (real_change, real_lean, real_pitch, real) = runs
         if "grid" in words:
             assert pitch == pytest.approx(real_pitch, abs=2)
             assert [text.split()[2] for text in real.messages] == [text.split()[2] for text in plant.messages] != []
         else:
             assert abs(change - real_change) < 0.5 * abs(real_change)
-        for name in ("tower_fore_aft", "speed_max", "tip_clearance"):
+        assert abs(np.angle(lean / real_lean, deg=True)) < 15
+        for name in ("speed_max", "tip_clearance"):
             assert plant.figures[name] == pytest.approx(real.figures[name], rel=0.25), (words, name)
