@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # for ROSCO's tuning, which the tests share
 
 from rotorloop import files
-from rotorloop.bindings import plots
+from rotorloop.bindings.reports import plots
 from tests.rosco import write_tuning
 from tests.support import DECKS, ROSCO_DECKS, ROSCO_LIBRARY
 

@@ -23,7 +23,7 @@ TURBINES = {
         FLOATER,
         {"actuator.max_rate_deg_s": 2},  # as in ROSCO's file
         (0.05, 2),
-        "load_cases = [1.4, 1.5, 2.1, 2.2, 2.3]\nsettling = 30",
+        "load_cases = [1.4, 1.5, 2.1, 2.2, 2.3]\nsettling = 90",
     ),
 }
 

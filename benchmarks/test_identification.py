@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from rotorloop import Turbine, tune
-from rotorloop.bindings import series_file
+from rotorloop.bindings.formats import series_file
 from rotorloop.identification.estimate import METHODS
 from tests.identification import known, plants
 

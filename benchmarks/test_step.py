@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from rotorloop.bindings import avrswap
+from rotorloop.bindings.interface import avrswap
 from tests import rosco
 from tests.support import ROSCO_LIBRARY, WARNINGS, trace
 

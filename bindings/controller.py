@@ -1,41 +1,51 @@
 """The controller in Python: the kernels of the library, called directly."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from rotorloop import notices, records
-from rotorloop.bindings import avrswap, channels
-from rotorloop.bindings.avrswap import Swap
-from rotorloop.blocks.declare import allocate
-from rotorloop.blocks.jit import cached_kernel
+from rotorloop.bindings.interface import avrswap, channels, entry, exchange, signals
+from rotorloop.bindings.library import law_python, law_table
+from rotorloop.blocks.declare import dtype_of, leaves
 from rotorloop.files import InputError
+from rotorloop.law_files import added
 from rotorloop.loops import farm
 from rotorloop.parameters.values import Parameters, settings_record
-from rotorloop.records import Settings, State
+from rotorloop.records import State
 
 _USED_RECORDS = avrswap.IN_PLANE_MOMENT + 3
 _STORE, _GO_BACK = -11, -10
 _CLOCK_TURN = 256.0  # s, after which the clock that `step` keeps starts again, lest float32 lose the step in it
+Triple = tuple[float, float, float]
+_MEASURED = {
+    member: np.array([signal.record - 1 for signal in group]) if len(group) > 1 else group[0].record - 1
+    for member, group in signals.by_member(signals.MEASUREMENTS).items()
+    if group[0].record
+}
+_WORDS = {name: offset // 8 for name, offset, _ in leaves(State)}
+_DEMANDED = {  # by the name in `Demand`: whether it lies in the state, its place there or in avrSWAP, and its length
+    member.removeprefix("generator_"): (not first.record, _WORDS.get(first.state, first.record - 1), 1 + len(others))
+    for member, (first, *others) in signals.by_member(signals.DEMANDS).items()
+}
 
 
 @dataclass(frozen=True)
 class Demand:
-    """Pitch of each blade in rad, generator torque in N m, and yaw rate in rad/s."""
+    """The members of the C API's `rotorloop_demands`, in SI. `torque` is its `generator_torque`."""
 
-    pitch: tuple[float, float, float]
+    pitch: Triple
     torque: float
     yaw_rate: float
-
-
-@cached_kernel(*records.SOURCES, "bindings.avrswap", "bindings.controller")
-def _call(p: Settings, s: State, swap: Swap, first: bool) -> None:
-    if first:
-        avrswap.start(p, s, swap)
-    avrswap.step(p, s, swap)
+    pitch_rate: Triple = field(default=(0.0, 0.0, 0.0), compare=False)
+    collective_pitch: float = field(default=0.0, compare=False)
+    flap: Triple = field(default=(0.0, 0.0, 0.0), compare=False)
+    contactor: float = field(default=1.0, compare=False)
+    brake: float = field(default=0.0, compare=False)
+    displacement: float = field(default=0.0, compare=False)
 
 
 class Controller:
@@ -46,13 +56,20 @@ class Controller:
 
     def __init__(self, parameters: Parameters) -> None:
         self._settings = settings_record(parameters)
-        self._swap: Any = np.zeros(1, avrswap.SWAP)[0]
+        self._hooks = law_table.in_memory()
+        self._texts = notices.texts_with(law.name for law in added.LAWS)
+        self._read_channels = channels.Reader()
+        self._swap: Any = np.zeros(1, exchange.SWAP)[0]
         self._records = self._swap["records"]
+        self._memory = np.zeros(added.state_size(added.LAWS) // 8, np.int64)
+        self._state: Any = np.frombuffer(self._memory, dtype_of(State), 1)[0]
+        self._spare_record = parameters["faults.spare_moment_record"]
+        self._pressure_record = parameters["hydrostatic.enabled"] and parameters["hydrostatic.pressure_record"]
         self.reset()
 
     def reset(self) -> None:
         """Forget everything, so that the next call starts afresh from its measurements."""
-        self._state = allocate(State)
+        self._memory[:] = 0
         self._started = False
         self._reported = 0
         self._stored: Any = None
@@ -76,28 +93,31 @@ class Controller:
         heading: float = 0.0,
         demanded_power: float = 0.0,
         nod_acceleration: float = 0.0,
+        spare_moment: Sequence[float] | None = None,
+        line_pressure: float | None = None,
     ) -> Demand:
         """Advance by `dt` seconds. Measurements are in SI; without a `generator_torque`, the last demand stands in."""
         r = self._records
+        if generator_torque is None:
+            generator_torque = r[avrswap.TORQUE_DEMAND]
+        given = locals() | {"nacelle_angular_acceleration": (0.0, nod_acceleration, 0.0)}
         with np.errstate(over="ignore"):
             r[avrswap.TIME] = (r[avrswap.TIME] + dt) % _CLOCK_TURN if 0 < dt < _CLOCK_TURN else 0
             r[avrswap.PLATFORM_START] = 0  # the accelerations are the nacelle's
             r[avrswap.STEP], r[avrswap.TAKES_RATE], r[avrswap.INDIVIDUAL_PITCH] = dt, 0, 1
-            r[avrswap.GENERATOR_SPEED], r[avrswap.ROTOR_SPEED], r[avrswap.AZIMUTH] = (
-                generator_speed,
-                rotor_speed,
-                azimuth,
-            )
-            r[avrswap.GENERATOR_TORQUE] = r[avrswap.TORQUE_DEMAND] if generator_torque is None else generator_torque
-            r[avrswap.FORE_AFT_ACCELERATION], r[avrswap.SIDE_ACCELERATION] = fore_aft_acceleration, side_acceleration
-            r[avrswap.HUB_WIND], r[avrswap.YAW_ERROR], r[avrswap.HEADING] = hub_wind, yaw_error, heading
-            r[avrswap.DEMANDED_POWER], r[avrswap.NOD_ACCELERATION] = demanded_power, nod_acceleration
-            r[list(avrswap.PITCH)] = pitch
-            r[avrswap.ROOT_MOMENT : avrswap.ROOT_MOMENT + 3] = root_moment
-            r[avrswap.IN_PLANE_MOMENT : avrswap.IN_PLANE_MOMENT + 3] = in_plane_moment
+            for member, place in _MEASURED.items():
+                r[place] = given[member]
+            if self._spare_record and spare_moment is not None:
+                r[self._spare_record - 1 :][:3] = spare_moment
+            if self._pressure_record and line_pressure is not None:
+                r[self._pressure_record - 1] = line_pressure
         self._advance()
-        one, two, three = r[avrswap.PITCH_DEMAND : avrswap.PITCH_DEMAND + 3].tolist()
-        return Demand((one, two, three), float(r[avrswap.TORQUE_DEMAND]), float(r[avrswap.YAW_RATE_DEMAND]))
+        demands: dict[str, Any] = {}
+        for name, (in_state, first, count) in _DEMANDED.items():
+            place = slice(first, first + count)
+            values = (self._memory[place].view(float).astype(np.float32) if in_state else r[place]).tolist()
+            demands[name] = tuple(values) if count > 1 else values[0]
+        return Demand(**demands)
 
     def exchange(self, swap: NDArray[np.float32]) -> None:
         """Read a host's avrSWAP array and write the demands into it.
@@ -131,15 +151,16 @@ class Controller:
     @property
     def channels(self) -> dict[str, float]:
         """Every log channel's present value, in SI."""
-        return dict(zip((c.name for c in channels.CHANNELS), channels.read(self._state).tolist(), strict=True))
+        return self._read_channels(self._memory)
 
     def _rewind(self, status: float) -> None:
         if status == _STORE:
-            self._stored = self._state.copy()
+            self._stored = self._memory.copy()
         elif status == _GO_BACK:
             if self._stored is None:
                 raise InputError("status -10 goes back to a state, but status -11 has stored none")
-            setpoints, self._state = self._state["farm"].copy(), self._stored.copy()
+            setpoints = self._state["farm"].copy()
+            self._memory[:] = self._stored
             for name in ("power", "yaw_offset", "pitch_offset", "stop"):
                 self._state["farm"][name] = setpoints[name]
             self._started = bool(self._state["steps"])
@@ -150,9 +171,10 @@ class Controller:
             raise InputError(
                 f"the step is {dt:g} s, but must be from {records.SHORTEST_STEP} to {records.LONGEST_STEP} s"
             )
-        _call(self._settings, self._state, self._swap, not self._started)
+        entry.call(self._settings, self._state, self._swap, self._hooks, not self._started)
         self._started = True
+        law_python.raise_pending()
         raised = int.from_bytes(self._state["notices"].tobytes(), "little")
         fresh, self._reported = raised & ~self._reported, raised
         if fresh:
-            self.messages += [text for bit, text in notices.TEXTS.items() if fresh >> bit & 1]
+            self.messages += [text for bit, text in self._texts.items() if fresh >> bit & 1]

@@ -1,11 +1,12 @@
 /* The C API of rotorloop.h: named signals in place of a host's avrSWAP array. */
 #include <math.h>
 
+#include "api.h"
+#include "black_box.h"
+#include "checkpoint.h"
 #include "files.h"
-#include "instance.h"
-
-static const int records[] = {RL_MEASURED_RECORDS};
-_Static_assert(sizeof records / sizeof *records * sizeof(double) == sizeof(rotorloop_measurements), "one for each");
+#include "listener.h"
+#include "services.h"
 
 static rotorloop *hand_over(rotorloop *self, const char *path, const rl_error *error, char *message, size_t room) {
     if (!self) rl_report(error, path, message, room);
@@ -73,10 +74,10 @@ static void measure(rotorloop *self, const rotorloop_measurements *m) {
     RECORD(3) = (float)rl_number(self->state, RL_AT_DT);
     RECORD(2) = (float)((double)rl_whole(self->state, RL_AT_STEPS) * rl_number(self->state, RL_AT_DT));
     RECORD(10) = 0, RECORD(28) = 1, RECORD(66) = 0, RECORD(129) = RL_ALL_RECORDS;
-    for (size_t i = 0; i < sizeof records / sizeof *records; i++) {
+    for (size_t i = 0; i < RL_MEASUREMENT_COUNT; i++) {
         double value;
         memcpy(&value, (const char *)m + i * sizeof value, sizeof value);
-        if (records[i]) RECORD(records[i]) = (float)value;
+        if (rl_measured_records[i]) RECORD(rl_measured_records[i]) = (float)value;
     }
     if (fabs(m->azimuth) > 16 && fabs(m->azimuth) < 1e12) /* a float would lose what many turns leave of the angle */
         RECORD(60) = (float)fmod(m->azimuth, 6.283185307179586);
@@ -89,13 +90,11 @@ void rotorloop_step(rotorloop *self, const rotorloop_measurements *measured, rot
     float *swap = self->swap;
     measure(self, measured);
     rl_advance(self, swap);
-    for (size_t i = 0; i < 3; i++) {
-        demands->pitch[i] = RECORD(42 + i), demands->flap[i] = RECORD(120 + i);
-        demands->pitch_rate[i] = (float)rl_number(self->state, RL_AT_DEMANDS_PITCH_RATE_DEMAND + i * sizeof(double));
+    for (size_t i = 0; i < RL_DEMAND_COUNT; i++) {
+        const rl_demand_place place = rl_demand_places[i];
+        const double value = place.record ? RECORD(place.record) : (float)rl_number(self->state, place.offset);
+        memcpy((char *)demands + i * sizeof value, &value, sizeof value);
     }
-    demands->collective_pitch = RECORD(45), demands->generator_torque = RECORD(47), demands->yaw_rate = RECORD(48);
-    demands->contactor = RECORD(35), demands->brake = RECORD(36);
-    demands->displacement = (float)rl_number(self->state, RL_AT_LINE_PRESSURE_DISPLACEMENT_DEMAND);
 }
 
 float *rotorloop_records(rotorloop *self) { return self->swap; }

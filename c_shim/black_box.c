@@ -7,8 +7,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "black_box.h"
+#include "checkpoint.h"
 #include "files.h"
-#include "instance.h"
 #include "worker.h"
 
 enum { MOST_RECORDS = 1024, MOST_FILES = 999, LARGEST_RING = 512 << 20 };

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "checkpoint.h"
 #include "files.h"
-#include "instance.h"
 
 static const char HEADER[] = "rotorloop checkpoint 1\n", DIVIDER[] = "\nparameters\n", CHECKSUM[] = "checksum";
 
@@ -104,7 +104,7 @@ static int resume(rotorloop *self, char *words, float *swap, rl_error *error) {
         if (!swap) swap = self->swap, RECORD(3) = (float)step;
         if (!rl_check_step(RECORD(3), "the host's step (record 3)", error)) return 0;
         memset(self->state, 0, sizeof self->state);
-        rl_kernel_start(self->document, self->state, swap);
+        rl_start(self, swap);
         memset(self->state + RL_AT_START_PITCH_ACTIVE / sizeof(double), 0, sizeof(double)); /* this is no first call */
         restore_state(self, words, error);
     }
@@ -125,7 +125,7 @@ rotorloop *rl_restore(char *text, float *swap, rl_error *error) {
     else if (!divider) rl_fail(error, 0, "the checkpoint is cut off");
     else if ((self = rl_create(rl_copy_text(parameters, strlen(parameters), RL_LARGEST_FILE, error), error))) {
         divider[1] = 0;
-        if (!resume(self, text + strlen(HEADER), swap, error)) rotorloop_destroy(self), self = NULL;
+        if (!resume(self, text + strlen(HEADER), swap, error)) rl_free(self), self = NULL;
     } else {
         for (const char *at = text; at < parameters; at++) error->line += *at == '\n';
     }

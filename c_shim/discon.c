@@ -2,7 +2,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "checkpoint.h"
+#include "discon.h"
 #include "files.h"
+#include "services.h"
 #include "turbines.h"
 
 enum { FIRST_CALL = 0, LAST_CALL = -1, WRITE_CHECKPOINT = -8, RESTART = -9, GO_BACK = -10, STORE = -11 };
@@ -106,7 +109,7 @@ static int serve(rl_turbine *host, int status, float *swap, const char *in_file,
         return rotorloop_save(host->controller, host->path, message, room) ? 0 : -1;
     }
     if (status == STORE) rl_store(host->controller);
-    if (status == GO_BACK && !rl_go_back(host->controller, &host->error))
+    if (status == GO_BACK && !rl_rewind(host->controller, &host->error))
         return rl_report(&host->error, "", message, room), -1;
     if (status < 0) return 0;
     rl_advance(host->controller, swap);
@@ -115,8 +118,6 @@ static int serve(rl_turbine *host, int status, float *swap, const char *in_file,
     if (notice && room) snprintf(message, room, "rotorloop: %s", notice);
     return notice != NULL;
 }
-
-void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *message);
 
 void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *message) {
     if (!swap || !fail) return;

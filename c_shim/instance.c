@@ -1,7 +1,19 @@
 #include "instance.h"
 
-#include <stdio.h>
 #include <stdlib.h>
+
+#include "kernels.h"
+#include "parse.h"
+
+/* A law that was built in is meant to run, unless the file says otherwise. */
+static void tell_of_unset_laws(rotorloop *self, const int *lines) {
+    static const int switches[] = {RL_LAW_SWITCHES}; /* it ends in 0 */
+    uint64_t word = 0;
+    for (int i = 0; switches[i]; i++)
+        if (lines[switches[i]] == RL_DEFAULTED && !rl_whole(self->document, rl_keys[switches[i]].offset))
+            word |= (uint64_t)1 << (RL_LAW_UNSET % 64 + i);
+    memcpy(self->state + RL_AT_NOTICES / sizeof word + RL_LAW_UNSET / 64, &word, sizeof word);
+}
 
 rotorloop *rl_create(char *text, rl_error *error) {
     if (!text) return NULL;
@@ -10,30 +22,15 @@ rotorloop *rl_create(char *text, rl_error *error) {
     if (!self) return free(text), rl_fail(error, 0, "does not fit in memory"), NULL;
     rl_touch(self, sizeof *self);
     self->parameter_text = text;
-    if (!rl_parse(text, 1, self->document, lines, error)) return rotorloop_destroy(self), NULL;
+    if (!rl_parse(text, 1, self->document, lines, error)) return rl_free(self), NULL;
     rl_to_si(self->document);
+    tell_of_unset_laws(self, lines);
     return self;
 }
 
-void rotorloop_destroy(rotorloop *self) {
-    if (!self) return;
-    rl_close_listener(self);
-    rl_close_black_box(self);
+void rl_free(rotorloop *self) {
     free(self->parameter_text);
     free(self);
-}
-
-int rl_open_services(rotorloop *self, const char *root, const char *file, double step, rl_error *error) {
-    const double *keys = self->document;
-    const char *address = rl_whole(keys, RL_KEY_AT_FARM_ALL_INTERFACES) ? "0.0.0.0" : NULL;
-    int port = (int)rl_whole(keys, RL_KEY_AT_FARM_PORT);
-    if (port && !rl_open_listener(self, address, port, error)) return 0;
-    if (!rl_whole(keys, RL_KEY_AT_BLACK_BOX_ENABLED)) return 1;
-    char stem[RL_PATH_SIZE], *ending;
-    snprintf(stem, sizeof stem, "%s", file);
-    if ((ending = strrchr(stem, '.')) && !strpbrk(ending, "/\\")) *ending = 0;
-    double before = rl_number(keys, RL_KEY_AT_BLACK_BOX_BEFORE), after = rl_number(keys, RL_KEY_AT_BLACK_BOX_AFTER);
-    return rl_open_black_box(self, root && *root ? root : stem, step, before, after, error);
 }
 
 int rl_check_step(double step, const char *what, rl_error *error) {
@@ -66,7 +63,6 @@ void rl_store(rotorloop *self) {
 int rl_go_back(rotorloop *self, rl_error *error) {
     if (!self->has_stored) return rl_fail(error, 0, "status -10 goes back to a state, but status -11 has stored none");
     memcpy(self->state, self->stored, sizeof self->state);
-    if (self->black_box) rl_black_box_break(self->black_box);
     return 1;
 }
 
@@ -78,16 +74,16 @@ int rl_faults(const rotorloop *self) {
     return count;
 }
 
-void rl_advance(rotorloop *self, float *swap) {
-    if (self->black_box) rl_black_box_before(self->black_box, swap);
+void rl_start(rotorloop *self, float *swap) { rl_kernel_start(self->document, self->state, swap, rl_laws); }
+
+void rl_step(rotorloop *self, float *swap) {
     for (size_t i = 0; i < RL_FARM_WORDS; i++) {
         uint64_t word = atomic_load_explicit(self->farm + i, memory_order_relaxed);
         memcpy(self->state + RL_AT_FARM_POWER / sizeof word + i, &word, sizeof word);
     }
-    if (!rl_whole(self->state, RL_AT_STEPS)) rl_kernel_start(self->document, self->state, swap);
-    rl_kernel_step(self->document, self->state, swap);
+    if (!rl_whole(self->state, RL_AT_STEPS)) rl_start(self, swap);
+    rl_kernel_step(self->document, self->state, swap, rl_laws);
     for (size_t word = 0; word < RL_NOTICE_WORDS; word++) self->reported[word] &= rl_notices(self, word);
-    if (self->black_box) rl_black_box_after(self->black_box, swap);
 }
 
 const char *rotorloop_next_notice(rotorloop *self) {

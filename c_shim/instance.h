@@ -1,4 +1,4 @@
-/* One running controller: its parameters, its state, and the kernels that Numba compiled. */
+/* One running controller: its parameters and its state. */
 #ifndef RL_INSTANCE_H
 #define RL_INSTANCE_H
 
@@ -40,17 +40,20 @@ static inline int64_t rl_whole(const double *record, size_t offset) {
     return value;
 }
 
-void rl_kernel_start(void *settings, void *state, float *swap);
-void rl_kernel_step(void *settings, void *state, float *swap);
-
 /* Return a controller that has not started, or NULL. It takes over `text`, which comes from malloc or is NULL. */
 rotorloop *rl_create(char *text, rl_error *error);
+
+/* Free one that has no service open. */
+void rl_free(rotorloop *self);
 
 /* `what` names the step in the error. */
 int rl_check_step(double step, const char *what, rl_error *error);
 
+/* Settle a zeroed state on the measurements. */
+void rl_start(rotorloop *self, float *swap);
+
 /* One step, after a start if it is the first. */
-void rl_advance(rotorloop *self, float *swap);
+void rl_step(rotorloop *self, float *swap);
 
 /* Keep the state, and go back to it. The set-points are not the host's, so they stay as they are. */
 void rl_store(rotorloop *self);
@@ -65,29 +68,5 @@ int rl_faults(const rotorloop *self);
 
 /* Set or clear one party's bit. The turbine stops, and stays so, while any is set. */
 void rl_ask_stop(rotorloop *self, unsigned party, int stop);
-
-/* As rotorloop_listen and rotorloop_keep_black_box. Closing what is not open does nothing. */
-int rl_open_listener(rotorloop *self, const char *address, int port, rl_error *error);
-void rl_close_listener(rotorloop *self);
-int rl_open_black_box(rotorloop *self, const char *root, double step, double before, double after, rl_error *error);
-void rl_close_black_box(rotorloop *self);
-
-/* Open whichever of them the parameters ask for. Without a `root`, the black box is named after the `file`. */
-int rl_open_services(rotorloop *self, const char *root, const char *file, double step, rl_error *error);
-
-/* A step's two calls of the black box. They only copy. */
-void rl_black_box_before(rl_black_box *box, const float *swap);
-void rl_black_box_after(rl_black_box *box, const float *swap);
-
-/* The steps so far no longer lead to the state, so end the recording: at a trip by writing it, and else by dropping it. */
-void rl_black_box_break(rl_black_box *box);
-
-/* Write the checkpoint of `state` into `text` if it fits, and return the size that it needs, with its final zero. */
-size_t rl_print_checkpoint(const rotorloop *self, const double *state, char *text, size_t size);
-int rl_write_checkpoint(const rotorloop *self, const char *path, rl_error *error);
-
-/* Continue from a checkpoint, and free its `text`. State that it does not hold starts as it would from `swap`, or
- * with NULL from measurements of zero. */
-rotorloop *rl_restore(char *text, float *swap, rl_error *error);
 
 #endif

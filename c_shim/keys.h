@@ -32,10 +32,6 @@ extern const rl_key rl_keys[RL_KEY_COUNT];
 /* Where each key stands: a line, or one of these. */
 enum { RL_ABSENT = 0, RL_DEFAULTED = -1 };
 
-/* Read the keys that `text` holds into the zeroed `document`, in the file's units. Returns 0 on an error.
- * `lines` has RL_KEY_COUNT entries. With `whole_file`, defaults are filled in and the file is checked as a whole. */
-int rl_parse(const char *text, int whole_file, void *document, int *lines, rl_error *error);
-
 /* Check what concerns several keys at once, and that nothing is missing. `headers` holds each key's section's line. */
 int rl_check_whole(void *document, const int *lines, const int *headers, int last_line, rl_error *error);
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "frame.h"
-#include "instance.h"
+#include "listener.h"
 #include "worker.h"
 
 struct rl_listener {

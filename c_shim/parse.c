@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "keys.h"
+#include "parse.h"
 
 enum { NAME_SIZE = 96, WORD_SIZE = 64 };
 
@@ -174,8 +174,8 @@ static int read_header(scanner *s, char *section, int *headers) {
     s->at++;
     if (open_section(section, strlen(section), s->line, headers)) return 1;
     const char *nearest = rl_keys[rl_nearest_key(section, 1)].name;
-    return rl_fail(s->error, s->line, "unknown section [%s]; did you mean [%.*s]?", section,
-                   (int)strcspn(nearest, "."), nearest);
+    return rl_fail(s->error, s->line, "unknown section [%s]; did you mean [%.*s]? A law of your own needs --law %s.py, "
+                   "also to build the library", section, (int)strcspn(nearest, "."), nearest, section);
 }
 
 static int read_assignment(scanner *s, const char *section, void *document, int *lines, int *headers) {

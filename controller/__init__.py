@@ -1,6 +1,6 @@
 """A wind-turbine controller for Python and, as a DISCON library, for OpenFAST and Bladed.
 
-The names in `__all__` are the public interface; every submodule is private.
+The names in `__all__` are the public interface, with `rotorloop.law` and the blocks that laws.md lists.
 """
 
 from importlib import import_module
@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rotorloop.bindings.controller import Controller
     from rotorloop.bindings.hosts.builtin import simulate
+    from rotorloop.bindings.library.adding import add_law
     from rotorloop.files import InputError
     from rotorloop.parameters.values import Parameters
     from rotorloop.tuning.tuner import tune
     from rotorloop.turbine.turbine import Turbine
 
-__all__ = ["Controller", "InputError", "Parameters", "Turbine", "simulate", "tune"]
+__all__ = ["Controller", "InputError", "Parameters", "Turbine", "add_law", "simulate", "tune"]
 
 # Imported on first use, so that the command line starts without Numba and SciPy.
 _HOMES = {
@@ -22,6 +23,7 @@ _HOMES = {
     "InputError": "files",
     "Parameters": "parameters.values",
     "Turbine": "turbine.turbine",
+    "add_law": "bindings.library.adding",
     "simulate": "bindings.hosts.builtin",
     "tune": "tuning.tuner",
 }

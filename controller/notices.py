@@ -3,6 +3,7 @@
 Only faults, trips and events use the words "fault" and "event".
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import Enum
 
@@ -166,13 +167,46 @@ NO_MOTION = _declare(
       for name, record in (("generator speed", 20), ("rotor speed", 21), ("azimuth", 60))),
     remedy="Have the host send it. Individual pitch needs the azimuth",
 )
+LAWS_CLASH = _declare(
+    72, WARNING, "two laws replace the same loop; the one that was added first holds",
+    remedy="Switch one of them off in the parameter file",
+)
+LAW_YAW = _declare(
+    73, WARNING, "a law asks for yaw, which it gets only with yaw.enabled", remedy="Tune with `--set yaw.enabled=true`"
+)
+LAW_PITCH = _declare(
+    74, WARNING, "a law asks for pitch, but the blades are fixed", remedy="Use torque, or switch `fixed_pitch` off"
+)
 # fmt: on
+
+# Each of a user's laws has one of each, from these numbers on.
+MOST_LAWS, LAW_RESTS, LAW_UNSET = 8, 96, 104
+FOR_EACH_LAW = {
+    LAW_RESTS: Notice(
+        FAULT,
+        "Run it with `rotorloop simulate --uncompiled`, which names the line of an error",
+        "law fault: {name} gave a demand that is not finite, or met an error; it rests from now on",
+    ),
+    LAW_UNSET: Notice(
+        WARNING,
+        "Tune with the same `--law`, or say `enabled = false` in its section",
+        "the law {name} is off, since the parameter file does not switch [{name}] on",
+    ),
+}
 
 TEXTS = {number: notice.text for number, notice in NOTICES.items()}
 
 
+def texts_with(laws: Iterable[str]) -> dict[int, str]:
+    texts = dict(TEXTS)
+    for i, name in enumerate(laws):
+        texts |= {first + i: notice.text.format(name=name) for first, notice in FOR_EACH_LAW.items()}
+    return texts
+
+
 def _mask(*severities: Severity) -> tuple[int, ...]:
-    bits = sum(1 << number for number, notice in NOTICES.items() if notice.severity in severities)
+    every = NOTICES | {first + i: notice for first, notice in FOR_EACH_LAW.items() for i in range(MOST_LAWS)}
+    bits = sum(1 << number for number, notice in every.items() if notice.severity in severities)
     return tuple(bits >> WORD_BITS * word & (1 << WORD_BITS) - 1 for word in range(WORDS))
 
 

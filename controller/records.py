@@ -1,24 +1,29 @@
 """The controller's two records: every part's parameters, and every part's state."""
 
-from rotorloop import notices, supervisor
-from rotorloop.blocks.declare import Array, array, parameters, state
+from rotorloop import laws, notices, supervisor
+from rotorloop.blocks.declare import Array, Field, append, array, parameters, state
 from rotorloop.faults import blade_moments, clock, gust, nacelle, pitch_actuators, presence, speed_sensors, validity
 from rotorloop.faults.settings import Faults
+from rotorloop.law import Additions, Conditions
+from rotorloop.laws import (
+    balancing,
+    drive_train_damper,
+    floating,
+    fore_aft_damper,
+    idle_damper,
+    side_damper,
+    wake_mixing,
+)
 from rotorloop.loops import (
     avoidance,
-    balancing,
     drive,
-    drive_train_damper,
     esc,
     excitation,
     farm,
     fixed_pitch,
     flaps,
-    floating,
-    fore_aft_damper,
     gust_pitch,
     handover,
-    idle_damper,
     ipc,
     limiter,
     line_pressure,
@@ -31,21 +36,17 @@ from rotorloop.loops import (
     schedule,
     setpoints,
     shutdown,
-    side_damper,
     speed_filter,
     start_pitch,
     support_lqr,
     support_series,
     tether,
     torque,
-    wake_mixing,
     yaw,
 )
 from rotorloop.observers import blade_model, blade_wind, lidar, rotor_wind, tower_motion, tower_position
 from rotorloop.signals import Demands, Measurements
 
-# What the compiled controller is made of, besides the blocks: caches are keyed on these sources.
-SOURCES = ("signals", "faults", "observers", "supervisor", "loops", "records", "notices", "stages", "start", "step")
 SHORTEST_STEP, LONGEST_STEP = clock.SHORTEST_STEP, clock.LONGEST_STEP
 
 
@@ -68,17 +69,17 @@ class Settings:
     avoidance: avoidance.Avoidance
     ipc: ipc.IndividualPitch
     lqg: lqg.Lqg
-    balancing: balancing.Balancing
-    wake_mixing: wake_mixing.WakeMixing
+    balancing: balancing.Parameters
+    wake_mixing: wake_mixing.Parameters
     fixed_pitch: fixed_pitch.FixedPitch
     flaps: flaps.Flaps
     excitation: excitation.Excitation
-    fore_aft_damper: fore_aft_damper.ForeAftDamper
-    side_damper: side_damper.SideDamper
-    drive_train_damper: drive_train_damper.DriveTrainDamper
-    floating: floating.Floating
+    fore_aft_damper: fore_aft_damper.Parameters
+    side_damper: side_damper.Parameters
+    drive_train_damper: drive_train_damper.Parameters
+    floating: floating.Parameters
     support_lqr: support_lqr.SupportLqr
-    idle_damper: idle_damper.IdleDamper
+    idle_damper: idle_damper.Parameters
     pitch_yaw: yaw.PitchYaw
     yaw: yaw.Yaw
     faults: Faults
@@ -93,6 +94,15 @@ class Settings:
     open_loop: open_loop.OpenLoop
     cables: support_series.Cables
     structural: support_series.Structural
+
+
+@state
+class Trial:
+    """What a user's law gets: copies, so that it can spoil nothing."""
+
+    measurements: Measurements
+    conditions: Conditions
+    additions: Additions
 
 
 @state
@@ -111,9 +121,9 @@ class State:
     torque: torque.TorqueState
     handover: handover.HandoverState
     ipc: ipc.IndividualPitchState
-    fore_aft_damper: fore_aft_damper.ForeAftDamperState
-    side_damper: side_damper.SideDamperState
-    drive_train_damper: drive_train_damper.DriveTrainDamperState
+    fore_aft_damper: fore_aft_damper.State
+    side_damper: side_damper.State
+    drive_train_damper: drive_train_damper.State
     limiter: limiter.LimiterState
     drive: drive.DriveState
     esc: esc.ExtremumSeekingState
@@ -125,8 +135,8 @@ class State:
     offsets: Array = array(3)  # what is asked to be added to each blade's pitch
     avoidance: avoidance.AvoidanceState
     lqg: lqg.LqgState
-    balancing: balancing.BalancingState
-    wake_mixing: wake_mixing.WakeMixingState
+    balancing: balancing.State
+    wake_mixing: wake_mixing.State
     setpoints: setpoints.SetpointsState
     yaw: yaw.YawState
     blade_moments: blade_moments.BladeMomentsState
@@ -145,12 +155,20 @@ class State:
     lpv: lpv.LpvState
     lidar: lidar.LidarState
     line_pressure: line_pressure.LinePressureState
-    floating: floating.FloatingState
+    floating: floating.State
     support_lqr: support_lqr.SupportLqrState
-    idle_damper: idle_damper.IdleDamperState
+    idle_damper: idle_damper.State
     shutdown: shutdown.ShutdownState
     excitation: excitation.ExcitationState
     clock: clock.ClockState
     presence: presence.PresenceState
     tether: tether.TetherState
     start_pitch: start_pitch.StartPitchState
+    conditions: Conditions
+    additions: Additions  # of all laws together
+    trial: Trial
+
+
+for _name, _law in laws.BUILT_IN.items():  # those above keep their places, which order the channels
+    append(Settings, _name, Field(kind=_law.Parameters))
+    append(State, _name, Field(kind=_law.State))

@@ -5,24 +5,23 @@ import math
 from rotorloop import supervisor
 from rotorloop.blocks import coleman
 from rotorloop.blocks.jit import kernel
-from rotorloop.faults import blade_moments, clock, pitch_actuators
+from rotorloop.blocks.scalar import unit_phasor
+from rotorloop.faults import blade_moments, clock, pitch_actuators, validity
 from rotorloop.loops import (
     avoidance,
-    balancing,
     drive,
-    drive_train_damper,
     esc,
     excitation,
     fixed_pitch,
     flaps,
-    fore_aft_damper,
     gust_pitch,
     handover,
     ipc,
     limiter,
     min_pitch,
     schedule,
-    side_damper,
+    setpoints,
+    shutdown,
     speed_filter,
     start_pitch,
     tether,
@@ -32,8 +31,9 @@ from rotorloop.loops import (
 from rotorloop.observers import rotor_wind
 from rotorloop.records import Settings, State
 from rotorloop.signals import Measurements
-from rotorloop.stages import checks, speed_loop, supervision, support, timing
+from rotorloop.stages import checks, lawmaking, regulator, speed_loop, supervision, timing
 from rotorloop.stages.condition import gearing
+from rotorloop.stages.user_laws import Hooks
 
 PITCHED = math.radians(1)  # this far above the least pitch, a turbine starts above rated
 PARKED_PITCH = math.radians(60)  # beyond this, a turbine starts parked
@@ -63,65 +63,97 @@ def _catch_wind(p: Settings, s: State, angle: float) -> None:
 
 
 @kernel
-def start(p: Settings, s: State) -> None:
-    """Discretise for the host's step and settle every part on `s.raw`. The rest of `s` must be zero."""
-    t, m, out = p.turbine, s.validity.checked, s.demands
-    s.dt = dt = s.raw.step
-    clock.start(s.clock, s.raw.time, dt)
+def _start_blades(p: Settings, s: State) -> float:
+    """Check the first measurements, and return the collective pitch."""
+    m, out = s.validity.checked, s.demands
     coleman.spread(_fallback_pitch(p, s.raw), 0j, out.pitch_demand)
     checks.gate(p, s)
     tether.start(s.tether, m.pitch)
-    limiter.start(p.actuator, s.limiter, m.pitch, dt)
-    for i in range(3):
-        out.pitch_demand[i] = s.limiter.blades[i].position
-    drive.start(s.drive, out.pitch_demand, p.actuator.frequency, p.actuator.damping, dt)
-    angle, speed, stop = s.limiter.collective.position, m.generator_speed, s.limiter.limits.low
-    out.collective_demand = angle
+    limiter.start(p.actuator, s.limiter, m.pitch, s.dt)
+    for blade in range(3):
+        out.pitch_demand[blade] = s.limiter.blades[blade].position
+    drive.start(s.drive, out.pitch_demand, p.actuator.frequency, p.actuator.damping, s.dt)
+    out.collective_demand = s.limiter.collective.position
+    return out.collective_demand
 
-    aim = s.setpoints
+
+@kernel
+def _settle_torque(p: Settings, s: State, pitched: bool) -> None:
+    s.demands.torque_demand = torque.start(p.torque, s.torque, s.validity.checked.generator_speed, pitched, s.dt)
+    validity.assume_torque(s.validity, s.demands.torque_demand)
+
+
+@kernel
+def _start_torque(p: Settings, s: State, angle: float) -> None:
+    """The wind's estimate follows from the torque, and may show that the torque should be rated."""
+    turbine, m = p.turbine, s.validity.checked
     supervision.want(p, s)
-    aim.power_setpoint, aim.speed_setpoint = aim.wanted_power, aim.wanted_speed
-    torque.rate(p.torque, s.torque, t.rated_power / t.generator_efficiency, t.rated_speed, t.gear_ratio, t.rotor_radius)
-    torque.aim(s.torque, aim.power_setpoint, aim.speed_setpoint)
-    pitched = angle > min_pitch.step(p.min_pitch, s.min_pitch, False, 0.0, 1.0, stop) + PITCHED
-    out.torque_demand = m.generator_torque = torque.start(p.torque, s.torque, speed, pitched, dt)
-    load = out.torque_demand * t.gear_ratio / t.gearbox_efficiency
-    rotor_wind.start(p.wind_estimator, s.wind_estimator, t.rotor_radius, m.rotor_speed, angle, load, dt)
+    setpoints.start(s.setpoints)
+    shaft_power = turbine.rated_power / turbine.generator_efficiency
+    torque.rate(p.torque, s.torque, shaft_power, turbine.rated_speed, turbine.gear_ratio, turbine.rotor_radius)
+    torque.aim(s.torque, s.setpoints.power_setpoint, s.setpoints.speed_setpoint)
+
+    least_at_rated = min_pitch.step(p.min_pitch, s.min_pitch, False, 0.0, 1.0, s.limiter.limits.low)
+    _settle_torque(p, s, pitched=angle > least_at_rated + PITCHED)
+    load = s.demands.torque_demand * turbine.gear_ratio / turbine.gearbox_efficiency
+    rotor_wind.start(p.wind_estimator, s.wind_estimator, turbine.rotor_radius, m.rotor_speed, angle, load, s.dt)
     _catch_wind(p, s, angle)
     if s.start_pitch.active:
-        out.torque_demand = m.generator_torque = torque.start(p.torque, s.torque, speed, True, dt)
-    wind, power_share = s.wind_estimator.wind_estimate, 1 - s.torque.spare
-    min_pitch.start(p.min_pitch, s.min_pitch, wind, dt)
-    least = min_pitch.step(p.min_pitch, s.min_pitch, p.wind_estimator.enabled, wind, power_share, stop)
+        _settle_torque(p, s, pitched=True)
 
-    timing.set_coefficients(p, s)
-    esc.start(p.esc, s.esc, p.torque.gain, speed, dt)
+
+@kernel
+def _start_speed_loop(p: Settings, s: State, angle: float) -> float:
+    """Return the least pitch."""
+    speed, wind, dt = s.validity.checked.generator_speed, s.wind_estimator.wind_estimate, s.dt
+    min_pitch.start(p.min_pitch, s.min_pitch, wind, dt)
+    power_share = 1 - s.torque.spare
+    least = min_pitch.step(p.min_pitch, s.min_pitch, p.wind_estimator.enabled, wind, power_share, s.limiter.limits.low)
     speed_filter.start(p.speed_filter, s.speed_filter, speed, dt)
     schedule.start(p.schedule, s.schedule, angle, dt)
     handover.start(p.handover, s.handover, s.torque.top_speed, max(angle - least, 0.0), s.torque.spare, dt)
     speed_loop.start(p, s, speed - s.handover.pitch_reference, angle, least)
-    ipc.start(p.ipc, s.ipc, m.root_moment, t.blades, dt)
-    if p.balancing.enabled:
-        balancing.start(p.balancing, s.balancing)
+    return least
+
+
+@kernel
+def _start_other_loops(p: Settings, s: State) -> None:
+    m, dt = s.validity.checked, s.dt
+    esc.start(p.esc, s.esc, p.torque.gain, m.generator_speed, dt)
+    ipc.start(p.ipc, s.ipc, m.root_moment, p.turbine.blades, dt)
+    fixed_pitch.start(s.fixed_pitch, m.generator_speed)
+    avoidance.start(p.avoidance, s.avoidance, m.generator_speed, p.turbine.gear_ratio)
+    yaw.start(p.yaw, s.yaw, m.yaw_error, m.heading, dt)
+    gust_pitch.start(s.gust_pitch, s.wind_estimator.wind_estimate, dt)
+    regulator.start(p, s)
     if p.flaps.enabled:
         flaps.start(p.flaps, s.flaps, m.root_moment, dt)
     if p.excitation.enabled:
         excitation.start(p.excitation, s.excitation, dt)
-    fixed_pitch.start(s.fixed_pitch, speed)
-    avoidance.start(p.avoidance, s.avoidance, speed, t.gear_ratio)
-    fore_aft_damper.start(p.fore_aft_damper, s.fore_aft_damper, dt)
-    side_damper.start(p.side_damper, s.side_damper, dt)
-    drive_train_damper.start(p.drive_train_damper, s.drive_train_damper, speed, dt)
-    support.start(p, s)
-    yaw.start(p.yaw, s.yaw, m.yaw_error, m.heading, dt)
-    gust_pitch.start(s.gust_pitch, wind, dt)
+
+
+@kernel
+def _start_supervision(p: Settings, s: State, angle: float) -> None:
+    m, actuator = s.validity.checked, p.actuator
     if p.faults.enabled:
-        blade_moments.start(p.faults, s.blade_moments, dt)
-        pitch_actuators.start(s.pitch_actuators, out.pitch_demand, p.actuator.frequency, p.actuator.damping, dt)
-    parked = (
-        m.rotor_speed < supervision.RESTING_SPEED * t.rated_speed if p.fixed_pitch.enabled else angle > PARKED_PITCH
-    )
-    supervisor.start(
-        p.supervisor, s.supervisor, parked, m.hub_wind if m.hub_wind > 0 else supervision.unknown_wind(p), dt
-    )
-    s.shutdown.demand = angle
+        blade_moments.start(p.faults, s.blade_moments, s.dt)
+        pitch_actuators.start(s.pitch_actuators, s.demands.pitch_demand, actuator.frequency, actuator.damping, s.dt)
+    at_rest = m.rotor_speed < supervision.RESTING_SPEED * p.turbine.rated_speed
+    parked = at_rest if p.fixed_pitch.enabled else angle > PARKED_PITCH
+    wind = m.hub_wind if m.hub_wind > 0 else supervision.unknown_wind(p)
+    supervisor.start(p.supervisor, s.supervisor, parked, wind, s.dt)
+    shutdown.start(s.shutdown, angle)
+
+
+@kernel
+def start(p: Settings, s: State, hooks: Hooks) -> None:
+    """Discretise for the host's step and settle every part on `s.raw`. The rest of `s` must be zero."""
+    s.dt = s.raw.step
+    clock.start(s.clock, s.raw.time, s.dt)
+    angle = _start_blades(p, s)
+    _start_torque(p, s, angle)
+    timing.set_coefficients(p, s)
+    least = _start_speed_loop(p, s, angle)
+    _start_other_loops(p, s)
+    _start_supervision(p, s, angle)
+    lawmaking.start(p, s, hooks, unit_phasor(s.validity.checked.azimuth), least)

@@ -138,7 +138,12 @@ def watch_trips(
     s.overspeed_armed |= not recovering
     s.overspeed_time = s.overspeed_time + dt if speed_share > p.overspeed_trip and s.overspeed_armed else 0.0
     s.overspeed_tripped |= s.overspeed_time > TRIP_TIME
-    s.yaw_tripped |= abs(yaw_error) > p.yaw_trip and s.mode <= Mode.EXTREME_EVENT.value and speed_share > 0.5
+    s.yaw_tripped |= abs(yaw_error) > p.yaw_trip and s.mode <= Mode.EXTREME_EVENT and speed_share > 0.5
+
+
+@kernel
+def ask_emergency_stop(s: SupervisorState) -> None:
+    s.emergency = True
 
 
 @kernel
@@ -148,7 +153,7 @@ def _watch_wind(p: Supervisor, s: SupervisorState, wind: float, time: float, rea
     if s.watching:
         s.wind.output += (dt / time - s.wind.share) * (wind - s.wind.output)
     mean, highest = lag.step(s.wind, wind), max(MARGIN * p.cut_out_wind, p.restart_wind)
-    if s.watching and s.mode == Mode.PARKED.value and time < WATCH_TIME:
+    if s.watching and s.mode == Mode.PARKED and time < WATCH_TIME:
         return mean * (1 + WATCH_DOUBT * (1 - time / WATCH_TIME)) > highest
     if p.cut_out_time > 0:
         s.slow_wind += min(dt / p.cut_out_time, 1.0) * (wind - s.slow_wind)
@@ -166,7 +171,7 @@ def step(p: Supervisor, s: SupervisorState, when: int, time: float, wind: float,
     s.emergency |= time >= p.emergency_time
     if s.overspeed_tripped or s.yaw_tripped or s.emergency:
         when |= TRIPPED
-    if time >= p.stop_time or (time < p.start_time and s.mode == Mode.PARKED.value):
+    if time >= p.stop_time or (time < p.start_time and s.mode == Mode.PARKED):
         when |= STOP_ASKED
     if s.blind_steps * dt > p.blind_time:
         when |= BLIND

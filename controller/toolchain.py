@@ -1,23 +1,26 @@
-"""The cache of compiled code, and linking C into what needs no Python, for this system or another."""
+"""Compiling and linking C into what needs no Python, for this system or another."""
 
-import atexit
 import hashlib
 import os
 import platform
+import re
 import shlex
 import shutil
 import subprocess
 import sys
 import sysconfig
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
-from rotorloop.files import InputError, copy, replacing
+from rotorloop.cache import once
+from rotorloop.files import InputError, copy
+from rotorloop.sources import fingerprint, locate
 
 # cffi's builder changes the working directory and sysconfig's flags, so it gets a process of its own.
 _BUILDER = """
@@ -28,9 +31,8 @@ flags = [word for word in sys.argv[1:] if word.startswith("-")]
 builder = cffi.FFI()
 builder.set_source(
     "unused", "", libraries=["m", "pthread", "dl"],
-    sources=[name for name in sys.argv[1:] if name.endswith(".c")],
     extra_objects=[name for name in sys.argv[1:] if name.endswith((".o", ".a"))],
-    extra_compile_args=flags,
+    extra_compile_args=["-O0", "-g0", "-ffunction-sections", "-fdata-sections"],
     extra_link_args=[*flags, "-Wl,--version-script=exports.map,--gc-sections,--as-needed,--no-undefined,-z,now,-s"],
 )
 builder.compile(target="linked.so")
@@ -64,56 +66,6 @@ TARGETS = {
     )
 }
 SYSTEM_LIBRARIES = {"linux": ("-lm", "-lpthread", "-ldl"), "windows": ("-lws2_32",), "macos": ()}
-
-
-def locate(module: str) -> Path:
-    """Return the folder of one of this project's packages, or the file of one of its modules."""
-    spec = find_spec(f"rotorloop.{module}")
-    assert spec is not None, module
-    assert spec.origin is not None, module
-    origin = Path(spec.origin)
-    return origin.parent if origin.name == "__init__.py" else origin
-
-
-def fingerprint(modules: Iterable[str], extra: str = "") -> str:
-    """Hash every source of these packages and modules, to key whatever is compiled from them."""
-    digest = hashlib.sha256(f"{sys.version} {sysconfig.get_platform()} {extra}".encode())
-    for path in map(locate, modules):
-        for source in sorted(path.iterdir()) if path.is_dir() else [path]:
-            if source.suffix in (".py", ".c", ".h"):
-                digest.update(source.read_bytes())
-    return digest.hexdigest()[:16]
-
-
-@cache
-def cache_folder() -> Path:
-    """`$ROTORLOOP_CACHE`, else the user's cache, else (neither is writable) a folder that lasts for this process."""
-    try:
-        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        folder = Path(os.environ.get("ROTORLOOP_CACHE") or home / "rotorloop").resolve()
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except (OSError, RuntimeError):
-        folder = Path(tempfile.mkdtemp(prefix="rotorloop-"))
-        atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return folder
-
-
-def once(name: str, make: Callable[[Path], object]) -> Path:
-    """Return a file of the cache. If it is missing, one process has `make` write it while the others wait."""
-    if not (path := cache_folder() / name).exists():
-        with path.with_name(f"{name}.lock").open("w") as lock:
-            if sys.platform != "win32":  # without a lock, work is repeated but nothing breaks
-                import fcntl
-
-                with suppress(OSError):
-                    fcntl.flock(lock, fcntl.LOCK_EX)
-            if not path.exists():
-                with replacing(path) as scratch:
-                    make(scratch)
-        with suppress(OSError):
-            Path(lock.name).unlink()
-    return path
 
 
 def _compiler() -> list[str]:
@@ -160,16 +112,41 @@ def _run(command: Sequence[str], folder: Path) -> None:
         )
 
 
+def _with_headers(file: Path) -> Iterator[bytes]:
+    yield (text := file.read_bytes())
+    for name in re.findall(rb'(?m)^#include "(.+?)"', text):
+        yield from _with_headers(file.with_name(name.decode()))
+
+
+def _compile(folder: Path, flags: Sequence[str], target: Target | None, source: str) -> str:
+    """Return the name of an input for the linker. An object is cached for as long as its source and headers stay."""
+    if not source.endswith(".c"):
+        return source
+    name = f"{source.removesuffix('.c')}.o"
+    command = [*_cc(target), *flags, "-fPIC", "-c", source, "-o", name]
+    content = hashlib.sha256(b"".join(_with_headers(folder / source))).hexdigest()
+
+    def make(path: Path) -> None:
+        _run(command, folder)
+        shutil.copy(folder / name, path)
+
+    shutil.copy(once(f"{fingerprint((), f'{command} {content}')}-{name}", make), folder / name)
+    return name
+
+
 @contextmanager
-def _workshop(shim: Sequence[str], generated: Mapping[str, bytes]) -> Iterator[tuple[Path, list[str]]]:
-    """Yield a folder that holds the shim and the `generated` files, and the names of what is to be linked."""
-    with tempfile.TemporaryDirectory() as name:
+def _workshop(
+    shim: Sequence[str], generated: Mapping[str, bytes], flags: Sequence[str], target: Target | None
+) -> Iterator[tuple[Path, list[str]]]:
+    """Yield a folder in which the shim and the `generated` files are compiled, and what is to be linked."""
+    with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(os.cpu_count()) as pool:
         folder = Path(name)
         for source in locate("c_shim").glob("*.[ch]"):
             shutil.copy(source, folder)
         for file, content in generated.items():
             (folder / file).write_bytes(content)
-        yield folder, [file for file in (*shim, *generated) if file.endswith((".c", ".o", ".a"))]
+        inputs = [file for file in (*shim, *generated) if file.endswith((".c", ".o", ".a"))]
+        yield folder, list(pool.map(partial(_compile, folder, flags, target), inputs))
 
 
 def _export(folder: Path, exports: Sequence[str], system: str) -> list[str]:
@@ -198,7 +175,7 @@ def link(
     """
     target = resolve(target)
     system = target.system if target else "linux"
-    with _workshop(shim, generated) as (folder, inputs):
+    with _workshop(shim, generated, flags, target) as (folder, inputs):
         shared = [] if exports is None else ["-shared", "-fPIC", *_export(folder, exports, system)]
         if shared and not target:
             _run([sys.executable, "-c", _BUILDER, *inputs, *_FLAGS, *flags], folder)
@@ -210,10 +187,6 @@ def link(
 def archive(output: Path, shim: Sequence[str], generated: Mapping[str, bytes], target: Target | None = None) -> None:
     """Compile the same into a static library."""
     target = resolve(target)
-    with _workshop(shim, generated) as (folder, inputs):
-        objects = [name.removesuffix(".c").removesuffix(".o") + ".o" for name in inputs]
-        for source, made in zip(inputs, objects, strict=True):
-            if source != made:
-                _run([*_cc(target), "-fPIC", "-c", source, "-o", made], folder)
+    with _workshop(shim, generated, (), target) as (folder, objects):
         _run([*(_zig("ar") if target else ["ar"]), "rcs", "static.a", *objects], folder)
         copy(folder / "static.a", output)

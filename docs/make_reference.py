@@ -4,7 +4,7 @@ import math
 from itertools import groupby
 from pathlib import Path
 
-from rotorloop.bindings.channels import CHANNELS
+from rotorloop.bindings.interface.channels import CHANNELS
 from rotorloop.blocks.declare import Vector
 from rotorloop.notices import NOTICES, Severity
 from rotorloop.parameters.schema import KEYS, SECTIONS, Key, spell

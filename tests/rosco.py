@@ -6,7 +6,7 @@ speed loop, a faster speed filter, the tower damper, and individual pitch with l
 
 import math
 
-from rotorloop.bindings.rosco_file import RoscoFile
+from rotorloop.bindings.rosco.discon_file import RoscoFile
 from tests.support import ROSCO_DECKS
 
 

@@ -10,10 +10,11 @@ import numpy as np
 from scipy.signal import lfilter
 
 from rotorloop import Turbine
-from rotorloop.bindings import avrswap, library
+from rotorloop.bindings import library
 from rotorloop.bindings.hosts import builtin
 from rotorloop.bindings.hosts.discon import Discon
-from rotorloop.simulation import model
+from rotorloop.bindings.interface import avrswap
+from rotorloop.simulation import assembly
 from rotorloop.simulation import wind as winds
 from rotorloop.turbine.turbine import machine_of
 
@@ -108,10 +109,10 @@ def wind_history(times, speeds, shear=0.2, machine=MACHINE):
 
 def run_in(parameters, field, seconds, disturb=None, machine=MACHINE, dt=0.01, **options):
     """Run the library on the plant, from the steady point of the wind's start. `disturb` may change the plant first."""
-    plant = model.make_plant(machine, builtin.steady_point(machine, float(field.speed[0, 0].mean()), parameters))
+    plant = assembly.make_plant(machine, builtin.steady_point(machine, float(field.speed[0, 0].mean()), parameters))
     if disturb:
         disturb(plant)
-    plant_model = model.make_model(machine, 2 * math.pi * parameters["actuator.frequency_hz"], 0.7)
+    plant_model = assembly.make_model(machine, 2 * math.pi * parameters["actuator.frequency_hz"], 0.7)
     with tempfile.TemporaryDirectory() as folder:
         parameters.save(file := Path(folder, "p.toml"))
         with Discon(library.cached(), file, Path(folder, "run")) as host:

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from rotorloop import Controller, Parameters, simulate
-from rotorloop.bindings import avrswap
 from rotorloop.bindings.hosts.discon import Discon
+from rotorloop.bindings.interface import avrswap
 from tests.support import DEMANDS, PITCH_DEMANDS, RELEASE, follow, play, run_in, trace, wind_history
 
 SEEDS = range(3)

@@ -10,9 +10,9 @@ import pytest
 import rotorloop
 from rotorloop import notices
 from rotorloop.bindings import library
-from rotorloop.bindings.api import ffi
-from rotorloop.bindings.channels import CHANNELS
 from rotorloop.bindings.cli.main import make_parser
+from rotorloop.bindings.interface.channels import CHANNELS
+from rotorloop.bindings.library.api import ffi
 from rotorloop.parameters.schema import KEYS
 from tests.support import RELEASE
 

@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 
 from rotorloop import Parameters, simulate
-from rotorloop.bindings import avrswap, series_file
-from rotorloop.bindings.api import ffi
 from rotorloop.bindings.cli.main import main
+from rotorloop.bindings.formats import series_file
 from rotorloop.bindings.hosts import black_box, recording
 from rotorloop.bindings.hosts.discon import Discon
+from rotorloop.bindings.interface import avrswap
+from rotorloop.bindings.library.api import ffi
 from rotorloop.supervisor import Mode
 from tests.support import DATA, DEMANDS, RELEASE, play, trace
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from rotorloop import Controller, InputError, simulate, tune
-from rotorloop.bindings import avrswap
 from rotorloop.bindings.cli.main import main
+from rotorloop.bindings.interface import avrswap
 from rotorloop.supervisor import TRANSITIONS, Mode
 from tests.support import PITCH_DEMANDS, between, replay, run_in, trace, wind_history
 

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from rotorloop import Turbine, tune
-from rotorloop.tuning import offshore_review
-from rotorloop.tuning.as_filed import AsFiled
+from rotorloop.review import offshore_review
+from rotorloop.review.as_filed import AsFiled
 from rotorloop.turbine.sea import Sea
 from rotorloop.turbine.turbine import machine_of
 from tests.support import ROSCO_DECKS

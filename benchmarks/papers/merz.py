@@ -3,11 +3,13 @@
 import math
 
 from rotorloop import Turbine, tune
-from rotorloop.analysis.feedback import close, series
 from rotorloop.analysis.model import built_in
 from rotorloop.analysis.modes import modes
-from rotorloop.tuning import idle_damper, offshore_review
-from rotorloop.tuning.as_filed import AsFiled
+from rotorloop.laws import idle_damper
+from rotorloop.linear.system import close, series
+from rotorloop.review import offshore_review
+from rotorloop.review.as_filed import AsFiled
+from rotorloop.tuning import law_tuner
 from rotorloop.turbine.sea import Sea
 from rotorloop.turbine.turbine import machine_of
 from tests.support import DECKS, ROSCO_DECKS
@@ -31,7 +33,9 @@ def rows():
     deck, power, rpm = DECKS["15mw"]
     turbine = Turbine.from_deck(ROSCO_DECKS / deck, rated_power=power, rated_rpm=rpm)
     d = AsFiled(machine_of(turbine), tune(turbine, SETTINGS), 0.01)
-    idling, laws = built_in(d.machine, idle_damper.point(d), 0.0), [idle_damper.law(d, a) for a in ("pitch", "torque")]
+    own = law_tuner.view(d, "idle_damper")
+    idling = built_in(d.machine, idle_damper.idling(own).point, 0.0)
+    laws = [idle_damper.idling_model(own, actuator) for actuator in ("pitch", "torque")]
     fore_aft, side = (
         f"{_damping(d, idling, [], part):.3f} to {_damping(d, idling, laws, part):.3f}"
         for part in ("tower fore-aft", "tower side-side")

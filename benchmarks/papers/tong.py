@@ -8,8 +8,8 @@ import control
 import numpy as np
 
 from rotorloop import Parameters, Turbine, simulate, tune
-from rotorloop.analysis.feedback import series
-from rotorloop.bindings import damper_file
+from rotorloop.bindings.formats import damper_file
+from rotorloop.linear.system import series
 from rotorloop.offshore import liquid_damper
 from rotorloop.offshore.barge import Barge
 from rotorloop.offshore.loop_shaping import THESIS_BANDWIDTH, pressure_law

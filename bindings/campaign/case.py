@@ -80,6 +80,7 @@ class Job:
     wind_field: Path | None
     wind_only: bool = False
     series: Path | None = None  # where to keep the time series
+    laws: tuple[Path, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from rotorloop import files
 from rotorloop.bindings.campaign.case import Case, Situation
 from rotorloop.bindings.hosts import deck_copy
 from rotorloop.bindings.hosts.scenario import Scenario
-from rotorloop.bindings.rosco_file import LARGEST_FILE, RoscoFile
+from rotorloop.bindings.rosco.discon_file import LARGEST_FILE, RoscoFile
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
 

@@ -11,10 +11,10 @@ import numpy as np
 
 from rotorloop import files
 from rotorloop.bindings import library as own_library
-from rotorloop.bindings import series_file
 from rotorloop.bindings.campaign import commands, peaks
 from rotorloop.bindings.campaign.case import Case, Job, Outcome
 from rotorloop.bindings.campaign.keys import Keys, turbsim_input
+from rotorloop.bindings.formats import series_file
 from rotorloop.bindings.hosts import builtin, deck_copy, deck_scenario, openfast, pass_through, turbsim
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.bindings.hosts.scenario import Scenario

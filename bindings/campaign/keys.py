@@ -1,26 +1,17 @@
 """Keys that change whenever anything that a result depends on does. Names, places and dates are no part of them."""
 
 import hashlib
-from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
-from rotorloop import records
+from rotorloop import sources
 from rotorloop.bindings.campaign.case import Case
 from rotorloop.bindings.hosts import deck_copy, turbsim
+from rotorloop.law_files import added
 from rotorloop.parameters.values import Parameters
 from rotorloop.simulation.wind import deviation
-from rotorloop.toolchain import locate
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.turbine import Turbine, machine_of
-
-_OUR_LIBRARY = (*records.SOURCES, "blocks", "c_shim", "parameters", "bindings.avrswap", "bindings.channels")
-_HOSTS = (
-    "turbine",
-    "simulation",
-    "bindings.hosts",
-    *(f"bindings.campaign.{n}" for n in ("commands", "execute", "peaks")),
-)
 
 
 def _digest(*parts: object) -> str:
@@ -38,13 +29,11 @@ def _with_named_files(main: Path) -> str:
 
 
 def _values(file: Path) -> str:
-    return _digest(sorted(Parameters.load(file).items()))
-
-
-def _code(modules: Sequence[str]) -> str:
-    """Unlike the keys of compiled code, this leaves out the platform, in which a cluster's machines may differ."""
-    sources = [file for path in map(locate, modules) for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
-    return _digest([_content(file) for file in sources if file.suffix in (".py", ".c", ".h")])
+    """A law that the file switches off is no part of them."""
+    values = Parameters.load(file)
+    off = {law.name for law in added.LAWS if not values[f"{law.name}.enabled"]}
+    kept = sorted(item for item in values.items() if item[0].partition(".")[0] not in off)
+    return _digest(kept, [law.digest for law in added.LAWS if law.name not in off])
 
 
 def turbsim_input(case: Case, machine: Machine) -> str:
@@ -61,7 +50,7 @@ class Keys:
     """One look at the inputs: each file is read once, however many cases use it."""
 
     def __init__(self) -> None:
-        self._code, self._content, self._values = cache(_code), cache(_content), cache(_values)
+        self._content, self._values = cache(_content), cache(_values)
         self._with_named_files, self._turbine = cache(_with_named_files), cache(Turbine.from_deck)
 
     def of_wind(self, case: Case) -> str:
@@ -76,8 +65,9 @@ class Keys:
         if case.library:
             controller = self._content(case.library), self._with_named_files(file)
         else:
-            controller = self._code(_OUR_LIBRARY), self._values(file)
+            controller = sources.digest("bindings.library", "c_shim"), self._values(file)
         grid = case.wind, case.seed, c.seconds, c.turbulence, c.shear
         run = (own.scenario, own.counted_from, own.command, own.pitch_rate) if own else grid
-        host = self._code(_HOSTS), c.step, c.substeps, c.actuator, [*map(self._content, c.programs or ())]
+        code = sources.digest("bindings.campaign.execute")  # without the platform, in which machines may differ
+        host = code, c.step, c.substeps, c.actuator, [*map(self._content, c.programs or ())]
         return _digest(controller, run, host, case.deck and self._with_named_files(case.deck))

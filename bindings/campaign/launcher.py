@@ -21,6 +21,7 @@ from typing import NoReturn
 from rotorloop import files
 from rotorloop.bindings.campaign.case import Job, Outcome
 from rotorloop.bindings.campaign.execute import execute
+from rotorloop.bindings.library.adding import add_law
 from rotorloop.files import InputError
 
 LOG, OUTCOME = "output.log", "outcome.json"
@@ -37,6 +38,8 @@ def _child(job: Job, folder: Path, worker: Connection) -> NoReturn:
         for stream in (1, 2):
             os.dup2(log, stream)
         try:
+            for law in job.laws:
+                add_law(law)
             outcome = execute(job, folder)
         except (InputError, OSError) as error:
             outcome = Outcome(error=str(error))

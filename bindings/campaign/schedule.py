@@ -10,6 +10,7 @@ from rotorloop.bindings.campaign import worker
 from rotorloop.bindings.campaign.case import Case, Job, Outcome
 from rotorloop.bindings.campaign.keys import Keys
 from rotorloop.bindings.campaign.store import Store
+from rotorloop.law_files import added
 
 
 @dataclass
@@ -33,7 +34,7 @@ def plan(cases: list[Case], store: Store, keep_series: bool = False) -> Plan:
             made.outcomes[key] = outcome
         else:
             field = store.wind_field(keys.of_wind(case)) if case.conditions.programs and case.is_turbulent else None
-            made.jobs[key] = Job(case, key, field, series=series)
+            made.jobs[key] = Job(case, key, field, series=series, laws=tuple(law.path for law in added.LAWS))
     return made
 
 

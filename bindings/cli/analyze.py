@@ -50,13 +50,15 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     from rotorloop import files
-    from rotorloop.bindings import lin_models, stability, stability_offshore, stability_report
+    from rotorloop.bindings.formats import lin_models
     from rotorloop.bindings.hosts.builtin import check_match
+    from rotorloop.bindings.reports import stability, stability_offshore, stability_report
     from rotorloop.parameters.values import Parameters
+    from rotorloop.review import offshore_review
+    from rotorloop.review.as_filed import AsFiled
+    from rotorloop.review.loops import review
     from rotorloop.simulation import waves
-    from rotorloop.tuning import floating_gains, offshore_review
-    from rotorloop.tuning.as_filed import AsFiled
-    from rotorloop.tuning.review import review
+    from rotorloop.tuning import floating_gains
     from rotorloop.turbine.hydrostatic import as_driven
     from rotorloop.turbine.turbine import machine_of
 

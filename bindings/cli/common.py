@@ -6,7 +6,7 @@ import math
 import os
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,6 +33,29 @@ def positive(text: str) -> float:
 
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the figures as JSON")
+
+
+def add_laws(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--law", action="append", default=[], type=Path, metavar="FILE.py", help="add a control law of your own"
+    )
+
+
+def add_uncompiled(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--uncompiled", action="store_true", help="run each --law as plain Python, for a debugger")
+
+
+@contextmanager
+def laws_added(arguments: argparse.Namespace) -> Iterator[None]:
+    with ExitStack() as stack:
+        for path in arguments.law:
+            from rotorloop.bindings.library.adding import add_law
+
+            if output := getattr(arguments, "output", None):
+                refuse_overwriting(output, path)
+            with redirect_stdout(sys.stderr):
+                stack.enter_context(add_law(path, compiled=not getattr(arguments, "uncompiled", False)))
+        yield
 
 
 def open_turbine(deck: str) -> "Turbine":
@@ -65,13 +88,14 @@ def progress(title: str, total: float, unit: str) -> Iterator[Callable[[float], 
 
 @contextmanager
 def stdout_to_stderr() -> Iterator[None]:
-    """Keep what a foreign library prints out of the figures."""
+    """Keep what a foreign library or a law prints out of the figures."""
     sys.stdout.flush()
     saved = os.dup(1)
     os.dup2(2, 1)
     try:
         yield
     finally:
+        sys.stdout.flush()
         os.dup2(saved, 1)
         os.close(saved)
 

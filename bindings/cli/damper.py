@@ -72,7 +72,7 @@ def _design(a: argparse.Namespace, beam: "Beam") -> tuple[list["Group"], dict[st
 
 def _write(a: argparse.Namespace, designs: dict[int, list["Group"]], top: float) -> dict[str, list[str]]:
     """Return the files by the letter of their place in ServoDyn: N for the nacelle, T for the tower."""
-    from rotorloop.bindings import damper_file
+    from rotorloop.bindings.formats import damper_file
     from rotorloop.simulation.mass_dampers import Damper
 
     written: dict[str, list[str]] = {}

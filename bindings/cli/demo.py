@@ -19,13 +19,14 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from rotorloop.bindings import library, plots
+    from rotorloop.bindings import library
     from rotorloop.bindings.hosts.builtin import simulate
+    from rotorloop.bindings.reports import plots
     from rotorloop.tuning import tuner
 
     file, built, plot = (arguments.out / name for name in ("nrel5mw.toml", "librotorloop.so", "demo.png"))
     turbine = common.open_turbine(common.BUILT_IN)
-    with common.progress("tuning", len(tuner.STAGES), "loop") as show:
+    with common.progress("tuning", len(tuner.stages()), "loop") as show:
         design = tuner.design(turbine, {}, show)
     parameters = tuner.parameters_of(turbine, design, tuner.least_margins(design))
     parameters.save(file)

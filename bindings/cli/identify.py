@@ -58,7 +58,8 @@ def _print(figures: dict[str, Any], titles: dict[str, str]) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from rotorloop.bindings import identified_plot, log_signals
+    from rotorloop.bindings.formats import log_signals
+    from rotorloop.bindings.reports import identified_plot
     from rotorloop.identification import model_file
     from rotorloop.identification.instruments import Actuator
     from rotorloop.identification.survey import HERTZ, survey

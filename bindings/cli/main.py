@@ -3,6 +3,7 @@
 import argparse
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from importlib.metadata import version
@@ -10,6 +11,7 @@ from pkgutil import iter_modules
 from typing import NoReturn
 
 from rotorloop.bindings import cli
+from rotorloop.bindings.cli import common
 from rotorloop.files import InputError
 
 _MODULES = (
@@ -37,8 +39,13 @@ def make_parser() -> argparse.ArgumentParser:
             epilog=f"example:\n  {module.EXAMPLE}", formatter_class=layout, allow_abbrev=False,
         )  # fmt: skip
         module.declare(command)
+        common.add_laws(command)
         command.set_defaults(run=module.run)
     return parser
+
+
+def _show_warning(message: Warning | str, *origin: object, **more: object) -> None:
+    print(f"warning: {message}", file=sys.stderr)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -47,7 +54,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if (output := getattr(arguments, "output", None)) and output.is_dir():
             raise InputError(f"{output}: cannot be written: it is a folder; name a file")
-        arguments.run(arguments)
+        with common.laws_added(arguments), warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            arguments.run(arguments)
         sys.stdout.flush()
     except InputError as error:
         print(f"rotorloop: {error}", file=sys.stderr)

@@ -27,12 +27,14 @@ def declare(parser: argparse.ArgumentParser) -> None:
         metavar="FILE.csv",
         help="the plot goes beside it (default: TRACE-replay.csv, here)",
     )
+    common.add_uncompiled(parser)
     parser.add_argument("--json", action="store_true", help="print each channel's mean and last value as JSON")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from rotorloop.bindings import plots, series_file
+    from rotorloop.bindings.formats import series_file
     from rotorloop.bindings.hosts import black_box, recording
+    from rotorloop.bindings.reports import plots
     from rotorloop.parameters.values import Parameters
 
     table = arguments.output or Path(f"{arguments.trace.stem}-replay.csv")
@@ -40,7 +42,7 @@ def run(arguments: argparse.Namespace) -> None:
     for output in (table, plot):
         common.refuse_overwriting(output, arguments.trace, arguments.file or arguments.trace)
     parameters = Parameters.load(arguments.file) if arguments.file else None
-    with common.progress("replaying", 100, "%") as show:
+    with common.progress("replaying", 100, "%") as show, common.stdout_to_stderr():
         if black_box.is_one(arguments.trace):
             result = black_box.replay(arguments.trace, parameters, show)
         elif parameters:

@@ -49,11 +49,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--turbine", default=common.BUILT_IN, metavar="DECK.fst", help=f"the plant's deck (default {common.BUILT_IN})")
     add("--library", type=Path, metavar="ANY.so", help="a DISCON library to run in place of the built-in one")
     add("-o", "--output", type=Path, metavar="FILE.csv", help="also write the time series and log channels")
+    common.add_uncompiled(parser)
     common.add_json(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from rotorloop.bindings import series_file
+    from rotorloop.bindings.formats import series_file
     from rotorloop.bindings.hosts.builtin import simulate
 
     a = arguments

@@ -29,8 +29,8 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from rotorloop.bindings import open_loop_file
-    from rotorloop.bindings.rosco_tuning import Conversion
+    from rotorloop.bindings.formats import open_loop_file
+    from rotorloop.bindings.rosco.conversion import Conversion
     from rotorloop.identification import model_file
     from rotorloop.parameters.values import read_assignment
     from rotorloop.tuning import identified, tuner
@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> None:
         correction = identified.correct(turbine, settings, model_file.load(arguments.identified))
         turbine, settings = correction.turbine, correction.settings
 
-    with common.progress("tuning", len(tuner.STAGES), "loop") as show:
+    with common.progress("tuning", len(tuner.stages()), "loop") as show:
         design = tuner.design(turbine, settings, show)
     design.remarks += [f"Not carried over from ROSCO: {text}" for text in left_out]
     margins = tuner.least_margins(design)

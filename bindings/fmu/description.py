@@ -8,9 +8,9 @@ from importlib.metadata import version
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from rotorloop import records
-from rotorloop.bindings import signals
-from rotorloop.bindings.channels import CHANNELS
-from rotorloop.bindings.signals import Signal
+from rotorloop.bindings.interface import signals
+from rotorloop.bindings.interface.channels import CHANNELS
+from rotorloop.bindings.interface.signals import Signal
 
 IDENTIFIER, USUAL_STEP = "rotorloop", 0.01
 _BASE_UNITS = {
@@ -39,16 +39,22 @@ _SETTINGS = [
     *_group("", "local", Signal("start_time", "s", "Time of its first step")),
     *_group("", "independent", Signal("time", "s", "Time")),
 ]
-# A variable's place here is its value reference. The order is that of `unit_values` in unit.h.
-VARIABLES = _INPUTS + _OUTPUTS + _SETTINGS + _group("log.", "local", *(Signal(c.name, c.unit, c.doc) for c in CHANNELS))
-TOKEN = f"{{{uuid.uuid5(uuid.NAMESPACE_OID, repr([variable.name for variable in VARIABLES]))}}}"
+
+
+def _variables() -> list[Variable]:
+    """A variable's place here is its value reference. The order is that of `unit_values` in unit.h."""
+    return _INPUTS + _OUTPUTS + _SETTINGS + _group("log.", "local", *(Signal(c.name, c.unit, c.doc) for c in CHANNELS))
+
+
+def token() -> str:
+    return f"{{{uuid.uuid5(uuid.NAMESPACE_OID, repr([variable.name for variable in _variables()]))}}}"
 
 
 def header() -> bytes:
     """Return unit_facts.h."""
     output, setting = len(_INPUTS), len(_INPUTS + _OUTPUTS)
     return (
-        f'#define UNIT_TOKEN "{TOKEN}"\n#define UNIT_STEP {USUAL_STEP}\n'
+        f'#define UNIT_TOKEN "{token()}"\n#define UNIT_STEP {USUAL_STEP}\n'
         f"enum {{ UNIT_FIRST_OUTPUT = {output}, UNIT_FIRST_SETTING = {setting}, "
         f"UNIT_FIRST_CHANNEL = {setting + len(_SETTINGS)} }};\n"
     ).encode()
@@ -100,7 +106,7 @@ def _structure(parent: Element, fmi: int) -> None:
 def xml(fmi: int) -> bytes:
     state = "FMUstate" if fmi == 2 else "FMUState"
     root = Element(
-        "fmiModelDescription", {"guid" if fmi == 2 else "instantiationToken": TOKEN}, fmiVersion=f"{fmi}.0",
+        "fmiModelDescription", {"guid" if fmi == 2 else "instantiationToken": token()}, fmiVersion=f"{fmi}.0",
         modelName=IDENTIFIER, description="Wind-turbine controller", variableNamingConvention="structured",
         generationTool=f"rotorloop {version('rotorloop')}",
     )  # fmt: skip
@@ -108,14 +114,14 @@ def xml(fmi: int) -> bytes:
     able += ["canNotUseMemoryManagementFunctions"] * (fmi == 2)
     SubElement(root, "CoSimulation", dict.fromkeys(able, "true"), modelIdentifier=IDENTIFIER)
     units = SubElement(root, "UnitDefinitions")
-    for unit in sorted({variable.signal.unit for variable in VARIABLES}):
+    for unit in sorted({variable.signal.unit for variable in _variables()}):
         _define(units, unit)
     categories = SubElement(root, "LogCategories")
     for name in ("logStatusWarning", "logStatusError"):
         SubElement(categories, "Category", name=name)
     SubElement(root, "DefaultExperiment", startTime="0", stopTime="60", stepSize=str(USUAL_STEP))
     variables = SubElement(root, "ModelVariables")
-    for reference, variable in enumerate(VARIABLES):
+    for reference, variable in enumerate(_variables()):
         _declare(variables, reference, variable, fmi)
     _structure(SubElement(root, "ModelStructure"), fmi)
     indent(root)

@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rotorloop import files
-from rotorloop.bindings import avrswap, library
-from rotorloop.bindings.api import ffi
-from rotorloop.bindings.channels import CHANNELS
+from rotorloop.bindings import library
 from rotorloop.bindings.hosts.recording import times_of
 from rotorloop.bindings.hosts.run import Run
+from rotorloop.bindings.interface import avrswap
+from rotorloop.bindings.interface.channels import CHANNELS
+from rotorloop.bindings.library import law_python
+from rotorloop.bindings.library.api import ffi
 from rotorloop.files import InputError
 from rotorloop.loops.farm import EMERGENCY
 from rotorloop.parameters import reader, writer
@@ -53,7 +55,7 @@ def read(path: Path) -> BlackBox:
 
 def _has_other_settings(box: BlackBox, parameters: Parameters) -> bool:
     try:
-        return reader.parse(box.checkpoint.partition(b"\nparameters\n")[2])[0] != dict(parameters)
+        return reader.parse(box.checkpoint.partition(b"\nparameters\n")[2]).values != dict(parameters)
     except reader.ParseError:
         return False  # loading it gives the better message
 
@@ -62,7 +64,7 @@ def replay(
     path: Path, parameters: Parameters | None = None, progress: Callable[[float], object] = lambda share: None
 ) -> Run:
     """The figure `exact` is 1 if every demand is the recorded one. Other `parameters` than the box's start afresh."""
-    box, api, said = read(path), ffi.dlopen(str(library.cached())), ffi.new("char[1024]")
+    box, api, said = read(path), ffi.dlopen(str(library.in_process())), ffi.new("char[1024]")
     recorded, messages = box.rows["records"], []
     if fresh := parameters is not None and _has_other_settings(box, parameters):
         assert parameters
@@ -92,6 +94,7 @@ def replay(
         if index % 4096 == 0:
             progress(100 * index / len(recorded))
     api.rotorloop_destroy(controller)
+    law_python.raise_pending()
 
     differing = np.flatnonzero((demands != recorded[:, _DEMANDS]).any(axis=1))
     if differing.size and not fresh:

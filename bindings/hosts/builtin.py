@@ -11,20 +11,21 @@ from typing import Any
 import numpy as np
 
 from rotorloop.bindings import library as own_library
-from rotorloop.bindings.channels import CHANNELS
 from rotorloop.bindings.hosts import closed_loop, equipment, injection
 from rotorloop.bindings.hosts.discon import Discon
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.bindings.hosts.scenario import FEATHERED, Scenario
+from rotorloop.bindings.interface.channels import CHANNELS
+from rotorloop.bindings.library import law_python
 from rotorloop.blocks.declare import Array, allocate
 from rotorloop.files import InputError, StrPath
 from rotorloop.parameters.values import Parameters
-from rotorloop.simulation import figures, gusts, model
+from rotorloop.simulation import assembly, figures, gusts
 from rotorloop.simulation import waves as seas
 from rotorloop.simulation import wind as winds
 from rotorloop.turbine import operation
+from rotorloop.turbine.freedoms import AZIMUTH
 from rotorloop.turbine.hydrostatic import as_driven
-from rotorloop.turbine.linear import AZIMUTH
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Point
 from rotorloop.turbine.sea import Sea
@@ -101,6 +102,7 @@ def drive(
     arguments = (plant_model, plant, clock, *weather, host.addresses, host.swap, host.fail, rows)
     while clock["step"] < steps:
         sound = closed_loop.run(*arguments, min(steps, int(clock["step"]) + 5000))
+        law_python.raise_pending()
         host.running, time = host.fail[0] >= 0, (clock["step"] - 1) * dt
         if not host.running:
             raise InputError(f"the controller stopped the run at {time:.2f} s: {host.message}")
@@ -121,9 +123,9 @@ def make_plant(machine: Machine, scenario: Scenario) -> Any:
     """Return the plant as the scenario finds it."""
     if scenario.start_speed:
         wind = scenario.wind * math.cos(scenario.yaw_error)
-        plant = model.make_plant(machine, Point(wind, scenario.start_speed, scenario.start_pitch))
+        plant = assembly.make_plant(machine, Point(wind, scenario.start_speed, scenario.start_pitch))
     else:
-        plant = model.make_parked_plant(scenario.start_pitch)
+        plant = assembly.make_parked_plant(scenario.start_pitch)
     plant["heading"], plant["position"][AZIMUTH] = scenario.nacelle, scenario.azimuth
     return plant
 
@@ -148,7 +150,7 @@ def play(
     """Run a scenario. `controller` is our parameters, or the input file of another `library`."""
     own = controller if isinstance(controller, Parameters) else None
     plant_model, plant = (
-        model.make_model(machine, 2 * math.pi * actuator[0], actuator[1]),
+        assembly.make_model(machine, 2 * math.pi * actuator[0], actuator[1]),
         make_plant(machine, scenario),
     )
     plant_model["upflow"] = scenario.upflow
@@ -160,7 +162,7 @@ def play(
         else:
             file = controller.resolve()
         root = Path.cwd() / "simulate" if own and own["black_box.enabled"] else Path(scratch, "run.SrvD")
-        with Discon(Path(library) if library else own_library.cached(), file, root) as host:
+        with Discon(Path(library) if library else own_library.in_process(), file, root) as host:
             return drive(host, plant_model, plant, field, scenario.seconds, dt, progress, scenario.faults, sea)
 
 

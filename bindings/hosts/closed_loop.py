@@ -9,15 +9,15 @@ from numba import types
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-from rotorloop.bindings import avrswap
-from rotorloop.bindings.hosts import equipment, injection
+from rotorloop.bindings.hosts import equipment_signals, injection
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD
+from rotorloop.bindings.interface import avrswap
 from rotorloop.blocks.declare import Array, array, state
 from rotorloop.blocks.jit import cached_kernel, kernel
 from rotorloop.simulation import plant
 from rotorloop.simulation.aerodynamics import Grid, history_at
 from rotorloop.simulation.model import Model, Plant
-from rotorloop.turbine.linear import AZIMUTH, EDGE, FLAP, SUPPORTS, TWIST, X, Y
+from rotorloop.turbine.freedoms import AZIMUTH, EDGE, FLAP, SUPPORTS, TWIST, X, Y
 
 Swap = NDArray[np.float32]
 DEGREES, RPM, KILO = 180 / math.pi, 30 / math.pi, 1e-3
@@ -156,16 +156,7 @@ def _record(m: Model, s: Plant, swap: Swap, row: Array) -> None:
         row[SERIES_COUNT + i] = swap[FIRST_LOG_RECORD - 1 + i]
 
 
-@cached_kernel(
-    "turbine",
-    "simulation",
-    "bindings.avrswap",
-    "bindings.hosts.discon",
-    "bindings.hosts.equipment",
-    "bindings.hosts.injection",
-    "observers.lidar",
-    "bindings.hosts.closed_loop",
-)
+@cached_kernel
 def run(
     m: Model,
     s: Plant,
@@ -196,12 +187,12 @@ def run(
             plant.evaluate(m, s, grid, direction, waves, dt)
             if substep == 0:
                 _measure(m, s, clock, flutter, swap)
-                equipment.measure(s, grid, swap)
+                equipment_signals.measure(s, grid, swap)
                 for i in range(clock.fault_count):
                     injection.corrupt(clock.faults[i], s.time, swap)
                 call_address(addresses)
                 _obey(s, clock, swap)
-                equipment.obey(s, swap)
+                equipment_signals.obey(s, swap)
                 for i in range(clock.fault_count):
                     injection.disable(clock.faults[i], s)
                 if clock.step % clock.steps_per_row == 0:

@@ -9,7 +9,7 @@ from rotorloop.bindings.hosts import builtin, deck_copy, injection
 from rotorloop.bindings.hosts.deck_copy import add_channels, put, put_present
 from rotorloop.bindings.hosts.scenario import Scenario
 from rotorloop.simulation import gusts
-from rotorloop.turbine import linear
+from rotorloop.turbine import freedoms
 from rotorloop.turbine.deck_file import DeckFile
 from rotorloop.turbine.machine import Machine
 
@@ -59,7 +59,7 @@ def _set_start(structure: DeckFile, c: Scenario, machine: Machine) -> None:
     add_channels(structure, CHANNELS)
     if machine.platform:  # it would take minutes to drift and lean to where the thrust holds it
         position, depth = builtin.make_plant(machine, c)["position"], machine.tower_top - machine.columns[0].length
-        modes = linear.support_modes(machine, 0)
+        modes = freedoms.support_modes(machine, 0)
         drift, tilt = np.sum([position[index] * np.array(mode.base) for index, mode in modes], axis=0)
         along = complex(math.cos(c.nacelle), math.sin(c.nacelle))
         drift, tilt = HARDENING * (drift - depth * tilt) * along, tilt * along

@@ -9,7 +9,7 @@ import cffi
 import numpy as np
 from numpy.typing import NDArray
 
-from rotorloop.bindings import avrswap
+from rotorloop.bindings.interface import avrswap
 from rotorloop.files import InputError
 
 SWAP_SIZE, MESSAGE_SIZE, NAMES_SIZE = 3300, 1025, 12601

@@ -5,22 +5,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from rotorloop.bindings import avrswap, damper_file
+from rotorloop.bindings.formats import damper_file
 from rotorloop.bindings.hosts import deck_copy
-from rotorloop.blocks.jit import kernel
 from rotorloop.files import InputError, StrPath
 from rotorloop.parameters.schema import KEYS
 from rotorloop.parameters.values import Parameters
 from rotorloop.simulation import hydraulics, lidar, mass_dampers
-from rotorloop.simulation.aerodynamics import Grid
-from rotorloop.simulation.model import Plant
 from rotorloop.turbine.deck_file import DeckFile
-from rotorloop.turbine.linear import AZIMUTH
+from rotorloop.turbine.freedoms import AZIMUTH
 from rotorloop.turbine.machine import Machine
 
-Swap = NDArray[np.float32]
 OPENFAST_BEAMS = 5
 
 
@@ -54,27 +49,3 @@ def fit_openfast_lidar(inflow: DeckFile, own: Parameters) -> None:
         index = next(i for i, line in enumerate(inflow.lines) if name.lower() in line.lower())
         inflow.lines[index] = f"{', '.join(f'{value:.2f}' for value in values)}   {name}"
     deck_copy.save(inflow)
-
-
-@kernel
-def measure(s: Plant, grid: Grid, swap: Swap) -> None:
-    if s.hydraulics.fitted:
-        swap[s.hydraulics.pressure_record - 1], swap[avrswap.ELECTRICAL_POWER] = (
-            s.hydraulics.pressure,
-            s.hydraulics.power,
-        )
-    own, first = s.lidar, avrswap.LIDAR_SPEEDS
-    if own.beams:
-        lidar.scan(own, grid, s.time)
-        swap[avrswap.LIDAR_TYPE], swap[avrswap.LIDAR_BEAMS], swap[avrswap.LIDAR_GATES] = 1, own.beams, 1
-        for i in range(own.beams):
-            swap[first + i], swap[first + own.beams + i] = own.speed[i], own.x
-            swap[first + 2 * own.beams + i], swap[first + 3 * own.beams + i] = own.y[i], own.z[i]
-
-
-@kernel
-def obey(s: Plant, swap: Swap) -> None:
-    if s.hydraulics.fitted:
-        demand, connected = swap[s.hydraulics.displacement_record - 1], swap[avrswap.CONTACTOR] > 0.5
-        speed, acceleration = s.velocity[AZIMUTH], s.acceleration[AZIMUTH]
-        s.generator_torque = hydraulics.step(s.hydraulics, speed, acceleration, float(demand), connected)

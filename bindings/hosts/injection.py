@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from rotorloop.bindings import avrswap
+from rotorloop.bindings.interface import avrswap
 from rotorloop.blocks.declare import state
 from rotorloop.blocks.jit import kernel
 from rotorloop.files import InputError

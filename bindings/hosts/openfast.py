@@ -8,7 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from rotorloop.bindings import library, series_file
+from rotorloop.bindings import library
+from rotorloop.bindings.formats import series_file
 from rotorloop.bindings.hosts import deck_copy, deck_switches, equipment
 from rotorloop.bindings.hosts.builtin import as_hosted, check_match, steady_point
 from rotorloop.bindings.hosts.deck_copy import add_channels, put

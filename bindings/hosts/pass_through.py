@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from rotorloop import files
-from rotorloop.toolchain import fingerprint, link, once
+from rotorloop.cache import once
+from rotorloop.sources import fingerprint
+from rotorloop.toolchain import link
 
 SOURCE = Path(__file__).with_suffix(".c")
 LIBRARY, SETTINGS, MESSAGES = "pass_through.so", "pass_through.in", "pass_through.log"

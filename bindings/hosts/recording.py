@@ -9,11 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rotorloop import files, notices, records
-from rotorloop.bindings import avrswap, library, series_file
-from rotorloop.bindings.channels import CHANNELS
+from rotorloop.bindings import library
+from rotorloop.bindings.formats import series_file
 from rotorloop.bindings.hosts.builtin import as_hosted
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD, Discon
 from rotorloop.bindings.hosts.run import Run
+from rotorloop.bindings.interface import avrswap
+from rotorloop.bindings.interface.channels import CHANNELS
+from rotorloop.bindings.library import law_python
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
@@ -122,11 +125,12 @@ def _play(
     logged, messages = np.empty((len(rows), len(CHANNELS)), np.float32), []
     with tempfile.TemporaryDirectory() as scratch:
         parameters.replace({"farm.port": 0, "black_box.enabled": False}).save(file := Path(scratch, "replay.toml"))
-        with Discon(library.cached(), file, Path(scratch, "replay")) as host:
+        with Discon(library.in_process(), file, Path(scratch, "replay")) as host:
             for index, row in enumerate(rows):
                 host.take(row)
                 if (fail := host.call()) < 0:
                     raise InputError(f"{path}, row {index + 1}: {host.message.rpartition('replay.toml: ')[2]}")
+                law_python.raise_pending()
                 if fail and checks_actuators and host.message.endswith(_ACTUATOR_TRIPS):
                     raise _OpenLoopError(f"{row[avrswap.TIME]:.2f} {host.message.partition(';')[0]}")
                 if fail:

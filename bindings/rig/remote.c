@@ -3,6 +3,9 @@
 
 #include <math.h>
 
+#include "api.h"
+#include "discon.h"
+
 static const int64_t PATIENCE = 5 * (int64_t)BILLION;
 enum { RESEND_MS = 100 };
 enum { SPARE_RECORD = 123, DISPLACEMENT_RECORD = 127 }; /* the built-in plant's; its line pressure follows the spares */
@@ -23,7 +26,6 @@ void remote_silence(double from, double seconds);
 void remote_close(void);
 unsigned remote_steps(void);
 void remote_abort(void);
-void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *message);
 
 int remote_connect(const char *host, int port, int lockstep, double loss, uint64_t seed, rl_error *error) {
     struct sockaddr_in address;
@@ -73,11 +75,10 @@ static void insist(const rl_frame *frame, size_t size) {
 }
 
 static void exchange(const float *swap) {
-    static const int records[] = {RL_MEASURED_RECORDS};
-    double values[sizeof records / sizeof *records];
+    double values[RL_MEASUREMENT_COUNT];
     rl_frame frame;
-    for (size_t i = 0, spare = SPARE_RECORD; i < sizeof records / sizeof *records; i++)
-        values[i] = records[i] ? RECORD(records[i]) : RECORD(spare++);
+    for (size_t i = 0, spare = SPARE_RECORD; i < RL_MEASUREMENT_COUNT; i++)
+        values[i] = rl_measured_records[i] ? RECORD(rl_measured_records[i]) : RECORD(spare++);
     memcpy(&frame.as.measured, values, sizeof frame.as.measured);
     const double cosine = cos(RECORD(37)), sine = sin(RECORD(37)); /* the plant's accelerations do not turn */
     if (sine != 0) {
@@ -110,9 +111,10 @@ void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *m
         return;
     }
     const rotorloop_demands *demands = &self.newest.as.answer.demands;
-    for (int i = 0; i < 3; i++) RECORD(42 + i) = (float)demands->pitch[i], RECORD(120 + i) = (float)demands->flap[i];
-    RECORD(45) = (float)demands->collective_pitch, RECORD(47) = (float)demands->generator_torque;
-    RECORD(48) = (float)demands->yaw_rate, RECORD(35) = (float)demands->contactor, RECORD(36) = (float)demands->brake;
+    double values[RL_DEMAND_COUNT];
+    memcpy(values, demands, sizeof values);
+    for (size_t i = 0; i < RL_DEMAND_COUNT; i++)
+        if (rl_demand_places[i].record) RECORD(rl_demand_places[i].record) = (float)values[i];
     RECORD(DISPLACEMENT_RECORD) = (float)demands->displacement;
     self.steps++;
 }

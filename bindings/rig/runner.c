@@ -11,6 +11,7 @@
 #include <sys/mman.h>
 #include <sys/prctl.h>
 
+#include "services.h"
 #include "worker.h"
 
 static const char USAGE[] =

@@ -3,9 +3,8 @@
 import numpy as np
 from scipy.linalg import eigvals, matrix_balance
 
-from rotorloop.analysis.feedback import Response
 from rotorloop.blocks.declare import Array
-from rotorloop.turbine.linear import System
+from rotorloop.linear.system import Response, System
 
 
 def singular_values(gains: Response) -> Array:

@@ -10,8 +10,8 @@ import math
 import numpy as np
 from scipy.linalg import expm, matrix_balance
 
-from rotorloop.analysis.feedback import Response
 from rotorloop.blocks.declare import Array
+from rotorloop.linear.system import Response
 
 _GAUSS = math.sqrt(3) / 6
 

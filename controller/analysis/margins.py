@@ -14,9 +14,9 @@ from scipy.linalg import matrix_balance, schur
 from scipy.optimize import linear_sum_assignment
 
 from rotorloop.analysis.edge import NEUTRAL, REACH, first_change
-from rotorloop.analysis.feedback import Response, close, largest_gain, selector, series
 from rotorloop.blocks.declare import Array
-from rotorloop.turbine.linear import System
+from rotorloop.linear.feedback import largest_gain
+from rotorloop.linear.system import Response, System, close, selector, series
 
 BAND = (1e-3, 1e3)  # rad/s
 TOLERANCE = 1e-3  # on a gain factor

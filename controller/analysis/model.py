@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rotorloop.blocks.declare import Array
-from rotorloop.turbine import linear
-from rotorloop.turbine.linear import System
+from rotorloop.linear.system import System
+from rotorloop.turbine import linear, rotating
 from rotorloop.turbine.machine import BLADES, Machine
 from rotorloop.turbine.operation import Point
 
@@ -60,7 +60,7 @@ def built_in(machine: Machine, point: Point, torque: float) -> Model:
     rest = ["drive train"] * machine.flexible_shaft + blades("blade flap")
     rest += blades("blade edge") * machine.flexible_edge
     rest += ["platform surge", "platform pitch", "platform sway", "platform roll"] * machine.platform
-    air = ["lift lag"] * BLADES * linear.SHAPES + ["wake"] * BLADES * linear.SHAPES
+    air = ["lift lag"] * BLADES * rotating.SHAPES + ["wake"] * BLADES * rotating.SHAPES
     return Model(
         point, torque, (*tower, *rest, *tower, "rotor speed", *rest, *air), (linear.linearise(machine, point),)
     )

@@ -15,11 +15,12 @@ import numpy as np
 
 from rotorloop.analysis import floquet
 from rotorloop.analysis.edge import NEUTRAL, REACH, first_change
-from rotorloop.analysis.feedback import Response, close, selector, series
 from rotorloop.analysis.model import PASSAGE, Model
 from rotorloop.blocks.declare import Array
-from rotorloop.turbine.linear import AZIMUTHS, MOMENT, PITCH, System
+from rotorloop.linear.system import Response, System, close, selector, series
 from rotorloop.turbine.machine import BLADES
+from rotorloop.turbine.ports import MOMENT, PITCH
+from rotorloop.turbine.rotating import AZIMUTHS
 
 STEPS = 8  # in a passage
 TOLERANCE = 0.01  # on a gain factor

@@ -31,6 +31,13 @@ def discretise(s: Biquad, dt: float) -> None:
 
 
 @kernel
+def change_step(s: Biquad, dt: float) -> None:
+    """One that was never started stays at rest."""
+    if s.frequency > 0:
+        discretise(s, dt)
+
+
+@kernel
 def start(s: Biquad, frequency: float, damping: float, dt: float, value: float) -> None:
     """Settle on a constant input. The frequency is in rad/s."""
     s.frequency, s.width = frequency, 2 * damping

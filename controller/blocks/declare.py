@@ -4,6 +4,7 @@ A decorated class is never instantiated. It is the kernel's type annotation and 
 type, of the shim's lookup tables, of validation, and of the comments in a parameter file.
 """
 
+import inspect
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -24,6 +25,12 @@ FILE_UNITS = {
     "Hz": ("_hz", 2 * math.pi),
     "rpm": ("_rpm", math.pi / 30),
 }
+
+
+class DeclarationError(TypeError):
+    def __init__(self, cls: type, member: str, cause: str) -> None:
+        super().__init__(f"{cls.__name__}{'.' * bool(member)}{member} {cause}")
+        self.owner, self.member = cls.__name__, member
 
 
 class Vector:
@@ -51,6 +58,7 @@ class Field:
     like: tuple[str, ...] = ()
     shape: tuple[int, ...] = ()
     logged: bool = False
+    records: tuple[int, ...] = ()
     kind: Any = field(default=float, repr=False)
 
     @property
@@ -94,6 +102,11 @@ def channel(unit: str, doc: str, *shape: int) -> Any:
     return Field(unit, doc, shape=shape, logged=True)
 
 
+def signal(unit: str, doc: str, *records: int) -> Any:
+    """A value in SI, or one for each blade, with its numbers in a host's avrSWAP; 0 where a key says which."""
+    return Field(unit, doc, shape=(len(records),) if len(records) > 1 else (), records=records)
+
+
 def array(*shape: int) -> Any:
     """A member of the state that holds several numbers, or several records where it is annotated as a list of them."""
     return Field(shape=shape)
@@ -102,17 +115,42 @@ def array(*shape: int) -> Any:
 def state(cls: Class) -> Class:
     """Declare a record whose members start at zero."""
     declared = {}
-    for name, annotation in cls.__annotations__.items():
+    annotations = inspect.get_annotations(cls, eval_str=True)
+    for name, given in vars(cls).items():
+        if name not in annotations and isinstance(given, Field | int | float) and not name.startswith("__"):
+            raise DeclarationError(cls, name, f"needs a type, as in `{name}: float`")
+    for name, annotation in annotations.items():
         kind = float if annotation is Array else getattr(annotation, "__args__", [annotation])[0]
-        declared[name] = replace(vars(cls).get(name, Field()), kind=kind)
+        if not (kind in (float, int, bool, Vector) or kind in _MEMBERS or _is_choice(kind)):
+            raise DeclarationError(cls, name, "must be a float, int, bool, IntEnum, Vector, Array or a block's record")
+        if not isinstance(given := vars(cls).get(name, Field()), Field):
+            raise DeclarationError(cls, name, "takes quantity(default=...) as a parameter, and starts at zero as state")
+        if annotation is Array and not given.shape:
+            raise DeclarationError(cls, name, "needs its size, as in `= array(3)`")
+        declared[name] = replace(given, kind=kind)
     _MEMBERS[cls] = declared
     return cls
+
+
+def _is_choice(kind: object) -> bool:
+    return isinstance(kind, type) and issubclass(kind, IntEnum)
+
+
+def append(cls: type, name: str, member: Field) -> None:
+    """Give a declared record one more member, unless it has one of that name."""
+    _MEMBERS[cls].setdefault(name, member)
+
+
+def is_declared(cls: type) -> bool:
+    return cls in _MEMBERS
 
 
 def parameters(cls: Class) -> Class:
     """Declare a section of the parameter file. With an `enabled` member it is optional, and off when missing."""
     state(cls)
-    assert all(member.doc or member.kind in _MEMBERS for member in members(cls).values()), cls
+    for name, member in members(cls).items():
+        if not (member.doc or member.kind in _MEMBERS):
+            raise DeclarationError(cls, name, 'needs `= quantity(UNIT, doc="...")`')
     return cls
 
 

@@ -5,10 +5,12 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite import ir
+from numba.core import cgutils
 from numba.extending import intrinsic
 
 from rotorloop.blocks.declare import dtype_of
-from rotorloop.toolchain import cache_folder, fingerprint
+from rotorloop.cache import cache_folder
+from rotorloop.sources import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 OPTIONS = {"_nrt": False, "error_model": "numpy"}
@@ -17,6 +19,11 @@ OPTIONS = {"_nrt": False, "error_model": "numpy"}
 def kernel(function: Function) -> Function:
     """Compile a function of records and scalars."""
     return cast(Function, numba.njit(**OPTIONS, no_cfunc_wrapper=True, forceinline=True)(function))
+
+
+def checked_kernel(function: Function) -> Function:
+    """The same, but an index beyond an array's end raises, and so does not reach the host's memory."""
+    return cast(Function, numba.njit(**OPTIONS, no_cfunc_wrapper=True, forceinline=True, boundscheck=True)(function))
 
 
 def record_at(kind: type) -> Callable[[Any, int], Any]:
@@ -30,22 +37,40 @@ def record_at(kind: type) -> Callable[[Any, int], Any]:
     return cast(Callable[[Any, int], Any], intrinsic(lambda context, outer, offset: (inner(outer, offset), generate)))
 
 
+def _call_address(context: Any, address: Any, records: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = ir.IntType(8).as_pointer()
+        results = [builder.bitcast(cgutils.alloca_once(builder, pointer), pointer) for _ in ("value", "exception")]
+        given = [builder.bitcast(builder.extract_value(arguments[1], i), pointer) for i in range(records.count)]
+        kind = ir.FunctionType(ir.IntType(32), [pointer] * (len(results) + len(given)))
+        return builder.call(builder.inttoptr(arguments[0], kind.as_pointer()), [*results, *given])
+
+    return numba.int32(address, records), generate
+
+
+_call_kernel = intrinsic(_call_address)
+_RETURNED, _RETURNED_NONE = 0, -2  # of Numba's calling convention
+
+
+@kernel
+def call_kernel(address: int, records: tuple[Any, ...]) -> bool:
+    """Call a kernel that was compiled apart. Returns False if it raised."""
+    status: int = _call_kernel(address, records)
+    return status in (_RETURNED, _RETURNED_NONE)
+
+
 def sources_key(*modules: str) -> str:
-    return fingerprint(("blocks", *modules), numba.__version__)
+    return fingerprint(modules, numba.__version__)
 
 
-def cached_kernel(*modules: str) -> Callable[[Function], Function]:
-    """Compile a kernel that Python calls, and keep it on disk until any of `modules` changes.
+def cached_kernel(function: Function) -> Function:
+    """Compile a kernel that Python calls, and keep it on disk until its module changes, or one that this imports.
 
     Numba's own cache watches only the function's file, and would miss a change in what the function calls.
     """
-
-    def decorate(function: Function) -> Function:
-        users_folder = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(cache_folder() / f"numba-{sources_key(*modules)}")
-        try:
-            return cast(Function, numba.njit(**OPTIONS, cache=True, nogil=True)(function))
-        finally:
-            numba.config.CACHE_DIR = users_folder
-
-    return decorate
+    users_folder, module = numba.config.CACHE_DIR, function.__module__.removeprefix("rotorloop.")
+    numba.config.CACHE_DIR = str(cache_folder() / f"numba-{sources_key(module)}")
+    try:
+        return cast(Function, numba.njit(**OPTIONS, cache=True, nogil=True)(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder

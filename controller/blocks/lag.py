@@ -19,6 +19,13 @@ def discretise(s: Lag, dt: float) -> None:
 
 
 @kernel
+def change_step(s: Lag, dt: float) -> None:
+    """One that was never started stays at rest."""
+    if s.time_constant > 0:
+        discretise(s, dt)
+
+
+@kernel
 def start(s: Lag, time_constant: float, dt: float, value: float) -> None:
     s.time_constant, s.output = time_constant, value
     discretise(s, dt)

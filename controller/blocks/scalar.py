@@ -56,13 +56,3 @@ def magnitude(value: complex) -> float:
 def steps_in(period: float, dt: float) -> int:
     """Return the nearest count of steps, and at least one."""
     return max(int(period / dt + 0.5), 1)
-
-
-@kernel
-def share_that_fits(asked: tuple[float, float, float], room: tuple[float, float, float]) -> float:
-    """Return the largest factor, up to 1, that keeps each of `asked` within its `room`."""
-    share = 1.0
-    for i in range(3):
-        if asked[i] * share > room[i]:
-            share = room[i] / asked[i]
-    return share

@@ -86,12 +86,12 @@ def step(p: Events, s: GustState, wind: float, rotor_speed: float, valid: bool, 
     later, earlier = s.history[(s.newest - int(back)) % HISTORY], s.history[(s.newest - int(back) - 1) % HISTORY]
     signal = wind - later - (back - int(back)) * (earlier - later)
     s.gust_rise = signal / (back * h)
-    if p.method == Method.GLRT.value:
+    if p.method == Method.GLRT:
         signal = change.glrt(s.window, signal, s.signature, WINDOW)
 
     # A young estimate of the turbulence may be far too low.
     normal = p.least_rise + p.deviations * math.sqrt(s.spread.value * (1 + 4 * LEARNING / (s.age - SETTLING + h)))
-    if p.method == Method.GLRT.value:
+    if p.method == Method.GLRT:
         s.gust_level = signal / normal
     else:
         change.cusum(s.cusum, signal, normal, h)

@@ -44,5 +44,5 @@ def step(s: PresenceState, raw: Measurements, blades: int, rated_speed: float, g
     s.turning_time += dt if turning else 0.0
     expected = MOMENTS
     if turning or s.turning_time > WAIT:
-        expected |= MOTIONS if s.turning_time > WAIT else MOTIONS & ~(1 << Sensor.AZIMUTH.value)
+        expected |= MOTIONS if s.turning_time > WAIT else MOTIONS & ~(1 << Sensor.AZIMUTH)
     s.missing = expected & ~s.seen

@@ -72,3 +72,8 @@ def step(
     else:
         s.found |= GENERATOR if rotor < generator else ROTOR
     s.gaps[0] = s.gaps[1] = 0.0
+
+
+@kernel
+def is_undecided(s: SpeedSensorsState) -> bool:
+    return s.found & UNDECIDED != 0

@@ -7,6 +7,7 @@ zero (accelerations) or by its last good value (moments). `lost` tells the later
 import math
 from enum import IntEnum
 
+from rotorloop.blocks import bits
 from rotorloop.blocks.declare import parameters, quantity, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import unit_phasor, wrap
@@ -82,6 +83,23 @@ class ValidityState:
 
 
 @kernel
+def is_lost(s: ValidityState, sensor: int) -> bool:
+    return bits.has(s.lost, sensor)
+
+
+@kernel
+def sound_of_three(s: ValidityState, first: int) -> int:
+    """Return a bit for each blade whose sensor of one kind is not lost. `first` is blade 1's."""
+    return ~s.lost >> first & bits.ALL_THREE
+
+
+@kernel
+def assume_torque(s: ValidityState, torque: float) -> None:
+    """At the first call, the host's value means nothing."""
+    s.checked.generator_torque = torque
+
+
+@kernel
 def _gate(s: ValidityState, sensor: int, value: float, limit: float, substitute: float) -> float:
     if abs(value) <= limit and not s.lost >> sensor & 1:
         return value
@@ -105,13 +123,13 @@ def _gate_yaw(s: ValidityState, raw: Measurements) -> None:
 @kernel
 def _turn_with_nacelle(p: Sensors, s: ValidityState, raw: Measurements) -> None:
     """Take the accelerations from the tower's axes to the nacelle's. What would rest on a lost one is zero."""
-    fixed = raw.tower_axes if p.acceleration_axes == Axes.AUTO.value else p.acceleration_axes == Axes.TOWER.value
+    fixed = raw.tower_axes if p.acceleration_axes == Axes.AUTO else p.acceleration_axes == Axes.TOWER
     yaw = s.last_heading + p.north - (raw.platform_yaw if abs(raw.platform_yaw) <= 4 * math.pi else 0.0)
     if not fixed or yaw == 0:
         return
     m, turn = s.checked, unit_phasor(wrap(yaw))
     turned = complex(m.fore_aft_acceleration, m.side_acceleration) * turn.conjugate()
-    x_lost, y_lost = s.lost >> Sensor.FORE_AFT_ACCELERATION.value & 1, s.lost >> Sensor.SIDE_ACCELERATION.value & 1
+    x_lost, y_lost = s.lost >> Sensor.FORE_AFT_ACCELERATION & 1, s.lost >> Sensor.SIDE_ACCELERATION & 1
     along, across = abs(turn.real) > SLIGHT, abs(turn.imag) > SLIGHT
     m.fore_aft_acceleration = 0.0 if (x_lost and along) or (y_lost and across) else turned.real
     m.side_acceleration = 0.0 if (y_lost and along) or (x_lost and across) else turned.imag
@@ -127,7 +145,7 @@ def step(
     rotor = _gate(s, Sensor.ROTOR_SPEED.value, raw.rotor_speed, p.max_rotor_speed, m.rotor_speed)
     generator_limit = p.max_rotor_speed * gear_ratio
     m.generator_speed = _gate(s, Sensor.GENERATOR_SPEED.value, raw.generator_speed, generator_limit, rotor * gear_ratio)
-    m.rotor_speed = m.generator_speed / gear_ratio if s.lost & 1 << Sensor.ROTOR_SPEED.value else rotor
+    m.rotor_speed = m.generator_speed / gear_ratio if s.lost & 1 << Sensor.ROTOR_SPEED else rotor
     m.azimuth = wrap(_gate(s, Sensor.AZIMUTH.value, raw.azimuth, LARGEST_AZIMUTH, m.azimuth + m.rotor_speed * dt))
     m.generator_torque = _gate(
         s, Sensor.GENERATOR_TORQUE.value, raw.generator_torque, p.max_torque, demanded.torque_demand

@@ -8,12 +8,12 @@ from scipy.linalg import solve_discrete_are
 from scipy.optimize import least_squares
 from scipy.signal import lfilter, ss2tf
 
-from rotorloop.analysis.feedback import Response
 from rotorloop.blocks.declare import Array
 from rotorloop.faults.blade_moments import PERIOD
 from rotorloop.identification.record import Record
 from rotorloop.identification.spectral import spectra
 from rotorloop.identification.window import Roles
+from rotorloop.linear.system import Response
 
 HOST_DELAY = 0.01  # s, from a demand in the log to the actuator
 ACTUATOR_BOUNDS = ([0.1 * 2 * math.pi, 0.3], [10 * 2 * math.pi, 1.5])

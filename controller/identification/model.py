@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.signal import oaconvolve
 
-from rotorloop.analysis.feedback import Response
 from rotorloop.blocks.declare import Array
 from rotorloop.identification.window import Roles
-from rotorloop.turbine.linear import System
+from rotorloop.linear.system import Response, System
 
 PREDICTOR_MEMORY = 256
 

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from rotorloop.analysis.feedback import diagonal
 from rotorloop.blocks.declare import Array
 from rotorloop.identification import subspace
 from rotorloop.identification.model import Fit, Model
 from rotorloop.identification.window import Roles, Window, regress
+from rotorloop.linear.system import diagonal
 
 REFINEMENTS = 3
 

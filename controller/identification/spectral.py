@@ -7,10 +7,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal.windows import hann
 
-from rotorloop.analysis.feedback import Response
 from rotorloop.blocks.declare import Array
 from rotorloop.identification.record import Record
 from rotorloop.identification.window import Roles
+from rotorloop.linear.system import Response
 
 LEAST_AVERAGES, LONGEST = 20, 1024
 

@@ -7,7 +7,6 @@ from functools import partial
 
 import numpy as np
 
-from rotorloop.analysis.feedback import Response
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
 from rotorloop.identification import resonance, sufficiency
@@ -17,6 +16,7 @@ from rotorloop.identification.record import Record
 from rotorloop.identification.spectral import Spectra, spectra
 from rotorloop.identification.views import CYCLIC, DRIVE_TRAIN, FORE_AFT, MODES, TESTS, Log, View
 from rotorloop.identification.window import Roles
+from rotorloop.linear.system import Response
 
 HERTZ = 2 * math.pi
 TOWER_RANGE, DRIVE_TRAIN_RANGE = (0.09 * HERTZ, 1.2 * HERTZ), (0.6 * HERTZ, 8 * HERTZ)

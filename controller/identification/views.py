@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rotorloop.identification.record import Record
-from rotorloop.turbine.linear import MOMENT, PITCH
+from rotorloop.turbine.ports import MOMENT, PITCH
 
 INPUTS = (*PITCH, "torque")
 OUTPUTS = ("generator_speed", "fore_aft", "side", *MOMENT)

@@ -180,17 +180,17 @@ def _thesis(p: ExtremumSeeking, s: ExtremumSeekingState, phase: complex, power: 
         s.mean_power.output, s.low_pass.output, s.esc_slope = power, 0.0, 0.0
         _clear(s.sums)
         return
-    if p.scheme != Scheme.MINIMAL.value:
+    if p.scheme != Scheme.MINIMAL:
         power -= lag.step(s.mean_power, power)
     slope = 2 * power * phase.imag / (p.amplitude * p.power)
-    if p.scheme == Scheme.CONVENTIONAL.value:
+    if p.scheme == Scheme.CONVENTIONAL:
         s.esc_slope = lag.step(s.low_pass, slope)
     else:
         _add(s.sums, 0.0, slope)
         if s.sums.count == SAMPLES:
             s.esc_slope = s.sums.y / SAMPLES
             _clear(s.sums)
-    if p.scheme != Scheme.MINIMAL.value and abs(s.esc_slope) > p.reset_slope:
+    if p.scheme != Scheme.MINIMAL and abs(s.esc_slope) > p.reset_slope:
         s.esc_slope, s.held_samples = 0.0, int(p.reset_time / h) + 1
     s.learnt_gain *= 1 + clamp(p.rate * s.esc_slope, -p.max_step, p.max_step) / SAMPLES
 
@@ -220,13 +220,13 @@ def step(
         s.held_samples = max(s.held_samples - 1, 0)
         s.esc_adapting = s.steady and s.held_samples == 0
         phase = -unit_phasor((s.sample + 0.5) * (2 * math.pi / SAMPLES) - math.pi)
-        if p.scheme == Scheme.NORMALISED.value:
+        if p.scheme == Scheme.NORMALISED:
             _normalised(p, s, phase, power, s.model_work / h, ratio)
         else:
             _thesis(p, s, phase, power, h)
         s.learnt_gain = clamp(s.learnt_gain, p.min_gain, p.max_gain)
         s.sample = (s.sample + 1) % SAMPLES
-        lead = 0.0 if p.scheme == Scheme.NORMALISED.value else p.lead
+        lead = 0.0 if p.scheme == Scheme.NORMALISED else p.lead
         s.swing = p.amplitude * math.sin((s.sample + 1) * (2 * math.pi / SAMPLES) + lead)
         s.step, s.work, s.model_work, s.first_speed, s.steady = 0, 0.0, 0.0, speed, True
     # Gliding to the gain of the sample's end keeps the torque free of steps.

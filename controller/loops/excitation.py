@@ -132,7 +132,7 @@ def _next(p: Excitation, s: ExcitationState, index: int, rms: float, dt: float) 
     if rms == 0 or s.weight == 0:
         return 0.0
     source = s.sources[index]
-    return s.weight * rms * (_binary(source) if p.signal == Signal.PRBS.value else _multisine(source, s.phases, dt))
+    return s.weight * rms * (_binary(source) if p.signal == Signal.PRBS else _multisine(source, s.phases, dt))
 
 
 @kernel

@@ -19,7 +19,8 @@ from rotorloop.blocks import coleman, lag, table
 from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lag import Lag
-from rotorloop.blocks.scalar import clamp, magnitude, share_that_fits
+from rotorloop.blocks.room import Room, narrowed, share_that_fits
+from rotorloop.blocks.scalar import clamp, magnitude
 from rotorloop.blocks.scheduled import POINTS, scheduled
 from rotorloop.blocks.table import Cursor
 
@@ -115,7 +116,7 @@ def step(
     turn: complex,
     rotor_speed: float,
     weight: float,
-    rest: tuple[float, float, float],
+    rest: Room,
 ) -> None:
     """Fill `ipc_offset`. `turn` is exp(j azimuth), and `weight` fades the loops: at 0 they die away.
 
@@ -139,8 +140,7 @@ def step(
         jolt += size * (i + 1) ** 2
     rate, acceleration = travel * abs(rotor_speed), jolt * rotor_speed**2
 
-    room = (min(rest[0], weight * p.max_amplitude), rest[1], rest[2])
-    s.ipc_share = share_that_fits((angle, rate, acceleration), room)
+    s.ipc_share = share_that_fits(angle, rate, acceleration, narrowed(rest, weight * p.max_amplitude))
     # Growth stops at once, but shrinking takes rate itself, so it takes a moment. The limiter guards that moment.
     kept = 1.0
     if s.ipc_share < 1:

@@ -9,6 +9,7 @@ from rotorloop.blocks import motion
 from rotorloop.blocks.declare import Array, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.motion import Limits, Motion
+from rotorloop.blocks.room import Room
 from rotorloop.blocks.scalar import clamp
 
 FLOAT32_STEP = 2.0**-23
@@ -80,17 +81,17 @@ def _pursue(limits: Limits, wanted: float, previous: float, position: float) -> 
 
 
 @kernel
-def limit_collective(s: LimiterState, wanted: float) -> tuple[float, float, float]:
-    """Move the collective pitch, and return the angle, rate and acceleration that it leaves to individual pitch."""
+def limit_collective(s: LimiterState, wanted: float) -> Room:
+    """Move the collective pitch, and return what it leaves to individual pitch."""
     limits, before = s.limits, s.collective.move
     wanted = clamp(wanted, limits.low, limits.high)
     angle = motion.step(limits, s.collective, _pursue(limits, wanted, s.wanted_collective, s.collective.position))
     s.wanted_collective = wanted
     s.collective_cut = angle - wanted
-    return (
-        min(angle - limits.low, limits.high - angle),
-        max(limits.move - abs(s.collective.move), 0.0) * s.per_second,
-        max(limits.change - abs(s.collective.move - before), 0.0) * s.per_second**2,
+    return Room(
+        angle=min(angle - limits.low, limits.high - angle),
+        rate=max(limits.move - abs(s.collective.move), 0.0) * s.per_second,
+        acceleration=max(limits.change - abs(s.collective.move - before), 0.0) * s.per_second**2,
     )
 
 

@@ -14,7 +14,8 @@ import math
 from rotorloop.blocks import coleman, modal, table
 from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
-from rotorloop.blocks.scalar import magnitude, share_that_fits
+from rotorloop.blocks.room import Room, share_that_fits
+from rotorloop.blocks.scalar import magnitude
 from rotorloop.blocks.scheduled import POINTS, scheduled
 from rotorloop.blocks.table import Cursor
 
@@ -73,10 +74,10 @@ def step(
     turn: complex,
     rotor_speed: float,
     weight: float,
-    rest: tuple[float, float, float],
+    rest: Room,
     unwind_share: float,
 ) -> complex:
-    """Return the pitch as a phasor over the blades. `rest` is the angle, rate and acceleration that it may use."""
+    """Return the pitch as a phasor over the blades. `rest` is what it may use."""
     drive = weight * complex(table.read(at, s.factor[0]), table.read(at, s.factor[1]))
     drive *= coleman.phasor(moments) * turn.conjugate()
     angle = rate = acceleration = 0j
@@ -87,7 +88,7 @@ def step(
         felt = s.sharp[k] * (p.frequency.values[k] + rotor_speed)  # the frequency at which a blade moves with it
         angle, rate, acceleration = angle + value, rate + felt * value, acceleration + felt * felt * value
 
-    s.lqg_share = share_that_fits((magnitude(angle), magnitude(rate), magnitude(acceleration)), rest)
+    s.lqg_share = share_that_fits(magnitude(angle), magnitude(rate), magnitude(acceleration), rest)
     if s.lqg_share < 1:
         kept = 1 - min(2 * unwind_share, 1.0) * (1 - s.lqg_share) if magnitude(angle) > 1e-12 else 0.0
         angle *= kept

@@ -52,7 +52,7 @@ def step(
 ) -> float:
     """Return the least pitch, which is never below the actuator's `stop`. `felt` is the blades' own wind."""
     least = stop
-    if p.enabled and wind_known and p.source == Source.WIND.value:
+    if p.enabled and wind_known and p.source == Source.WIND:
         s.wind.output = max(lag.step(s.wind, wind), felt - p.gust_margin)
         table.locate(s.cursor, p.wind, s.wind.output)
         least = table.read(s.cursor, p.by_wind.values)

@@ -47,6 +47,11 @@ def unwind(p: Pitch, s: PitchState, cut: float, dt: float) -> None:
 
 
 @kernel
+def feed_forward(s: PitchState, move: float) -> None:
+    s.law.integral += move
+
+
+@kernel
 def follow(s: PitchState, gap: float) -> None:
     """While another law pitches, `gap` from this one, stay with it so as to take over without a bump."""
     s.law.integral += gap

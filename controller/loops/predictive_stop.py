@@ -7,7 +7,7 @@ limits by coordinate descent, improves the last plan.
 
 import math
 
-from rotorloop.blocks import surface, table
+from rotorloop.blocks import coleman, surface, table
 from rotorloop.blocks.declare import Array, Vector, array, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp
@@ -82,6 +82,29 @@ class PredictiveStopState:
     change: Array = array(MOVES)
     residuals: Array = array(MOVES + 1, RESIDUALS)  # the last row for the plan; the others its slopes
     normal: Array = array(MOVES, MOVES + 1)
+
+
+@kernel
+def see_rotor(s: Situation, wind: float, speed: float, rated_speed: float, radius: float, braking: float) -> None:
+    s.wind, s.speed, s.rated_speed, s.radius, s.braking = wind, speed, rated_speed, radius, braking
+
+
+@kernel
+def see_actuator(s: Situation, lag: float, max_rate: float, max_pitch: float) -> None:
+    s.lag, s.max_rate, s.max_pitch = lag, max_rate, max_pitch
+
+
+@kernel
+def see_blades(s: Situation, pitch: Array, failed: int) -> None:
+    """`failed` has a bit for each blade. Where one has, the plan is for the other two."""
+    s.stuck = failed != 0
+    s.stuck_pitch = pitch[min(failed >> 1, 2)]
+    s.pitch = 1.5 * coleman.mean(pitch) - 0.5 * s.stuck_pitch if s.stuck else coleman.mean(pitch)
+
+
+@kernel
+def see_tower(s: Situation, position: float, velocity: float) -> None:
+    s.position, s.velocity = position, velocity
 
 
 @kernel

@@ -38,3 +38,16 @@ def step(p: Setpoints, s: SetpointsState, speed: float, speed_rate: float, dt: f
     """Move the power towards its wanted share, and the speed towards `speed` at `speed_rate`."""
     s.power_setpoint += clamp(s.wanted_power - s.power_setpoint, -p.rate * dt, p.rate * dt)
     s.speed_setpoint += clamp(speed - s.speed_setpoint, -speed_rate * dt, speed_rate * dt)
+
+
+@kernel
+def start(s: SetpointsState) -> None:
+    """Begin at what is wanted."""
+    s.power_setpoint = s.wanted_power
+    s.speed_setpoint = s.wanted_speed
+
+
+@kernel
+def take_over(s: SetpointsState, speed_share: float, least: float) -> None:
+    """Go on from the speed that the rotor has."""
+    s.speed_setpoint = clamp(speed_share, least, 1.0)

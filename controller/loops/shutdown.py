@@ -13,6 +13,7 @@ from enum import IntEnum
 
 from rotorloop.blocks.declare import channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.scalar import clamp
 from rotorloop.loops import predictive_stop
 from rotorloop.loops.predictive_stop import PredictiveStop, PredictiveStopState
 
@@ -52,15 +53,31 @@ def begin(p: Shutdown, s: ShutdownState, pitch: float, rate: float) -> None:
 
 
 @kernel
+def start(s: ShutdownState, pitch: float) -> None:
+    s.demand = pitch
+
+
+@kernel
+def hurry(s: ShutdownState, rate: float) -> None:
+    """Be at this rate at once."""
+    s.rate = rate
+
+
+@kernel
+def creep(s: ShutdownState, goal: float, move: float) -> float:
+    """Move the pitch of a parked or idling rotor towards `goal`, and return it."""
+    s.demand += clamp(goal - s.demand, -move, move)
+    return s.demand
+
+
+@kernel
 def step(p: Shutdown, model: PredictiveStop, s: ShutdownState, speed_loop: float, trusted: bool, dt: float) -> float:
-    """Return the collective pitch. The caller fills `s.predictor.now`; `speed_loop` is what that loop asks for."""
+    """Return the collective pitch. `s.predictor.now` must be up to date. `speed_loop` is what that loop asks for."""
     now = s.predictor.now
     finishing = now.speed < p.final_speed * now.rated_speed or s.time > p.longest or not trusted
-    if s.stop_method > Method.FILTERED.value and (
-        finishing or (s.stop_method == Method.PREDICTIVE.value and not model.enabled)
-    ):
+    if s.stop_method > Method.FILTERED and (finishing or (s.stop_method == Method.PREDICTIVE and not model.enabled)):
         s.stop_method = Method.FILTERED.value
-    if s.stop_method == Method.PREDICTIVE.value and s.time >= s.next_plan:
+    if s.stop_method == Method.PREDICTIVE and s.time >= s.next_plan:
         now.time, now.demand = s.time, s.demand
         rate = predictive_stop.plan(model, s.predictor, s.time == 0)
         s.next_plan += model.stage
@@ -68,12 +85,12 @@ def step(p: Shutdown, model: PredictiveStop, s: ShutdownState, speed_loop: float
             s.rate = rate
         else:
             s.stop_method = Method.FILTERED.value
-    if s.stop_method == Method.CONVENTIONAL.value:
+    if s.stop_method == Method.CONVENTIONAL:
         s.rate = now.max_rate
-    elif s.stop_method == Method.FILTERED.value:
+    elif s.stop_method == Method.FILTERED:
         s.rate += min(dt / p.filter_time, 1.0) * (now.max_rate - s.rate)
     s.time += dt
-    if s.stop_method == Method.CLOSED_LOOP.value:
+    if s.stop_method == Method.CLOSED_LOOP:
         s.demand = speed_loop
     else:
         s.demand = min(s.demand + s.rate * dt, now.max_pitch)

@@ -67,7 +67,7 @@ class TorqueState:
 
 @kernel
 def _ceiling(p: Torque, s: TorqueState, speed: float) -> float:
-    if p.above_rated == AboveRated.CONSTANT_TORQUE.value:
+    if p.above_rated == AboveRated.CONSTANT_TORQUE:
         return min(s.top_torque, p.max_torque)
     return min(s.top_torque * min(s.top_speed / max(speed, 1e-6), p.max_torque / s.rated_torque), p.max_torque)
 
@@ -121,7 +121,7 @@ def step(
     ceiling, least = _ceiling(p, s, speed), max(s.min_speed, allowed[0])
     curve = gain * max(speed, 0.0) ** 2
     middle = 0.5 * (least + min(s.top_speed, allowed[1]))
-    if wind > 0 and p.law == Law.TIP_SPEED_RATIO.value:
+    if wind > 0 and p.law == Law.TIP_SPEED_RATIO:
         best = lag.step(s.tracked_speed, s.speed_per_wind * wind)
         reference, low, high = clamp(best, s.min_speed, top_speed), 0.0, ceiling
     elif speed < middle:
@@ -133,6 +133,29 @@ def step(
     s.law_torque = pi.step(s.law, speed - reference, p.proportional_gain, p.integral_gain * dt, low, high)
     s.on_curve = s.law_torque == curve and s.law.integral == curve
     s.spare = 1 - s.law_torque / ceiling
+    return s.law_torque
+
+
+@kernel
+def lift_ceiling(p: Torque, s: TorqueState) -> None:
+    """Allow the largest torque, until the next `aim`."""
+    s.top_torque = p.max_torque
+
+
+@kernel
+def follow(s: TorqueState, torque: float) -> None:
+    """While something else sets the torque, stay with it so as to take over without a bump."""
+    s.law.integral = torque
+    s.on_curve = False
+
+
+@kernel
+def give_way(p: Torque, s: TorqueState, speed: float, wanted: float) -> float:
+    """Return another law's torque, up to the ceiling. The hand-over and the fade go by it as by this law's."""
+    ceiling = _ceiling(p, s, speed)
+    s.law_torque = clamp(wanted, 0.0, ceiling)
+    s.spare = 1 - s.law_torque / ceiling
+    follow(s, s.law_torque)
     return s.law_torque
 
 

@@ -64,6 +64,11 @@ def is_ignored(s: YawState, demand: float, dt: float) -> bool:
 
 
 @kernel
+def with_added(p: Yaw, rate: float, added: float, failed: bool) -> float:
+    return clamp(rate + added, -p.rate, p.rate) if p.enabled and not failed else rate
+
+
+@kernel
 def step(
     p: Yaw, by_pitch: PitchYaw, s: YawState, error: float, heading: float, steer: float, failed: bool, dt: float
 ) -> float:

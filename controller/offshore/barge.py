@@ -139,7 +139,7 @@ def _moved(x: Triple, rate: Triple, h: float) -> Triple:
     return x[0] + h * rate[0], x[1] + h * rate[1], x[2] + h * rate[2]
 
 
-@cached_kernel("offshore.barge")
+@cached_kernel
 def _run(b: _Body, t: Tubes, start: Triple, waves: Array, out: Array) -> None:
     """The classical Runge-Kutta method, for each row of `waves`."""
     h = 2 * STEP

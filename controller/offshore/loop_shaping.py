@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.linalg import solve_continuous_are
 
-from rotorloop.analysis.feedback import Response, series, transfer
+from rotorloop.linear.system import Response, System, series, transfer
 from rotorloop.turbine.hydrostatic import Circuit
-from rotorloop.turbine.linear import System
 
 SLACK = 1.1  # over the least level, where the central law becomes singular
 THESIS_BANDWIDTH = 18.6  # rad/s; the thesis's loop is 930 / (s (s + 50))

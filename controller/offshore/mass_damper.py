@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
-from rotorloop.analysis.feedback import Response, largest_gain
 from rotorloop.blocks.declare import Array
+from rotorloop.linear.feedback import largest_gain
+from rotorloop.linear.system import Response
 from rotorloop.offshore.scole import Beam
 
 MISTUNING = 0.1

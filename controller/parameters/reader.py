@@ -1,15 +1,18 @@
 """Reading parameter text through the library's own C reader, so that Python and the library can never disagree."""
 
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import cffi
 import numpy as np
 
 from rotorloop.blocks.declare import Vector
+from rotorloop.cache import once
 from rotorloop.files import InputError
-from rotorloop.parameters.schema import DOCUMENT, KEYS, Key, Value, c_header
-from rotorloop.toolchain import fingerprint, link, once
+from rotorloop.law_files import added
+from rotorloop.parameters.schema import KEYS, Key, Value, c_header, document_size
+from rotorloop.sources import fingerprint
+from rotorloop.toolchain import link
 
 LARGEST_FILE = 1 << 20
 SOURCES = ("text.c", "keys.c", "parse.c")
@@ -39,6 +42,9 @@ def _shim() -> Any:
     return _ffi.dlopen(str(path))
 
 
+added.follow(_shim.cache_clear)
+
+
 def _value(document: bytearray, key: Key) -> Value:
     f = key.field
     stored = np.frombuffer(document, f.dtype, 1, key.offset)[0]
@@ -48,9 +54,14 @@ def _value(document: bytearray, key: Key) -> Value:
     return value
 
 
-def parse(data: bytes, whole_file: bool = True) -> tuple[dict[str, Value], bytes]:
-    """Return the values in the file's units, and the document record in SI."""
-    shim, document = _shim(), bytearray(DOCUMENT.itemsize)
+class Parsed(NamedTuple):
+    values: dict[str, Value]  # in the file's units
+    document: bytes  # in SI
+    unset_laws: list[str]  # the user's laws that are off without the file's saying so
+
+
+def parse(data: bytes, whole_file: bool = True) -> Parsed:
+    shim, document = _shim(), bytearray(document_size(added.LAWS))
     text, lines = _ffi.new("char[]", len(data) + 1), _ffi.new("int[]", len(KEYS))
     error: Any = _ffi.new("rl_error *")
     shim.rl_decode(data, len(data), text)
@@ -58,4 +69,5 @@ def parse(data: bytes, whole_file: bool = True) -> tuple[dict[str, Value], bytes
         raise ParseError(error.line, bytes(_ffi.buffer(error.cause)).partition(b"\0")[0].decode())
     values = {name: _value(document, key) for i, (name, key) in enumerate(KEYS.items()) if lines[i]}
     shim.rl_to_si(_ffi.from_buffer(document))
-    return values, bytes(document)
+    defaulted = {name for i, name in enumerate(KEYS) if lines[i] < 0 and not values[name]}
+    return Parsed(values, bytes(document), [law.name for law in added.LAWS if f"{law.name}.enabled" in defaulted])

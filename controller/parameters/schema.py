@@ -1,9 +1,12 @@
 """Every key of a parameter file, gathered from the declarations beside the kernels."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rotorloop.blocks.declare import Field, Vector, dtype_of, leaves, members, parameters, quantity
+from rotorloop.law_files import added
+from rotorloop.law_files.reading import LawFile
 from rotorloop.parameters.goals import Goals
 from rotorloop.parameters.services import BlackBox, Farm
 from rotorloop.records import Settings
@@ -40,19 +43,32 @@ class Key:
         return self.name.rpartition(".")[0]
 
 
-def _gather() -> dict[str, Key]:
-    """The shim relies on `format` being first and `end.complete` last."""
-    keys = [Key(path.removeprefix("settings.") + f.suffix, offset, f) for path, offset, f in leaves(Document)]
-    return {key.name: key for key in sorted(keys, key=lambda key: key.name != "format")}
-
-
-KEYS = _gather()
-SECTIONS = {
-    name: field.kind
-    for name, field in (members(Settings) | members(Document)).items()
-    if name not in ("settings", "format")
-}
 DOCUMENT = dtype_of(Document)
+KEYS: dict[str, Key] = {}
+SECTIONS: dict[str, type] = {}
+
+
+def document_size(laws: Sequence[LawFile]) -> int:
+    """The parameters of a user's laws lie behind the document."""
+    return DOCUMENT.itemsize + sum(dtype_of(law.parameters).itemsize for law in laws)
+
+
+def _refill() -> None:
+    """The shim relies on `format` being first and `end.complete` last."""
+    found = [(path.removeprefix("settings."), offset, f) for path, offset, f in leaves(Document)]
+    for i, law in enumerate(added.LAWS):
+        own = leaves(law.parameters, f"{law.name}.", document_size(added.LAWS[:i]))
+        found += sorted(own, key=lambda leaf: not leaf[0].endswith(".enabled"))
+    found.sort(key=lambda leaf: {"format": -1, "end.complete": 1}.get(leaf[0], 0))
+    KEYS.clear()
+    KEYS.update({path + f.suffix: Key(path + f.suffix, offset, f) for path, offset, f in found})
+    SECTIONS.clear()
+    SECTIONS.update({name: f.kind for name, f in (members(Settings) | members(Document)).items()})
+    del SECTIONS["settings"], SECTIONS["format"]
+    SECTIONS.update({law.name: law.parameters for law in added.LAWS})
+
+
+added.follow(_refill)
 
 
 def spell(value: object) -> str:
@@ -77,7 +93,7 @@ def c_header() -> str:
     index = {name: i for i, name in enumerate(KEYS)}
     switches = {key.section: index[name] for name, key in KEYS.items() if key.field.switch or name.endswith(".enabled")}
     kinds = {float: "RL_NUMBER", int: "RL_INTEGER", bool: "RL_FLAG", Vector: "RL_LIST"}
-    rows = []
+    rows, size = [], document_size(added.LAWS)
     for key in KEYS.values():
         f = key.field
         others = [
@@ -96,7 +112,7 @@ def c_header() -> str:
         ]
         rows.append("{" + ", ".join(map(str, cells)) + "},")
     return (
-        f"enum {{ RL_FORMAT = {FORMAT}, RL_KEY_COUNT = {len(KEYS)}, RL_DOCUMENT_SIZE = {DOCUMENT.itemsize} }};\n"
+        f"enum {{ RL_FORMAT = {FORMAT}, RL_KEY_COUNT = {len(KEYS)}, RL_DOCUMENT_SIZE = {size} }};\n"
         + " \\\n    ".join(["#define RL_KEY_TABLE", *rows])
         + "\n"
     )

@@ -1,12 +1,13 @@
 """A checked set of parameters."""
 
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 
-from rotorloop import files
+from rotorloop import files, notices
 from rotorloop.files import InputError, StrPath
 from rotorloop.parameters import reader, writer
 from rotorloop.parameters.schema import DOCUMENT, FORMAT, Value, spell
@@ -15,7 +16,7 @@ from rotorloop.parameters.schema import DOCUMENT, FORMAT, Value, spell
 def read_assignment(text: str) -> dict[str, Value]:
     """Read one `section.key=value`, checked as far as it can be without the other keys."""
     try:
-        values = reader.parse(text.encode(errors="replace"), whole_file=False)[0]
+        values = reader.parse(text.encode(errors="replace"), whole_file=False).values
     except reader.ParseError as error:
         raise InputError(error.cause) from None
     if len(values) != 1:
@@ -40,7 +41,7 @@ class Parameters(Mapping[str, Any]):
         """Take the values of a whole file. `notes` become comments at its top."""
         given = {"format": FORMAT, "end.complete": True} | check_each(values)
         try:
-            self._values, self._document = reader.parse(writer.render(given, ()).encode())
+            self._values = reader.parse(writer.render(given, ()).encode()).values
         except reader.ParseError as error:
             raise InputError(error.cause) from None
         self.notes = tuple(notes)
@@ -50,10 +51,13 @@ class Parameters(Mapping[str, Any]):
         """Read a parameter file."""
         loaded = cls.__new__(cls)
         try:
-            loaded._values, loaded._document = reader.parse(files.read_bytes(Path(path), reader.LARGEST_FILE))
+            parsed = reader.parse(files.read_bytes(Path(path), reader.LARGEST_FILE))
         except reader.ParseError as error:
             raise InputError(f"{path}, {error}") from None
-        loaded.notes = ()
+        for name in parsed.unset_laws:
+            unset = notices.FOR_EACH_LAW[notices.LAW_UNSET]
+            warnings.warn(f"{path}: {unset.text.format(name=name)}. {unset.remedy}", stacklevel=1)
+        loaded._values, loaded.notes = parsed.values, ()
         return loaded
 
     def save(self, path: StrPath) -> None:
@@ -78,5 +82,6 @@ class Parameters(Mapping[str, Any]):
 
 
 def settings_record(parameters: Parameters) -> Any:
-    """Return a fresh copy of the SI record that the kernels take."""
-    return np.frombuffer(bytearray(parameters._document), DOCUMENT)[0]["settings"]
+    """Return a fresh copy of the SI record that the kernels take. The laws' parameters lie behind it."""
+    document = reader.parse(writer.render(parameters, ()).encode()).document
+    return np.frombuffer(bytearray(document), DOCUMENT, 1)[0]["settings"]

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Mapping, Sequence
 
+from rotorloop.files import InputError
 from rotorloop.parameters.schema import KEYS, SECTIONS, Key, Value, spell
 
 WIDTH = 120
@@ -29,6 +30,9 @@ def _assignment(key: Key, value: Value) -> list[str]:
 
 
 def render(values: Mapping[str, Value], notes: Sequence[str]) -> str:
+    for name in values.keys() - KEYS.keys():
+        if values.get(f"{name.partition('.')[0]}.enabled"):
+            raise InputError(f"these parameters hold {name}, which no law that is added has. Add that law again")
     lines = _comment("rotorloop parameters. Units are SI unless a key's name ends in another.")
     for note in notes:
         lines += _comment(note)

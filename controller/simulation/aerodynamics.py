@@ -12,7 +12,7 @@ from rotorloop.simulation.model import POLAR_POINTS, Model, Plant
 from rotorloop.simulation.wind import RINGS, SPOKES, STEP
 from rotorloop.turbine.bem import ATTACK_LAG, LONGEST_ATTACK_LAG, WAKE_LAG
 from rotorloop.turbine.blade import SECTIONS
-from rotorloop.turbine.linear import AZIMUTH, EDGE, FLAP, X, Y
+from rotorloop.turbine.freedoms import AZIMUTH, EDGE, FLAP, X, Y
 
 Grid = NDArray[np.float32]
 SKEW = 15 * math.pi / 32  # Pitt and Peters

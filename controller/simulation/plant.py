@@ -10,7 +10,7 @@ from rotorloop.simulation.aerodynamics import Grid
 from rotorloop.simulation.model import Model, Plant
 from rotorloop.simulation.waves import WAVE_STEP
 from rotorloop.turbine.blade import SECTIONS
-from rotorloop.turbine.linear import AZIMUTH, EDGE, FLAP, SUPPORTS, TWIST, X, Y
+from rotorloop.turbine.freedoms import AZIMUTH, EDGE, FLAP, SUPPORTS, TWIST, X, Y
 from rotorloop.turbine.tower import GRAVITY
 
 LONGEST_STEP = 0.0101

@@ -1,1 +1,1 @@
-"""The stages of `rotorloop.step`. Here, and only here, the parts meet."""
+"""The blocks of the diagram in `step.py`. A stage hands each loop its inputs, and never writes a loop's fields."""

@@ -1,15 +1,16 @@
-"""The first stage: the gate for every measurement, and the fault detectors."""
+"""Checks: the gate for every measurement, and the fault detectors. They see the last step's mode and demands."""
 
 import math
 
 from rotorloop import notices
-from rotorloop.blocks import coleman
+from rotorloop.blocks import bits, coleman
 from rotorloop.blocks.jit import kernel
 from rotorloop.faults import blade_moments, nacelle, pitch_actuators, presence, speed_sensors, validity
+from rotorloop.faults.blade_moments import Kind
 from rotorloop.faults.validity import Sensor
 from rotorloop.loops import tether
 from rotorloop.records import Settings, State
-from rotorloop.stages.condition import is_generating, is_lost, time_now
+from rotorloop.stages.condition import is_generating, time_now
 from rotorloop.stages.telling import tell, tell_each
 
 WATCHED_SPEED = 0.3  # share of rated speed above which the moments say enough about their sensors
@@ -19,12 +20,13 @@ WATCHED_YAW = math.radians(40)  # beyond this, one blade after the other stalls,
 @kernel
 def gate(p: Settings, s: State) -> None:
     """On two blades, the third of each measurement becomes the mean of the two."""
-    t, raw, m = p.turbine, s.raw, s.validity.checked
-    if t.blades == 2:
+    turbine, raw, m = p.turbine, s.raw, s.validity.checked
+    if turbine.blades == 2:
         raw.pitch[2] = raw.root_moment[2] = raw.in_plane_moment[2] = 0.0
-    presence.step(s.presence, raw, t.blades, t.rated_speed, t.gear_ratio, s.dt)
-    validity.step(p.sensors, s.validity, raw, s.demands, s.distrusted | s.presence.missing, t.gear_ratio, s.dt)
-    if t.blades == 2:
+    presence.step(s.presence, raw, turbine.blades, turbine.rated_speed, turbine.gear_ratio, s.dt)
+    unusable = s.distrusted | s.presence.missing
+    validity.step(p.sensors, s.validity, raw, s.demands, unusable, turbine.gear_ratio, s.dt)
+    if turbine.blades == 2:
         coleman.complete_pair(m.pitch)
         coleman.complete_pair(m.root_moment)
         coleman.complete_pair(m.in_plane_moment)
@@ -33,33 +35,61 @@ def gate(p: Settings, s: State) -> None:
 @kernel
 def _tell_of_gate(p: Settings, s: State) -> None:
     missing = s.presence.missing
-    tell_each(s, notices.LOST, s.validity.lost & ~(s.distrusted | missing))
+    newly_lost = s.validity.lost & ~(s.distrusted | missing)
+    tell_each(s, notices.LOST, newly_lost)
     if missing and time_now(s) > presence.WAIT:
         needs_loads = s.ipc.active or p.blade_wind.enabled or p.tower_observer.enabled or p.flaps.enabled
-        tell(s, notices.NO_LOADS, needs_loads and missing & presence.MOMENTS != 0)
+        lacks_loads = missing & presence.MOMENTS != 0
+        tell(s, notices.NO_LOADS, needs_loads and lacks_loads)
         tell_each(s, notices.NO_MOTION, missing & presence.MOTIONS)
 
 
 @kernel
-def _detect(p: Settings, s: State) -> None:
-    t, m, out, dt, f, lost = p.turbine, s.validity.checked, s.demands, s.dt, p.faults, s.validity.lost
-    armed = time_now(s) + dt > f.arming_time
-    running = armed and is_generating(s)
-    loaded = running and m.rotor_speed > WATCHED_SPEED * t.rated_speed
-    if t.blades == 3:  # it takes two blades to outvote one
-        askew = max(abs(m.yaw_error), abs(s.blade_wind.yaw_misalignment)) > WATCHED_YAW  # the latter is the last step's
-        known, speed = s.good_moments | s.validity.good_spares << 3, m.rotor_speed if loaded and not askew else 0.0
-        s.good_moments = blade_moments.step(
-            f, s.blade_moments, m.root_moment, m.spare_moment, known, s.balancing.trim_moment, speed, dt
-        )
-    pitch_actuators.step(f, s.pitch_actuators, t.blades, out.pitch_demand, m.pitch, s.tether.has_moved, armed, dt)
-    speed_sensors.step(f, s.speed_sensors, m, t.gear_ratio, lost, armed, dt)
-    nacelle.watch_accelerometers(f, s.nacelle, s.raw, lost >> Sensor.FORE_AFT_ACCELERATION.value, loaded, dt)
-    nacelle.watch_tower(f, s.nacelle, m, running and s.supervisor.overspeed_armed, dt)
+def _watch_moments(p: Settings, s: State, loaded: bool) -> None:
+    """The misalignment and the trim are the last step's."""
+    m = s.validity.checked
+    askew = max(abs(m.yaw_error), abs(s.blade_wind.yaw_misalignment)) > WATCHED_YAW
+    s.good_moments = blade_moments.step(
+        p.faults,
+        s.blade_moments,
+        m.root_moment,
+        m.spare_moment,
+        known=bits.joined(s.good_moments, s.validity.good_spares),
+        trim=s.balancing.trim_moment,
+        watch=m.rotor_speed if loaded and not askew else 0.0,
+        dt=s.dt,
+    )
+
+
+@kernel
+def _watch_nacelle(p: Settings, s: State, running: bool, loaded: bool) -> None:
+    m, dt = s.validity.checked, s.dt
+    lost_accelerometers = s.validity.lost >> Sensor.FORE_AFT_ACCELERATION
+    nacelle.watch_accelerometers(p.faults, s.nacelle, s.raw, lost_accelerometers, armed=loaded, dt=dt)
+    nacelle.watch_tower(p.faults, s.nacelle, m, armed=running and s.supervisor.overspeed_armed, dt=dt)
     if s.steps > 1:
-        nacelle.watch_grid(f, s.nacelle, m, out, s.torque.rated_torque, dt)
-    nacelle.watch_yaw(f, s.nacelle, m, out, p.yaw.enabled, running and not is_lost(s, Sensor.HEADING.value), dt)
-    s.distrusted = s.speed_sensors.found & 7 | s.nacelle.dead << Sensor.FORE_AFT_ACCELERATION.value
+        nacelle.watch_grid(p.faults, s.nacelle, m, s.demands, s.torque.rated_torque, dt)
+    has_heading = not validity.is_lost(s.validity, Sensor.HEADING)
+    nacelle.watch_yaw(p.faults, s.nacelle, m, s.demands, ours=p.yaw.enabled, armed=running and has_heading, dt=dt)
+
+
+@kernel
+def _detect(p: Settings, s: State) -> None:
+    turbine, m, dt = p.turbine, s.validity.checked, s.dt
+    armed = time_now(s) + dt > p.faults.arming_time
+    running = armed and is_generating(s)
+    loaded = running and m.rotor_speed > WATCHED_SPEED * turbine.rated_speed
+
+    if turbine.blades == 3:  # it takes two blades to outvote one
+        _watch_moments(p, s, loaded)
+    demand, moved = s.demands.pitch_demand, s.tether.has_moved
+    pitch_actuators.step(p.faults, s.pitch_actuators, turbine.blades, demand, m.pitch, moved, armed, dt)
+    speed_sensors.step(p.faults, s.speed_sensors, m, turbine.gear_ratio, s.validity.lost, armed, dt)
+    _watch_nacelle(p, s, running, loaded)
+
+    outvoted = s.speed_sensors.found & presence.MOTIONS
+    dead_accelerometers = s.nacelle.dead << Sensor.FORE_AFT_ACCELERATION
+    s.distrusted = outvoted | dead_accelerometers
 
 
 @kernel
@@ -70,16 +100,18 @@ def _tell_of_faults(s: State) -> None:
     tell(s, notices.YAW_MOTOR, s.nacelle.yaw_failed)
     tell(s, notices.TOWER, s.nacelle.tower_tripped)
     tell(s, notices.PITCH_HELD, pitch_actuators.is_ignored(s.pitch_actuators))
-    for i in range(3):
-        tell_each(s, notices.MOMENT + 4 * i, 1 << s.blade_moments.sensors[i].kind >> 1)
-        tell(s, notices.SPARE + i, s.blade_moments.sensors[3 + i].kind > 0)
-        tell_each(s, notices.PITCH + 2 * i, int(s.pitch_actuators.pitch_fault[i]))
+    for blade in range(3):
+        main, spare = s.blade_moments.sensors[blade], s.blade_moments.sensors[3 + blade]
+        if main.kind != Kind.NONE:
+            tell(s, notices.MOMENT + 4 * blade + main.kind - 1, True)
+        tell(s, notices.SPARE + blade, spare.kind != Kind.NONE)
+        tell_each(s, notices.PITCH + 2 * blade, int(s.pitch_actuators.pitch_fault[blade]))
 
 
 @kernel
 def step(p: Settings, s: State) -> None:
     gate(p, s)
-    s.good_moments = ~s.validity.lost >> Sensor.BLADE_1_ROOT_MOMENT.value & 7
+    s.good_moments = validity.sound_of_three(s.validity, Sensor.BLADE_1_ROOT_MOMENT)
     _tell_of_gate(p, s)
     tether.step(p.actuator, s.tether, s.limiter, s.validity.checked.pitch, p.turbine.blades, s.dt)
     if p.faults.enabled:

@@ -1,9 +1,10 @@
 """What several stages ask about the turbine's condition."""
 
+from rotorloop.blocks.bits import ALL_THREE, count_of_three
 from rotorloop.blocks.jit import kernel
-from rotorloop.faults import validity
-from rotorloop.faults.validity import Sensor
-from rotorloop.loops.fore_aft_damper import Source
+from rotorloop.faults.validity import Sensor, is_lost
+from rotorloop.laws.fore_aft_damper import Source
+from rotorloop.loops import open_loop
 from rotorloop.records import Settings, State
 from rotorloop.supervisor import Mode
 
@@ -15,28 +16,39 @@ def time_now(s: State) -> float:
 
 
 @kernel
-def is_lost(s: State, sensor: int) -> bool:
-    return s.validity.lost >> sensor & 1 == 1
+def is_blind(s: State) -> bool:
+    return is_lost(s.validity, Sensor.GENERATOR_SPEED) and is_lost(s.validity, Sensor.ROTOR_SPEED)
 
 
 @kernel
-def is_blind(s: State) -> bool:
-    return s.validity.lost & validity.BOTH_SPEEDS == validity.BOTH_SPEEDS
+def is_producing(s: State) -> bool:
+    return s.supervisor.mode < Mode.START_UP
 
 
 @kernel
 def is_generating(s: State) -> bool:
-    return s.supervisor.mode <= Mode.START_UP.value
+    """Producing, or starting up."""
+    return s.supervisor.mode <= Mode.START_UP
+
+
+@kernel
+def is_idling(s: State) -> bool:
+    return s.supervisor.mode == Mode.IDLING
 
 
 @kernel
 def is_stopping(s: State) -> bool:
-    return s.supervisor.mode == Mode.SHUTDOWN.value or s.supervisor.mode == Mode.STORM_STOP.value
+    return s.supervisor.mode == Mode.SHUTDOWN or s.supervisor.mode == Mode.STORM_STOP
 
 
 @kernel
 def is_parked(s: State) -> bool:
-    return s.supervisor.mode == Mode.PARKED.value
+    return s.supervisor.mode == Mode.PARKED
+
+
+@kernel
+def is_urgent(s: State) -> bool:
+    return s.supervisor.overspeed_tripped or s.supervisor.emergency
 
 
 @kernel
@@ -46,15 +58,37 @@ def is_short_of_pitch(p: Settings, s: State) -> bool:
 
 
 @kernel
+def has_all_moments(s: State) -> bool:
+    return s.good_moments == ALL_THREE
+
+
+@kernel
 def has_individual_loads(s: State) -> bool:
     """Whether individual pitch has what it needs: the azimuth, and two moments with a stand-in for the third."""
-    enough = s.good_moments == 7 or (s.good_moments & (s.good_moments - 1) != 0 and s.blade_moments.steady_moment != 0)
-    return enough and not is_lost(s, Sensor.AZIMUTH.value)
+    good = count_of_three(s.good_moments)
+    has_stand_in = s.blade_moments.steady_moment != 0
+    enough = good == 3 or (good == 2 and has_stand_in)
+    return enough and not is_lost(s.validity, Sensor.AZIMUTH)
+
+
+@kernel
+def may_pitch_individually(s: State) -> bool:
+    return s.validity.checked.individual_pitch and has_individual_loads(s) and not s.tether.pitch_held
+
+
+@kernel
+def are_offsets_scripted(p: Settings, s: State) -> bool:
+    played, series = s.open_loop, p.open_loop
+    return (
+        open_loop.gives(played, series.offset_1)
+        or open_loop.gives(played, series.offset_2)
+        or open_loop.gives(played, series.offset_3)
+    )
 
 
 @kernel
 def damps_on_blade_loads(p: Settings) -> bool:
-    return p.tower_observer.enabled and p.fore_aft_damper.source == Source.BLADE_LOADS.value
+    return p.tower_observer.enabled and p.fore_aft_damper.source == Source.BLADE_LOADS
 
 
 @kernel
@@ -68,4 +102,6 @@ def braking(p: Settings, s: State) -> float:
     """The generator's torque in a stop or while parked, at full speed."""
     if not (is_stopping(s) or is_parked(s)) or s.nacelle.grid_lost or is_blind(s):
         return 0.0
-    return p.torque.max_torque if is_short_of_pitch(p, s) else min(s.torque.rated_torque, p.torque.max_torque)
+    if is_short_of_pitch(p, s):
+        return p.torque.max_torque
+    return min(s.torque.rated_torque, p.torque.max_torque)

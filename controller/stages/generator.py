@@ -1,21 +1,10 @@
-"""The generator's torque: its law, the search for that law's gain, and the dampers."""
+"""The generator's torque: its law or a stop's braking, what the laws add, and the limit."""
 
 import math
 
 from rotorloop.blocks.jit import kernel
-from rotorloop.loops import (
-    avoidance,
-    drive_train_damper,
-    esc,
-    fixed_pitch,
-    line_pressure,
-    open_loop,
-    predictive_stop,
-    side_damper,
-    torque,
-)
+from rotorloop.loops import avoidance, esc, fixed_pitch, line_pressure, open_loop, predictive_stop, torque
 from rotorloop.records import Settings, State
-from rotorloop.stages import support
 from rotorloop.stages.condition import (
     braking,
     gearing,
@@ -24,10 +13,20 @@ from rotorloop.stages.condition import (
     is_parked,
     is_short_of_pitch,
     is_stopping,
+    is_urgent,
 )
 from rotorloop.supervisor import Mode
 
 FREE_SPEED = 0.2  # share of rated speed by which a feathered rotor may idle faster before it is braked
+BRAKE_SPEED = 0.3  # share of rated speed below which the shaft brake ends a normal stop
+
+
+@kernel
+def _may_seek(p: Settings, s: State, least: float) -> bool:
+    """Whether k w^2 alone was in charge at the last step."""
+    on_curve = s.torque.on_curve and s.pitch.speed_loop_pitch <= least and not s.open_loop.open_loop_active
+    has_wind = s.blade_wind.blade_wind_valid or p.esc.scheme != esc.Scheme.NORMALISED
+    return on_curve and has_wind and s.supervisor.mode == Mode.PRODUCTION and not is_blind(s)
 
 
 @kernel
@@ -35,53 +34,98 @@ def _gain(p: Settings, s: State, least: float) -> float:
     if not p.esc.enabled:
         return s.esc.gain_in_force
     m, felt = s.validity.checked, s.blade_wind
-    usable = s.torque.on_curve and s.supervisor.mode == Mode.PRODUCTION.value and s.pitch.speed_loop_pitch <= least
-    usable &= not is_blind(s) and (felt.blade_wind_valid or p.esc.scheme != esc.Scheme.NORMALISED.value)
-    usable &= not s.open_loop.open_loop_active
-    ratio = m.generator_speed / (s.torque.speed_per_wind * max(felt.mean_blade_wind, 1.0))
-    model_torque = felt.model_torque / gearing(p)
-    return esc.step(p.esc, s.esc, m.generator_speed, m.generator_torque, model_torque, ratio, usable, s.dt)
+    return esc.step(
+        p.esc,
+        s.esc,
+        speed=m.generator_speed,
+        torque=m.generator_torque,
+        model_torque=felt.model_torque / gearing(p),
+        ratio=m.generator_speed / (s.torque.speed_per_wind * max(felt.mean_blade_wind, 1.0)),
+        usable=_may_seek(p, s, least),
+        dt=s.dt,
+    )
+
+
+@kernel
+def _stall_speed(p: Settings, s: State) -> float:
+    own = s.torque
+    return fixed_pitch.step(
+        p.fixed_pitch,
+        s.fixed_pitch,
+        speed=s.speed_filter.filtered_speed,
+        torque=own.law_torque,
+        power=own.top_torque * own.top_speed,
+        low=own.min_speed,
+        high=s.handover.torque_reference,
+        dt=s.dt,
+    )
 
 
 @kernel
 def _law(p: Settings, s: State, least: float) -> float:
-    dt, speed, gain, law = s.dt, s.speed_filter.filtered_speed, _gain(p, s, least), s.torque
-    lowest, highest = 0.0, math.inf
+    """Ours runs on behind a law that replaces it, ready to take over."""
+    speed, gain = s.speed_filter.filtered_speed, _gain(p, s, least)
+    lowest, highest, top = 0.0, math.inf, s.handover.torque_reference
     if p.avoidance.enabled:
-        natural_speed = math.sqrt(law.law_torque / gain)
-        lowest, highest = avoidance.step(p.avoidance, s.avoidance, natural_speed, p.turbine.gear_ratio, dt)
-    top = s.handover.torque_reference
-    if p.fixed_pitch.enabled and p.fixed_pitch.regulation == fixed_pitch.Regulation.STALL.value:
-        power = law.top_torque * law.top_speed
-        top = fixed_pitch.step(p.fixed_pitch, s.fixed_pitch, speed, law.law_torque, power, law.min_speed, top, dt)
-        highest, law.top_torque = min(highest, top), p.torque.max_torque  # slowing down takes more than rated torque
-    return torque.step(p.torque, law, speed, top, (lowest, highest), gain, s.wind_estimator.wind_estimate, dt)
+        natural_speed = math.sqrt(s.torque.law_torque / gain)
+        lowest, highest = avoidance.step(p.avoidance, s.avoidance, natural_speed, p.turbine.gear_ratio, s.dt)
+    if p.fixed_pitch.enabled and p.fixed_pitch.regulation == fixed_pitch.Regulation.STALL:
+        top = _stall_speed(p, s)
+        highest = min(highest, top)
+        torque.lift_ceiling(p.torque, s.torque)  # slowing down takes more than rated torque
+    ours = torque.step(p.torque, s.torque, speed, top, (lowest, highest), gain, s.wind_estimator.wind_estimate, s.dt)
+    if s.additions.replaces_torque:
+        return torque.give_way(p.torque, s.torque, speed, s.additions.own_torque)
+    return ours
+
+
+@kernel
+def _braking_torque(p: Settings, s: State, speed_share: float) -> float:
+    free = FREE_SPEED if is_parked(s) and not is_short_of_pitch(p, s) else 0.0
+    return braking(p, s) * predictive_stop.braking_share(speed_share - free)
+
+
+@kernel
+def _added(p: Settings, s: State, base: float) -> float:
+    added = s.additions.torque + s.support_lqr.lqr_torque_demand
+    if is_generating(s) and not p.fixed_pitch.enabled:
+        added = torque.within_reserve(p.torque, s.torque, base, added)
+    return added + s.additions.reserve_torque
+
+
+@kernel
+def _needs_brake(p: Settings, s: State, speed_share: float) -> bool:
+    """Nothing else can hold a rotor whose blades are fixed."""
+    if is_stopping(s):
+        return braking(p, s) == 0 or is_urgent(s) or speed_share < BRAKE_SPEED
+    return is_parked(s)
 
 
 @kernel
 def step(p: Settings, s: State, least: float) -> None:
     m, out = s.validity.checked, s.demands
-    base, speed_share = _law(p, s, least), s.speed_filter.filtered_speed / s.torque.rated_speed
+    speed_share = s.speed_filter.filtered_speed / s.torque.rated_speed
+    base = _law(p, s, least)
     if not is_generating(s):
-        free = FREE_SPEED if is_parked(s) and not is_short_of_pitch(p, s) else 0.0
-        base = braking(p, s) * predictive_stop.braking_share(speed_share - free)
-    added = side_damper.step(p.side_damper, s.side_damper, m.side_acceleration) * (1 - s.excitation.side_relief)
-    if s.nacelle.tower_tripped:  # the damper may be what shook it
-        added = 0.0
-    added += support.added_torque(s)
-    if is_generating(s) and not p.fixed_pitch.enabled:
-        added = torque.within_reserve(p.torque, s.torque, base, added)
-    added += drive_train_damper.step(p.drive_train_damper, s.drive_train_damper, m.generator_speed)
-    if s.idle_damper.idle_torque_demand > 0:
-        base, added = s.idle_damper.idle_torque_demand, 0.0
+        base = _braking_torque(p, s, speed_share)
+    added = _added(p, s, base)
+    if s.additions.idle_torque > 0:
+        base, added = s.additions.idle_torque, 0.0
     if open_loop.gives(s.open_loop, p.open_loop.torque):
         base, added = open_loop.value(s.open_loop, p.open_loop.torque, base), 0.0
-        s.torque.law.integral, s.torque.on_curve = base, False
+        torque.follow(s.torque, base)
     added += s.excitation.excitation_torque
-    out.torque_demand = torque.limit(p.torque, s.torque, base, added, out.torque_demand, s.dt)
+    out.torque_demand = torque.limit(p.torque, s.torque, base, added, previous=out.torque_demand, dt=s.dt)
+
     if p.hydrostatic.enabled:
-        torques = out.torque_demand, m.generator_torque, p.torque.max_torque
-        line_pressure.step(p.hydrostatic, s.line_pressure, *torques, m.rotor_speed, s.dt)
-    if p.fixed_pitch.enabled:  # nothing else can hold such a rotor
-        unloaded = is_stopping(s) and (braking(p, s) == 0 or s.supervisor.overspeed_tripped or s.supervisor.emergency)
-        out.brake = unloaded or is_parked(s) or (is_stopping(s) and speed_share < 0.3)
+        line_pressure.step(
+            p.hydrostatic,
+            s.line_pressure,
+            demand=out.torque_demand,
+            measured=m.generator_torque,
+            largest=p.torque.max_torque,
+            speed=m.rotor_speed,
+            dt=s.dt,
+        )
+    if p.fixed_pitch.enabled:
+        out.brake = _needs_brake(p, s, speed_share)

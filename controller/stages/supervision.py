@@ -1,17 +1,16 @@
-"""The third stage: yaw, the trips, the operating mode, and the set-points that follow from it."""
+"""Supervision: the trips, the operating mode, and the set-points and test signals that follow from it."""
 
 from rotorloop import notices, supervisor
 from rotorloop.blocks.jit import kernel
-from rotorloop.blocks.scalar import clamp
 from rotorloop.faults import speed_sensors
-from rotorloop.loops import excitation, farm, fixed_pitch, open_loop, setpoints, shutdown, yaw
+from rotorloop.loops import excitation, farm, fixed_pitch, open_loop, setpoints, shutdown
 from rotorloop.records import Settings, State
-from rotorloop.stages.condition import has_individual_loads, is_blind, is_generating, time_now
+from rotorloop.stages.condition import has_individual_loads, is_blind, is_generating, is_producing, time_now
 from rotorloop.stages.telling import is_faulted, tell, tell_while
 from rotorloop.supervisor import Mode
 
 FEATHERED = 0.02  # rad from the greatest pitch
-RESTING_SPEED = 0.3  # share of rated
+RESTING_SPEED, STARTING_SPEED, ESTIMATING_SPEED = 0.3, 0.3, 0.7  # shares of rated
 CATCH_UP_TIME, CATCH_UP_PITCH = 2.0, 0.5  # after the first call: this time in s, and that of this travel in rad
 
 
@@ -23,14 +22,18 @@ def want(p: Settings, s: State) -> None:
 
 
 @kernel
+def _can_yaw_by_pitch(p: Settings, s: State) -> bool:
+    has_pitch = s.ipc.first_harmonic and s.validity.checked.individual_pitch and not p.fixed_pitch.enabled
+    return p.pitch_yaw.enabled and has_pitch and has_individual_loads(s)
+
+
+@kernel
 def _is_tripped(p: Settings, s: State) -> bool:
     if s.pitch_actuators.failed or s.nacelle.grid_lost or s.nacelle.tower_tripped:
         return True
-    if s.nacelle.yaw_failed:
-        has_pitch = s.ipc.first_harmonic and s.validity.checked.individual_pitch and not p.fixed_pitch.enabled
-        if not (p.pitch_yaw.enabled and has_pitch and has_individual_loads(s)):
-            return True
-    return s.speed_sensors.found & speed_sensors.UNDECIDED != 0
+    if s.nacelle.yaw_failed and not _can_yaw_by_pitch(p, s):
+        return True
+    return speed_sensors.is_undecided(s.speed_sensors)
 
 
 @kernel
@@ -44,18 +47,44 @@ def _is_at_rest(p: Settings, s: State, speed_share: float) -> bool:
 @kernel
 def _conditions(p: Settings, s: State, speed_share: float) -> int:
     aim = s.setpoints
-    when = supervisor.TRIPPED * _is_tripped(p, s) | supervisor.AT_REST * _is_at_rest(p, s, speed_share)
-    when |= supervisor.GUST * s.gust.gust | supervisor.DERATING * (min(aim.wanted_power, aim.wanted_speed) < 1)
-    when |= supervisor.STOP_ASKED * (s.farm.stop != 0)
-    return when | supervisor.UP_TO_SPEED * (aim.speed_setpoint >= aim.wanted_speed)
+    when = 0
+    if _is_tripped(p, s):
+        when |= supervisor.TRIPPED
+    if _is_at_rest(p, s, speed_share):
+        when |= supervisor.AT_REST
+    if s.gust.gust:
+        when |= supervisor.GUST
+    if min(aim.wanted_power, aim.wanted_speed) < 1:
+        when |= supervisor.DERATING
+    if s.farm.stop:
+        when |= supervisor.STOP_ASKED
+    if aim.speed_setpoint >= aim.wanted_speed:
+        when |= supervisor.UP_TO_SPEED
+    return when
 
 
 @kernel
 def _is_recovering(p: Settings, s: State, speed_share: float) -> bool:
     """Whether the blades may still be catching up with a first call that was too fast, or too fine for the wind."""
-    time, allowed = time_now(s), CATCH_UP_TIME + CATCH_UP_PITCH / p.actuator.max_rate
+    if s.supervisor.overspeed_armed or s.tether.pitch_held:
+        return False
+    allowed = CATCH_UP_TIME + CATCH_UP_PITCH / p.actuator.max_rate
     too_fast = speed_share > p.supervisor.overspeed_trip
-    return not s.tether.pitch_held and time < (4 * allowed if too_fast else allowed)
+    return time_now(s) < (4 * allowed if too_fast else allowed)
+
+
+@kernel
+def _watch_trips(p: Settings, s: State, speed_share: float) -> None:
+    supervisor.watch_trips(
+        p.supervisor,
+        s.supervisor,
+        speed_share=0.0 if is_blind(s) else speed_share,
+        yaw_error=s.yaw.mean_yaw_error,
+        recovering=_is_recovering(p, s, speed_share),
+        dt=s.dt,
+    )
+    if s.farm.stop & farm.EMERGENCY:
+        supervisor.ask_emergency_stop(s.supervisor)
 
 
 @kernel
@@ -68,61 +97,60 @@ def unknown_wind(p: Settings) -> float:
 def _wind(p: Settings, s: State, speed_share: float) -> float:
     if s.validity.checked.hub_wind > 0:
         return s.validity.checked.hub_wind
-    producing = s.supervisor.mode < Mode.START_UP.value or (is_generating(s) and speed_share > 0.7)
-    if producing and p.wind_estimator.enabled:
+    loaded = is_producing(s) or (is_generating(s) and speed_share > ESTIMATING_SPEED)
+    if loaded and p.wind_estimator.enabled:
         return s.wind_estimator.wind_estimate
     return unknown_wind(p)
 
 
 @kernel
 def _aim(p: Settings, s: State, speed_share: float) -> None:
-    dt, boss, aim = s.dt, s.supervisor, s.setpoints
-    if boss.entered and boss.mode >= Mode.START_UP.value:  # each of these takes over from where the turbine is
-        aim.speed_setpoint = clamp(speed_share, 0.3 * aim.wanted_speed * (boss.mode == Mode.START_UP.value), 1.0)
-        shutdown.begin(p.shutdown, s.shutdown, s.limiter.collective.position, s.limiter.collective.move / dt)
-    if boss.mode == Mode.START_UP.value:
-        ramp = 0.0 if s.tether.pitch_held else 1 / p.supervisor.start_ramp
-        setpoints.step(p.setpoints, aim, aim.wanted_speed, ramp, dt)
-    elif boss.mode > Mode.START_UP.value:
-        setpoints.step(p.setpoints, aim, 0.0, 1 / p.shutdown.ramp_time, dt)
+    """Ramp the set-points. A start, a stop and idling each take over from where the turbine is."""
+    aim, collective = s.setpoints, s.limiter.collective
+    starting = s.supervisor.mode == Mode.START_UP
+    if s.supervisor.entered and not is_producing(s):
+        setpoints.take_over(aim, speed_share, least=STARTING_SPEED * aim.wanted_speed if starting else 0.0)
+        shutdown.begin(p.shutdown, s.shutdown, collective.position, collective.move / s.dt)
+    if is_producing(s):
+        speed, rate = aim.wanted_speed, p.setpoints.rate
+    elif starting:
+        speed, rate = aim.wanted_speed, 0.0 if s.tether.pitch_held else 1 / p.supervisor.start_ramp
     else:
-        setpoints.step(p.setpoints, aim, aim.wanted_speed, p.setpoints.rate, dt)
+        speed, rate = 0.0, 1 / p.shutdown.ramp_time
+    setpoints.step(p.setpoints, aim, speed, rate, s.dt)
 
 
 @kernel
 def _tell(p: Settings, s: State) -> None:
-    boss = s.supervisor
-    tell_while(s, notices.GUST, boss.mode == Mode.EXTREME_EVENT.value)
-    tell_while(s, notices.STORM, boss.storm)
-    tell(s, notices.OVERSPEED, boss.overspeed_tripped)
-    tell(s, notices.YAW_ERROR, boss.yaw_tripped)
-    tell(s, notices.EMERGENCY, boss.emergency)
-    tell(s, notices.BLIND, boss.blind_steps * s.dt > p.supervisor.blind_time)
+    own = s.supervisor
+    tell_while(s, notices.GUST, own.mode == Mode.EXTREME_EVENT)
+    tell_while(s, notices.STORM, own.storm)
+    tell(s, notices.OVERSPEED, own.overspeed_tripped)
+    tell(s, notices.YAW_ERROR, own.yaw_tripped)
+    tell(s, notices.EMERGENCY, own.emergency)
+    tell(s, notices.BLIND, own.blind_steps * s.dt > p.supervisor.blind_time)
 
 
 @kernel
 def step(p: Settings, s: State) -> None:
-    t, m, dt, boss, out, time = p.turbine, s.validity.checked, s.dt, s.supervisor, s.demands, time_now(s)
-    farm.step(s.farm, dt)
-    out.yaw_rate_demand = yaw.step(
-        p.yaw, p.pitch_yaw, s.yaw, m.yaw_error, m.heading, s.farm.farm_yaw_offset, s.nacelle.yaw_failed, dt
-    )
-    speed_share = min(m.rotor_speed, m.generator_speed / t.gear_ratio) / t.rated_speed
-    recovering = not boss.overspeed_armed and _is_recovering(p, s, speed_share)
-    supervisor.watch_trips(
-        p.supervisor, boss, 0.0 if is_blind(s) else speed_share, s.yaw.mean_yaw_error, recovering, dt
-    )
-    boss.emergency |= s.farm.stop & farm.EMERGENCY != 0
+    m, time = s.validity.checked, time_now(s)
+    speed_share = min(m.rotor_speed, m.generator_speed / p.turbine.gear_ratio) / p.turbine.rated_speed
+    _watch_trips(p, s, speed_share)
     want(p, s)
-    when, wind = _conditions(p, s, speed_share), _wind(p, s, speed_share)
-    supervisor.step(p.supervisor, boss, when, time + dt, wind, is_blind(s), dt)
+    supervisor.step(
+        p.supervisor,
+        s.supervisor,
+        when=_conditions(p, s, speed_share),
+        time=time + s.dt,
+        wind=_wind(p, s, speed_share),
+        blind=is_blind(s),
+        dt=s.dt,
+    )
     _tell(p, s)
     _aim(p, s, speed_share)
 
     if p.open_loop.enabled:
-        open_loop.step(p.open_loop, s.open_loop, time, is_generating(s))
-        out.yaw_rate_demand = open_loop.value(s.open_loop, p.open_loop.yaw_rate, out.yaw_rate_demand)
-    if out.yaw_rate_demand != 0:
-        tell(s, notices.YAW_HELD, yaw.is_ignored(s.yaw, out.yaw_rate_demand, dt))
+        open_loop.step(p.open_loop, s.open_loop, time, allowed=is_generating(s))
     if p.excitation.enabled:
-        excitation.step(p.excitation, s.excitation, time, boss.mode <= Mode.DERATED.value and not is_faulted(s), dt)
+        healthy = s.supervisor.mode <= Mode.DERATED and not is_faulted(s)
+        excitation.step(p.excitation, s.excitation, time, healthy, s.dt)

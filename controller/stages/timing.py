@@ -1,4 +1,4 @@
-"""Following the host's step. When it changes, every part is discretised anew and keeps its memory."""
+"""Timing: following the host's step. When it changes, every part is discretised anew and keeps its memory."""
 
 import numpy as np
 
@@ -12,28 +12,24 @@ from rotorloop.faults import blade_moments, clock, gust
 from rotorloop.loops import drive, esc, excitation, ipc, limiter, line_pressure, lqg, support_lqr
 from rotorloop.observers import blade_wind, lidar, tower_motion
 from rotorloop.records import Settings, State
+from rotorloop.stages import user_laws
 from rotorloop.stages.condition import damps_on_blade_loads
 from rotorloop.stages.telling import tell
+from rotorloop.stages.user_laws import Hooks
 
 _LAGS, _BIQUADS = (np.array(offsets_of(kind, State)) for kind in (Lag, Biquad))
 _lag_at, _biquad_at = record_at(Lag), record_at(Biquad)
 
 
 @kernel
-def _change_filters(s: State, dt: float) -> None:
-    """A filter that was never started has no constant, and stays at rest."""
+def _change(p: Settings, s: State, hooks: Hooks, dt: float) -> None:
+    stretch = dt / s.dt
+    s.dt = dt
     for offset in _LAGS:
-        if _lag_at(s, offset).time_constant > 0:
-            lag.discretise(_lag_at(s, offset), dt)
+        lag.change_step(_lag_at(s, offset), dt)
     for offset in _BIQUADS:
-        if _biquad_at(s, offset).frequency > 0:
-            biquad.discretise(_biquad_at(s, offset), dt)
-
-
-@kernel
-def _change(p: Settings, s: State, dt: float) -> None:
-    stretch, s.dt = dt / s.dt, dt
-    _change_filters(s, dt)
+        biquad.change_step(_biquad_at(s, offset), dt)
+    user_laws.change_step(s, hooks, dt)
     limiter.change_step(p.actuator, s.limiter, dt)
     drive.change_step(s.drive, s.limiter.limits, p.actuator.frequency, p.actuator.damping, stretch, dt)
     ipc.discretise(p.ipc, s.ipc, p.turbine.blades, dt)
@@ -61,9 +57,9 @@ def set_coefficients(p: Settings, s: State) -> None:
 
 
 @kernel
-def step(p: Settings, s: State) -> None:
+def step(p: Settings, s: State, hooks: Hooks) -> None:
     dt = clock.step(s.clock, s.raw.step, s.raw.time, s.steps, s.dt)
     if dt != s.dt:
-        _change(p, s, dt)
+        _change(p, s, hooks, dt)
     tell(s, notices.DOUBTFUL_STEP, clock.is_doubtful(s.clock))
     s.steps += 1

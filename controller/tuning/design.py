@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rotorloop.analysis.feedback import Feedback, close, parallel, series, transfer
 from rotorloop.blocks.declare import Array, Vector
 from rotorloop.files import InputError
+from rotorloop.linear.feedback import Feedback
+from rotorloop.linear.system import System, close, parallel, series, transfer
 from rotorloop.parameters.schema import KEYS, Value
-from rotorloop.turbine import bem, linear
-from rotorloop.turbine.linear import System
+from rotorloop.turbine import bem, linear, ports
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Optimum, Point, optimum
 
@@ -28,6 +28,26 @@ class Station:
     entry: int | None
     feedback: Feedback
     trial: Mapping[str, float] = field(default_factory=dict)  # values that stand in for the tables' entries
+
+    @property
+    def wind(self) -> float:
+        return self.point.wind
+
+    @property
+    def rotor_speed(self) -> float:
+        return self.point.speed
+
+    @property
+    def pitch(self) -> float:
+        return self.point.pitch
+
+    @property
+    def is_above_rated(self) -> bool:
+        return self.entry is not None
+
+    @property
+    def plant(self) -> System:
+        return self.feedback.plant
 
 
 Law = Callable[["Design", Station], System | None]
@@ -49,8 +69,14 @@ class Design:
         self.rated_wind = math.nan
 
     def put(self, name: str, value: ArrayLike) -> None:
-        if name not in self.fixed:
-            declared = KEYS[name].field
+        declared = KEYS[name].field
+        if name in self.fixed:
+            return
+        if isinstance(value, str):
+            self.values[name] = value
+        elif declared.kind is bool:
+            self.values[name] = bool(value)
+        else:
             rounded = tuple(float(f"{x / declared.scale:.6g}") for x in np.ravel(value))
             self.values[name] = rounded if declared.kind is Vector else rounded[0]
 
@@ -121,16 +147,19 @@ class Design:
         """From the demands to the blades' pitch and the generator's torque."""
         frequency, damping = self["actuator.frequency_hz"], self["actuator.damping"]
         lag = np.polymul([1 / frequency**2, 2 * damping / frequency, 1], [self.delay, 1]).tolist()
-        pitch = [transfer([1], lag, name, name) for name in linear.PITCH]
+        pitch = [transfer([1], lag, name, name) for name in ports.PITCH]
         drives, order = parallel([*pitch, transfer([1], [self.delay, 1], "torque", "torque")]), len(lag) - 1
         # The pitch actuators turn with the blades, which couples the states of the cos and sin ones.
         cosine, sine = np.arange(order, 2 * order), np.arange(2 * order, 3 * order)
         drives.a[cosine, sine], drives.a[sine, cosine] = -point.speed, point.speed
         return drives
 
-    def add_station(self, point: Point, entry: int | None) -> None:
+    def station_at(self, point: Point, entry: int | None) -> Station:
         plant = series(self.actuators(point), linear.linearise(self.machine, point))
-        self.stations.append(Station(point, entry, Feedback(plant, [3 * point.speed, 6 * point.speed])))
+        return Station(point, entry, Feedback(plant, [3 * point.speed, 6 * point.speed]))
+
+    def add_station(self, point: Point, entry: int | None) -> None:
+        self.stations.append(self.station_at(point, entry))
 
     def laws_at(self, station: Station) -> dict[str, System]:
         return {name: system for name, law in self.laws.items() if (system := law(self, station))}

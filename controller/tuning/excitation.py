@@ -10,12 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from rotorloop.analysis.feedback import Response, close, selector
 from rotorloop.blocks.declare import Array
-from rotorloop.tuning import drive_train_damper, fatigue
+from rotorloop.linear.system import Response, System, close, selector
+from rotorloop.tuning import fatigue, modes
 from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.optimiser import reference_station
-from rotorloop.turbine import linear
+from rotorloop.turbine import ports
 
 SIZES = ("excitation.collective_deg", "excitation.cyclic_deg", "excitation.torque")
 LOADS = ("blade", "hub", "fore-aft", "side-side", "shaft torque")
@@ -36,7 +36,7 @@ def _spectrum(d: Design, frequency: Array, high: float) -> Array:
     return np.asarray(variance / variance.sum())
 
 
-def _closed(d: Design, station: Station, side_damper: float) -> linear.System:
+def _closed(d: Design, station: Station, side_damper: float) -> System:
     laws = d.laws_at(station)
     if law := laws.get("side-side damper"):
         laws["side-side damper"] = replace(law, c=side_damper * law.c, d=side_damper * law.d)
@@ -57,7 +57,7 @@ def _squares(d: Design, side_damper: float) -> tuple[Array, Array]:
 
     def squares(source: fatigue.Turbulence, inputs: tuple[str, ...]) -> Array:
         columns, outputs = selector(plant.inputs, inputs), rows(*fatigue.ROWS)
-        pitch = rows(*linear.APPLIED[:3]) @ columns
+        pitch = rows(*ports.APPLIED[:3]) @ columns
         f = source.figures(outputs @ columns, pitch, 0.0)
         outputs[:, -1:] = shaft  # it has the tower's exponent
         twist = source.figures(outputs @ columns, pitch, 0.0).side
@@ -68,14 +68,14 @@ def _squares(d: Design, side_damper: float) -> tuple[Array, Array]:
     collective, cyclic = [1, 0, 0], [0, 1, 1]
     for first, mix in (("pitch", collective), ("pitch", cyclic), ("torque", collective)):
         signal.variance = np.outer(_spectrum(d, frequency, d[f"excitation.{first}_high_hz"]), mix)
-        each.append(squares(signal, (first, *linear.PITCH[1:])))
-    return squares(wind, linear.WIND), np.array(each)
+        each.append(squares(signal, (first, *ports.PITCH[1:])))
+    return squares(wind, ports.WIND), np.array(each)
 
 
 def tune(d: Design) -> None:
     """The signals are sized even while they are off, so that they can be switched on in the file."""
     d.switch_off("excitation.enabled")
-    tower, twist = max(d.machine.fore_aft.frequency, d.machine.side.frequency), drive_train_damper.mode(d)
+    tower, twist = max(d.machine.fore_aft.frequency, d.machine.side.frequency), modes.drive_train(d)
     pitch_high = max(1.6 * tower, 3.3 * d.rated_speed)  # the 2p loop acts at 3p in the fixed frame
     d.put("excitation.pitch_high_hz", pitch_high)
     d.put("excitation.torque_high_hz", max(1.4 * abs(twist[0]) if twist else 0.0, pitch_high))

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotorloop.analysis.feedback import Response
 from rotorloop.blocks.declare import Array
+from rotorloop.linear.system import Response
 from rotorloop.simulation import wind
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Point

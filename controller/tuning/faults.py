@@ -9,7 +9,7 @@ from rotorloop.faults import blade_moments
 from rotorloop.identification.instruments import moment_gains
 from rotorloop.tuning import fatigue
 from rotorloop.tuning.design import Design
-from rotorloop.turbine import linear, operation
+from rotorloop.turbine import operation, ports
 
 CLASS_A = 0.16 / 0.14  # over class B
 CUT_OUT = 25.0
@@ -34,7 +34,7 @@ def _drift_density(d: Design) -> float:
     plant = d.closed(station, *d.laws)
     rows, columns = (
         [names.index(n) for n in wanted[1:]]
-        for names, wanted in ((plant.outputs, linear.MOMENT), (plant.inputs, linear.WIND))
+        for names, wanted in ((plant.outputs, ports.MOMENT), (plant.inputs, ports.WIND))
     )
     gain = np.linalg.norm(plant.response(band)[1][np.ix_(rows, columns)], 2)
     one_sided = fatigue.Turbulence(d.machine, station.point, band).variance[1, 1:].max() / (band[1] - band[0])

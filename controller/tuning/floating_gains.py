@@ -15,17 +15,17 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from rotorloop.analysis import spectra
-from rotorloop.analysis.feedback import close, gain_at, selector, series
 from rotorloop.blocks.declare import Array
-from rotorloop.tuning import floating, pitch
+from rotorloop.laws import floating
+from rotorloop.linear.system import System, close, gain_at, selector, series
+from rotorloop.tuning import law_tuner, pitch
 from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.fatigue import Turbulence
 from rotorloop.turbine import linear
-from rotorloop.turbine.linear import System
 from rotorloop.turbine.sea import Sea
 
 PI = ("pitch.proportional_gain", "pitch.integral_gain")
-FEEDBACK = (*floating.GAINS["pitch"], *floating.GAINS["torque"])
+FEEDBACK = tuple(f"floating.{actuator}{kind}_gain" for actuator in floating.ACTUATORS for kind in ("", "_lag"))
 READ, ACTUATORS = ("generator_speed", "nod_acceleration"), ("pitch", "torque")
 REPORTED = ("generator_speed", "platform_pitch", "fore_aft_moment", "applied_pitch", "applied_torque")
 SPEED_WEIGHT, PLATFORM_WEIGHT = 1.6, 0.7  # beside tuning.tower_weight
@@ -38,7 +38,7 @@ FASTEST = 8  # of the modes that count in that damping, over the platform's
 BANDS, STRIDE, SLACK = 8, 0.6, 0.003
 _BOUNDS = np.array([[-4, math.log(LEAST_RESET), -3, -3, -3, -3], [2, 2, 3, 3, 3, 3]])
 _STARTS = np.array([[-1, -1, 0, 0, 0, 0], [-3.0, -1, 0, 0, 0, 0]])
-_OWN = {"collective pitch", *floating.LAWS.values()}
+_OWN = {"collective pitch", *floating.LOOPS}
 _LAW_OF = np.array([0, 0, 1, 1, 2, 2])  # of each gain
 _ACTUATOR_OF = [0, 0, 1]  # of each law
 
@@ -85,7 +85,8 @@ class Problem:
         speed_loop = pitch.law(self.d, replace(self.station, trial=dict(zip(PI, gains, strict=False))))
         assert speed_loop is not None
         pairs = zip(ACTUATORS, gains[2:].reshape(2, 2), strict=True)
-        return [speed_loop, *(floating.feedback(self.d, actuator, *pair) for actuator, pair in pairs)]
+        own = law_tuner.view(self.d, "floating")
+        return [speed_loop, *(floating.feedback(own, actuator, *pair) for actuator, pair in pairs)]
 
     def damping(self, gains: Array) -> float:
         """Return the least damping ratio around the platform's frequency. Other modes count for more than theirs."""

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from rotorloop.analysis.feedback import close, series
 from rotorloop.files import InputError
+from rotorloop.linear.system import close, series
 from rotorloop.offshore.loop_shaping import THESIS_BANDWIDTH, PressureLaw, delayed, pressure_law
 from rotorloop.tuning.design import Design
 from rotorloop.turbine import hydrostatic

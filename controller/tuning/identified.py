@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import least_squares
 
-from rotorloop.analysis.feedback import selector
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
 from rotorloop.identification import instruments
@@ -18,10 +17,11 @@ from rotorloop.identification.instruments import Actuator
 from rotorloop.identification.model_file import Measured
 from rotorloop.identification.survey import HERTZ, WHIRLS, whirl_gains
 from rotorloop.identification.views import MODES
+from rotorloop.linear.system import selector
 from rotorloop.parameters.values import check_each
 from rotorloop.tuning import faults, modes
 from rotorloop.tuning.design import Design
-from rotorloop.turbine import linear, operation
+from rotorloop.turbine import linear, operation, ports
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Point
 from rotorloop.turbine.turbine import Turbine, machine_of
@@ -141,7 +141,7 @@ def _extra_lag(machine: Machine, point: Point, m: Measured, actuator: Actuator) 
     if m.whirl_phases is None:
         return 0.0
     plant, frequency = linear.linearise(machine, point), WHIRLS * point.speed
-    rows, columns = selector(linear.MOMENT[1:], plant.outputs), selector(plant.inputs, linear.PITCH[1:])
+    rows, columns = selector(ports.MOMENT[1:], plant.outputs), selector(plant.inputs, ports.PITCH[1:])
     gains = -whirl_gains(lambda at: rows @ plant.response(at) @ columns, point.speed)
     gains = gains * (actuator.response(frequency) if m.pitch_is_demand else 1.0)
     phases, errors = m.whirl_phases

@@ -12,10 +12,10 @@ from functools import partial
 
 import numpy as np
 
-from rotorloop.analysis.feedback import gain_at, parallel, series, transfer
 from rotorloop.files import InputError
+from rotorloop.linear.system import System, gain_at, parallel, series, transfer
 from rotorloop.tuning.design import Design, Station
-from rotorloop.turbine.linear import MOMENT, PITCH, System
+from rotorloop.turbine.ports import MOMENT, PITCH
 
 RECOMMENDED = (1, 2, 3)
 BANDWIDTHS = {1: 0.3, 2: 0.2, 3: 0.03}  # where the optimiser starts, over rated rotor speed
@@ -62,6 +62,12 @@ def _plant_gain(d: Design, station: Station, n: int) -> complex:
 def _apply(d: Design, station: Station, gains: dict[int, float], scale: float) -> None:
     for n, gain in gains.items():
         d.put_at(f"ipc.gain_{n}p", station, scale * gain)
+
+
+def enter(d: Design) -> None:
+    used = sorted({int(n) for n in d.table("ipc.harmonics")})
+    d.laws[CYCLIC] = partial(_law, [n for n in used if n < 3])
+    d.laws["3p pitch"] = partial(_law, [n for n in used if n == 3])
 
 
 def tune(d: Design) -> None:

@@ -10,15 +10,14 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
-from rotorloop.analysis.feedback import series
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
+from rotorloop.linear.system import System, series
 from rotorloop.loops.lpv import ORDER
 from rotorloop.offshore import lpv
 from rotorloop.tuning import speed_filter
 from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.speed_loop import NAME, SpeedLoop
-from rotorloop.turbine.linear import System
 
 GAINS = ("lpv.gain_1", "lpv.gain_2", "lpv.gain_3", "lpv.integral_gain", "lpv.proportional_gain")
 TOP_WIND = 2.2  # of the second vertex, over rated wind

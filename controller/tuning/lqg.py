@@ -14,13 +14,13 @@ from typing import Any
 import numpy as np
 from scipy.linalg import block_diag, eig, solve_continuous_are
 
-from rotorloop.analysis.feedback import parallel
-from rotorloop.analysis.reduction import balanced, rescaled
+from rotorloop.linear.reduction import balanced, rescaled
+from rotorloop.linear.system import System, parallel
 from rotorloop.loops.lqg import MODES
 from rotorloop.tuning import fatigue, ipc, optimiser
 from rotorloop.tuning.design import Design, Station
-from rotorloop.turbine import linear
-from rotorloop.turbine.linear import MOMENT, PITCH, System
+from rotorloop.turbine import ports
+from rotorloop.turbine.ports import MOMENT, PITCH
 
 PLANT_ORDER, LEAST_DAMPING = 10, 0.08
 WIND_DECAY = (0.025, 0.075, 0.1)  # over the rotor speed; 1p and 2p are slow, since shear and tower shadow last
@@ -75,9 +75,9 @@ def _designs(d: Design, station: Station) -> Iterator[tuple[Any, Any]]:
 
     # In units of the wind: the moment that 1 m/s gives, the pitch that cancels it, and time in radians of azimuth.
     steady = plant.response(np.array([0.1 * speed]))[0]
-    moment = abs(source(target(steady, MOMENT), linear.WIND))
+    moment = abs(source(target(steady, MOMENT), ports.WIND))
     pitch = moment / abs(source(target(steady, MOMENT), PITCH))
-    b = np.c_[source(plant.b, PITCH) * pitch, source(plant.b, linear.WIND)] / speed
+    b = np.c_[source(plant.b, PITCH) * pitch, source(plant.b, ports.WIND)] / speed
     a, b, c = rescaled(plant.a / speed, b, target(plant.c, MOMENT)[None] / moment)
     a, b, c = balanced(_blunted(a), b, c, PLANT_ORDER)
 
@@ -86,7 +86,7 @@ def _designs(d: Design, station: Station) -> Iterator[tuple[Any, Any]]:
     level = np.array([np.interp(abs(n * speed) + PROBE * speed, frequency, density[:, int(n < 0)]) for n in peaks])
     a = block_diag(a, np.diag(1j * peaks - WIND_DECAY))
     a[:PLANT_ORDER, PLANT_ORDER:] = b[:, 1:]
-    c = np.c_[c, [[source(target(plant.d, MOMENT), linear.WIND) / moment] * 3]]
+    c = np.c_[c, [[source(target(plant.d, MOMENT), ports.WIND) / moment] * 3]]
     process = np.diag(np.r_[np.zeros(PLANT_ORDER), level / level[0] * PROBE**2]).astype(complex)
     observers = [solve_continuous_are(a.conj().T, c.conj().T, process, np.eye(1) * n) @ c.conj().T / n for n in NOISES]
 

@@ -1,14 +1,12 @@
 """How a damper's actuator reaches a mode."""
 
-import cmath
-import math
-
 import numpy as np
 
-from rotorloop.analysis.feedback import gain_at
-from rotorloop.turbine.linear import System
+from rotorloop.linear.system import System, gain_at
+from rotorloop.tuning.design import Design
 from rotorloop.turbine.tower import TowerMode
 
+HIGHEST_MODE = 50.0  # rad/s; beyond it, a sampled damper does more harm than good
 Mode = tuple[complex, complex]  # a pole, and its residue from an input to an output
 
 
@@ -23,11 +21,18 @@ def modes(plant: System, source: str, target: str) -> list[Mode]:
     ]
 
 
-def band_centre(mode: Mode, damping: float) -> float:
-    """Return the centre of the band-pass law K that moves the pole, by residue * K(pole), most nearly to the left."""
-    lead = min(max(cmath.phase(-1 / mode[1]), -math.radians(75)), math.radians(75))
-    tangent = damping * math.tan(lead)
-    return mode[0].imag * (tangent + math.hypot(tangent, 1))
+def drive_train(d: Design) -> Mode | None:
+    """Return the lowest torsional mode that the generator's speed shows clearly, if the deck has one."""
+    plant = d.above_rated[len(d.above_rated) // 2].plant
+    found = [
+        (pole, residue)
+        for pole, residue in modes(plant, "torque", "generator_speed")
+        if 0.8 * d.machine.blade.edge.frequency < pole.imag < HIGHEST_MODE and -pole.real < 0.2 * pole.imag
+    ]
+    rigid = d.gearing * d["turbine.gear_ratio"] / d.machine.inertia
+    strongest = max((abs(residue) for _, residue in found), default=0.0)
+    clear = [(pole, residue) for pole, residue in found if abs(residue) > max(0.2 * strongest, 0.02 * rigid)]
+    return min(clear, key=lambda mode: mode[0].imag, default=None)
 
 
 def ideal_tower_law(plant: System, mode: TowerMode, plane: str, source: str, added_damping: float) -> complex:

@@ -60,9 +60,8 @@ def _least_pitch(d: Design, best: operation.Optimum, rated_wind: float) -> None:
     d.put("min_pitch.by_power_deg", np.interp(d.table("min_pitch.power"), np.maximum.accumulate(power), pitch))
 
 
-def tune(d: Design) -> None:
-    _ratings(d)
-    machine, ratio, torque = d.machine, d["turbine.gear_ratio"], d.rated_torque * d.gearing
+def rated_wind_of(d: Design) -> float:
+    machine, torque = d.machine, d.rated_torque * d.gearing
     if not 20 < d.rated_speed * machine.radius < 160:
         raise _refuse_ratings(d, f"has a tip speed of {d.rated_speed * machine.radius:.0f} m/s for")
     best = d.optimum
@@ -70,8 +69,13 @@ def tune(d: Design) -> None:
     swept = 0.5 * machine.air_density * math.pi * machine.radius**2
     if not rated_wind < 25 or torque * d.rated_speed < swept * best.power_coefficient * 4**3:
         raise _refuse_ratings(d, "has no rated wind between 4 and 25 m/s for")
+    return rated_wind
 
-    d.rated_wind = rated_wind
+
+def tune(d: Design) -> None:
+    _ratings(d)
+    d.rated_wind = rated_wind = rated_wind_of(d)
+    machine, best, ratio, torque = d.machine, d.optimum, d["turbine.gear_ratio"], d.rated_torque * d.gearing
     d.put("torque.gain", best.torque_gain / (d.gearing * ratio**2))
     d.put("torque.tip_speed_ratio", best.tip_speed_ratio)
     d.put("torque.min_speed_rpm", min(best.tip_speed_ratio * CUT_IN / machine.radius, 0.6 * d.rated_speed))

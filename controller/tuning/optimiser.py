@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 from scipy.optimize import minimize
 
-from rotorloop.analysis.feedback import Response, largest_gain, selector
 from rotorloop.blocks.declare import Array
+from rotorloop.linear.feedback import largest_gain
+from rotorloop.linear.system import Response, System, selector
 from rotorloop.tuning import fatigue
 from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.fatigue import Figures, Turbulence
-from rotorloop.turbine import linear
-from rotorloop.turbine.linear import System
+from rotorloop.turbine import ports
 
 REFERENCE_WIND = 1.4  # over rated wind
 TRAVEL = math.radians(1.97)  # the recommended rms pitch rate at that wind, for each rad/s of rated rotor speed
@@ -63,15 +63,15 @@ class Problem:
         plant, response, self.turbulence = _surroundings(d, station.entry, frozenset(laws.keys() - self.laws.keys()))
         signals = [name for law in self.laws.values() for name in law.outputs]
         self.signals = len(signals)
-        self.response = response @ selector(plant.inputs, [*signals, *linear.WIND])
+        self.response = response @ selector(plant.inputs, [*signals, *ports.WIND])
         self.outputs = plant.outputs
         self.reported = selector(fatigue.ROWS, plant.outputs) @ self.response
-        self.actuators = d.actuators(station.point).response(frequency)[:, :3, :3] @ selector(linear.PITCH, signals)
-        self.collective = selector(linear.PITCH[:1], signals)[0]
+        self.actuators = d.actuators(station.point).response(frequency)[:, :3, :3] @ selector(ports.PITCH, signals)
+        self.collective = selector(ports.PITCH[:1], signals)[0]
         self.terms = list(self._terms())
         self.bands = np.linspace(0, len(frequency), BANDS, endpoint=False).astype(int)
-        steady = selector(linear.MOMENT[1:], plant.outputs) @ plant.response(np.array([1e-4]))[0]
-        by_pitch, by_wind = (steady @ selector(plant.inputs, names[1:]) for names in (linear.PITCH, linear.WIND))
+        steady = selector(ports.MOMENT[1:], plant.outputs) @ plant.response(np.array([1e-4]))[0]
+        by_pitch, by_wind = (steady @ selector(plant.inputs, names[1:]) for names in (ports.PITCH, ports.WIND))
         self.shear_pitch = (
             float(np.linalg.norm(by_wind) / np.linalg.norm(by_pitch)) if 1 in d.table("ipc.harmonics") else 0.0
         )

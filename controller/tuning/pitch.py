@@ -2,10 +2,9 @@
 
 from functools import partial
 
-from rotorloop.analysis.feedback import gain_at, series, transfer
+from rotorloop.linear.system import System, gain_at, series, transfer
 from rotorloop.tuning import speed_filter
 from rotorloop.tuning.design import Design, Station
-from rotorloop.turbine.linear import System
 
 FREQUENCY, DAMPING = 0.3, 0.9  # where the optimiser starts; the frequency is over rated rotor speed
 

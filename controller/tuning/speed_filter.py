@@ -1,13 +1,12 @@
 """The speed filter: a notch on the blades' passing at rated speed, one on the drive train, and a low-pass beyond 3p."""
 
-from rotorloop.analysis.feedback import series, transfer
-from rotorloop.tuning import drive_train_damper
+from rotorloop.linear.system import System, series, transfer
+from rotorloop.tuning import modes
 from rotorloop.tuning.design import Design
-from rotorloop.turbine.linear import System
 
 
 def tune(d: Design) -> None:
-    mode = drive_train_damper.mode(d)
+    mode = modes.drive_train(d)
     d.put("speed_filter.corner_hz", 7 * d.rated_speed)
     d.put("speed_filter.notches_hz", [d.machine.blades * d.rated_speed, *([abs(mode[0])] if mode else [])])
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rotorloop.analysis.feedback import Response, selector
 from rotorloop.blocks.declare import Array
+from rotorloop.linear.system import Response, selector
 from rotorloop.tuning import fatigue, speed_filter
 from rotorloop.tuning.design import Design, Station
-from rotorloop.turbine import linear
+from rotorloop.turbine import ports
 
 NAME = "collective pitch"
 _ROWS = ("generator_speed", "fore_aft_position", "applied_pitch")
@@ -31,11 +31,11 @@ class SpeedLoop:
         whole = plant.response(frequency)
         response = selector(_ROWS, plant.outputs) @ whole
         self.by_pitch: Response = response[:, :, plant.inputs.index("pitch")]
-        self.by_wind: Response = response @ selector(plant.inputs, linear.WIND)
+        self.by_wind: Response = response @ selector(plant.inputs, ports.WIND)
         self.filter: Response = speed_filter.model(d).response(frequency)[:, 0, 0]
         self.weights = np.stack([frequency**0, frequency**0.5, frequency**2], axis=1)
         self.turbulence = fatigue.Turbulence(d.machine, station.point, frequency)
-        cyclic = selector(("", *linear.APPLIED[1:3]), plant.outputs) @ whole @ selector(plant.inputs, linear.WIND)
+        cyclic = selector(("", *ports.APPLIED[1:3]), plant.outputs) @ whole @ selector(plant.inputs, ports.WIND)
         self.cyclic_travel = self.turbulence.on_blade(cyclic, 2)  # which no collective law changes much
         law = d.laws[NAME](d, station)
         assert law is not None

@@ -9,6 +9,7 @@ from rotorloop.turbine import bem
 PITCHES = [0, 4, 8, 12, 16, 20, 25, 30, 36, 43, 51, 60, 70, 80, 90]
 RATIOS = [0, 0.5, 1, 1.5, 2, 2.5, 3, 3.6, 4.3, 5, 6, 7, 8.5, 10, 13]
 STORM, RESTART = 1.24, 0.88  # over the cut-out
+STAGE, PLATFORM_STAGE, LONGEST_STAGE = 0.4, 0.2, 1.0  # rad of the mode's swing, and s
 BENDING_WEIGHT = 5  # more spares the shaft only in a steady wind, and lets a rising one stall the stop
 
 
@@ -41,7 +42,11 @@ def tune(d: Design) -> None:
     d.put("supervisor.start_ramp", 2.5 * d["shutdown.ramp_time"])
 
     rated = d.rated_flow
-    d.put("predictive_stop.stage", 0.4 / mode.frequency)
+    stage = STAGE / mode.frequency
+    if machine.platform:  # its swing loads the tower far more than the tower's own does
+        mode = machine.pitching
+        stage = min(PLATFORM_STAGE / mode.frequency, LONGEST_STAGE)
+    d.put("predictive_stop.stage", stage)
     d.put("predictive_stop.urgency", 0.8 / d["shutdown.ramp_time"])
     d.put("predictive_stop.grace", 0.1 * d["shutdown.ramp_time"])
     d.put("predictive_stop.bending_weight", BENDING_WEIGHT)

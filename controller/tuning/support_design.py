@@ -11,14 +11,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from rotorloop.analysis import regulator, spectra
-from rotorloop.analysis.feedback import diagonal, parallel, selector, series, transfer
-from rotorloop.analysis.regulator import Modes
+from rotorloop.analysis import spectra
 from rotorloop.blocks.declare import Array
+from rotorloop.linear import regulator
+from rotorloop.linear.regulator import Modes
+from rotorloop.linear.system import System, diagonal, parallel, selector, series, transfer
 from rotorloop.tuning import floating_gains, modes
 from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.fatigue import Turbulence
-from rotorloop.turbine.linear import FORCES, System
+from rotorloop.turbine.ports import FORCES
 
 READ = ("generator_speed", "fore_aft_acceleration", "side_acceleration", "nod_acceleration")
 ACTUATORS = ("pitch", "torque")

@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from rotorloop.analysis.feedback import Feedback, close, selector, series
-from rotorloop.analysis.regulator import Modes
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
+from rotorloop.linear.feedback import Feedback
+from rotorloop.linear.regulator import Modes
+from rotorloop.linear.system import System, close, selector, series
 from rotorloop.tuning import speed_filter, support_design
 from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.support_design import ACTUATORS, READ
 from rotorloop.turbine import bem, linear
-from rotorloop.turbine.linear import System
 from rotorloop.turbine.operation import Point
 
 LAWS = {actuator: f"support regulator, {actuator}" for actuator in ACTUATORS}

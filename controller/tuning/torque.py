@@ -1,9 +1,8 @@
 """Torque: the PI of the transitions, which places the rigid rotor's poles, and constant power above rated."""
 
-from rotorloop.analysis.feedback import series, transfer
+from rotorloop.linear.system import System, series, transfer
 from rotorloop.tuning import speed_filter
 from rotorloop.tuning.design import Design, Station
-from rotorloop.turbine.linear import System
 
 FREQUENCY, DAMPING = 0.16, 0.8  # the frequency is over rated rotor speed
 

@@ -8,23 +8,22 @@ additions: a wind that varies along the span, and the generator's speed, which t
 import numpy as np
 from scipy.linalg import solve_continuous_are
 
-from rotorloop.analysis.feedback import diagonal, selector
-from rotorloop.analysis.reduction import balanced
 from rotorloop.blocks.declare import Array
 from rotorloop.blocks.modal import MODES
+from rotorloop.linear.reduction import balanced
+from rotorloop.linear.system import System, diagonal, selector
 from rotorloop.tuning.design import Design
-from rotorloop.turbine import bem, linear
-from rotorloop.turbine.linear import System
+from rotorloop.turbine import bem, linear, ports
 
-MEASURED = (*linear.MOMENT, "generator_speed")
-KNOWN = (*linear.PITCH, "torque")
-READ = (*MEASURED, *linear.APPLIED)  # the filter's inputs, as outputs of the plant
+MEASURED = (*ports.MOMENT, "generator_speed")
+KNOWN = (*ports.PITCH, "torque")
+READ = (*MEASURED, *ports.APPLIED)  # the filter's inputs, as outputs of the plant
 WINDS = {"wind": 0.02, "wind_cos": 0.03, "wind_sin": 0.03, "wind_gradient": 0.035}  # noise density over the mean wind
 WIND_DECAY = 0.3  # 1/s
 ORDER = 12
 
 
-def observability(plant: System, frequency: float, measured: tuple[str, ...] = linear.MOMENT) -> float:
+def observability(plant: System, frequency: float, measured: tuple[str, ...] = ports.MOMENT) -> float:
     """Return how clearly the fore-aft mode shows in the measurements: 0 where it is unobservable (Lio's lemma 4.3).
 
     The observability matrix of so many states has no usable rank, so this is Hautus's test on that one mode: the size

@@ -7,17 +7,14 @@ from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters, check_each
 from rotorloop.tuning import (
     blade_wind,
-    drive_train_damper,
     esc,
     faults,
     fixed_pitch,
     flaps,
-    floating,
     floating_gains,
-    fore_aft_damper,
     hydrostatic,
-    idle_damper,
     ipc,
+    laws,
     lidar,
     lpv,
     lqg,
@@ -26,7 +23,6 @@ from rotorloop.tuning import (
     options,
     pitch,
     rotor_wind,
-    side_damper,
     speed_filter,
     stopping,
     support_lqr,
@@ -38,35 +34,21 @@ from rotorloop.tuning.design import Design
 from rotorloop.turbine.hydrostatic import as_driven
 from rotorloop.turbine.turbine import Turbine, machine_of
 
-STAGES = (
-    operating_curve,
-    hydrostatic,
-    speed_filter,
-    drive_train_damper,
-    side_damper,
-    tower_motion,
-    fore_aft_damper,
-    floating,
-    torque,
-    pitch,
-    floating_gains,
-    ipc,
-    optimiser,
-    lqg,
-    lpv,
-    lidar,
-    support_lqr,
-    idle_damper,
-    options,
-    rotor_wind,
-    blade_wind,
-    esc,
-    faults,
-    stopping,
-    yaw,
-    flaps,
-    fixed_pitch,
-)
+_FIRST = (operating_curve, hydrostatic, speed_filter, tower_motion)
+_LOOPS = (torque, pitch, floating_gains, ipc, optimiser, lqg, lpv, lidar, support_lqr)
+_REST = (options, rotor_wind, blade_wind, esc, faults, stopping, yaw, flaps, fixed_pitch)
+
+
+def stages() -> list[Callable[[Design], None]]:
+    ours, users = laws.ours(), laws.users()
+    return [
+        *(stage.tune for stage in _FIRST),
+        *(law.tune for law in ours + users if not law.is_last),
+        *(stage.tune for stage in _LOOPS),
+        *(law.tune for law in ours if law.is_last),
+        *(stage.tune for stage in _REST),
+        *(law.tune for law in users if law.is_last),
+    ]
 
 
 def design(
@@ -80,8 +62,8 @@ def design(
             f"{turbine.name}: a deck holds no ratings, so tuning needs the rated power and the rated speed"
         )
     d = Design(machine_of(as_driven(turbine, fixed.get("hydrostatic.enabled"))), fixed)
-    for done, stage in enumerate(STAGES, 1):
-        stage.tune(d)
+    for done, stage in enumerate(stages(), 1):
+        stage(d)
         progress(done)
     return d
 
@@ -102,7 +84,7 @@ def warnings(d: Design, margins: Mapping[str, tuple[float, float]]) -> list[str]
             for name, (margin, wind) in margins.items()
             if margin < goal - 0.005
         ]
-    return [*d.machine.notes, *short]
+    return [*d.machine.notes, *short, *laws.caveats(d)]
 
 
 def parameters_of(turbine: Turbine, d: Design, margins: Mapping[str, tuple[float, float]]) -> Parameters:

@@ -6,7 +6,7 @@ blades' amplitude, is what is asked. Together, J s^3 + (D + b J) s^2 + 1.5 b (da
 
 import numpy as np
 
-from rotorloop.analysis.feedback import gain_at
+from rotorloop.linear.system import gain_at
 from rotorloop.tuning.design import Design
 
 FREQUENCY, DAMPING = 0.2, 1.0  # the frequency is over rated rotor speed

@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from rotorloop.turbine.linear import System
+from rotorloop.linear.system import System
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.turbine import Turbine, machine_of
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import fft
 
-from rotorloop.analysis import directions, regulator, spectra
-from rotorloop.analysis.feedback import transfer
+from rotorloop.analysis import directions, spectra
+from rotorloop.linear import regulator
+from rotorloop.linear.system import System, transfer
 from rotorloop.simulation.figures import equivalent_load
-from rotorloop.turbine.linear import System
 
 COLUMN = np.array([[[87.8, -86.4], [108.2, -109.6]]], complex)  # Skogestad and Postlethwaite's distillation column
 

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from rotorloop.analysis.feedback import Feedback, close, largest_gain, series, transfer
+from rotorloop.linear.feedback import Feedback, largest_gain
+from rotorloop.linear.system import close, series, transfer
 
 PLANT = transfer([1], [1, 3, 3, 1], "u", "y")
 

@@ -4,9 +4,9 @@ import control
 import numpy as np
 import pytest
 
-from rotorloop.analysis.feedback import parallel, transfer
 from rotorloop.analysis.margins import loop_gain, margins
 from rotorloop.analysis.modes import modes
+from rotorloop.linear.system import parallel, transfer
 
 
 def loop(numerator, denominator):

@@ -6,10 +6,10 @@ import re
 import numpy as np
 import pytest
 
-from rotorloop.bindings import avrswap
-from rotorloop.bindings.api import ffi
-from rotorloop.bindings.channels import CHANNELS
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD, Discon
+from rotorloop.bindings.interface import avrswap
+from rotorloop.bindings.interface.channels import CHANNELS
+from rotorloop.bindings.library.api import ffi
 from tests.support import play, trace
 
 ROWS = trace(1000)

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from rotorloop import InputError
-from rotorloop.bindings import avrswap
-from rotorloop.bindings.api import ffi
-from rotorloop.bindings.channels import CHANNELS
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.hosts import black_box
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD, Discon
+from rotorloop.bindings.interface import avrswap
+from rotorloop.bindings.interface.channels import CHANNELS
+from rotorloop.bindings.library.api import ffi
 from tests.support import play, trace
 
 KEPT = {"black_box.enabled": True, "black_box.before": 3, "black_box.after": 1}

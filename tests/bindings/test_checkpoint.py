@@ -3,9 +3,10 @@ import subprocess
 import numpy as np
 import pytest
 
-from rotorloop.bindings import avrswap, series_file
+from rotorloop.bindings.formats import series_file
 from rotorloop.bindings.hosts import deck_copy, openfast
 from rotorloop.bindings.hosts.discon import Discon
+from rotorloop.bindings.interface import avrswap
 from rotorloop.turbine.deck_file import DeckFile
 from tests.support import DECKS, DEMANDS, play, trace
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from rotorloop.bindings import signals
 from rotorloop.bindings.cli.main import main
+from rotorloop.bindings.interface import signals
 from tests.support import replay, trace
 
 fmpy = pytest.importorskip("fmpy")

@@ -5,7 +5,7 @@ import pytest
 
 from rotorloop import InputError, Turbine, simulate, tune
 from rotorloop.bindings.cli.main import main
-from rotorloop.bindings.rosco_tuning import Conversion
+from rotorloop.bindings.rosco.conversion import Conversion
 from tests import rosco
 from tests.support import DECKS, ROSCO_LIBRARY, between
 

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 from rotorloop import Controller, InputError, Parameters
-from rotorloop.bindings import avrswap
 from rotorloop.bindings import library as builder
-from rotorloop.bindings.channels import CHANNELS
 from rotorloop.bindings.fmu import description
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD, Discon
-from rotorloop.bindings.layout import headers
-from rotorloop.toolchain import locate
+from rotorloop.bindings.interface import avrswap
+from rotorloop.bindings.interface.channels import CHANNELS
+from rotorloop.bindings.library.headers import headers
+from rotorloop.sources import locate
 from tests.support import DEMANDS, PITCH_DEMANDS, WARNINGS, play, replay, trace
 
 

@@ -6,9 +6,10 @@ from scipy.integrate import solve_ivp
 
 from rotorloop import InputError, Turbine
 from rotorloop.analysis import periodic
-from rotorloop.analysis.feedback import gain_at, parallel, transfer
-from rotorloop.bindings import lin_file, lin_models
-from rotorloop.turbine.linear import PITCH, linearise
+from rotorloop.bindings.formats import lin_file, lin_models
+from rotorloop.linear.system import gain_at, parallel, transfer
+from rotorloop.turbine.linear import linearise
+from rotorloop.turbine.ports import PITCH
 from rotorloop.turbine.turbine import machine_of
 from tests.bindings import made_lin
 

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from rotorloop import Turbine, tune
-from rotorloop.bindings import damper_file, series_file
 from rotorloop.bindings.cli.main import main
+from rotorloop.bindings.formats import damper_file, series_file
 from rotorloop.simulation.mass_dampers import Damper
 from tests.support import DECKS
 

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from rotorloop import InputError, simulate
-from rotorloop.bindings import avrswap, series_file
-from rotorloop.bindings.channels import CHANNELS
 from rotorloop.bindings.cli.main import main
+from rotorloop.bindings.formats import series_file
 from rotorloop.bindings.hosts import recording
+from rotorloop.bindings.interface import avrswap
+from rotorloop.bindings.interface.channels import CHANNELS
 from tests.support import replay, trace
 
 

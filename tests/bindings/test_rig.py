@@ -14,10 +14,10 @@ import numpy as np
 import pytest
 
 from rotorloop import Controller, InputError, simulate
-from rotorloop.bindings import signals
-from rotorloop.bindings.api import ffi
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.hosts import black_box
+from rotorloop.bindings.interface import signals
+from rotorloop.bindings.library.api import ffi
 from rotorloop.bindings.rig import plant, runner
 from rotorloop.bindings.rig.runner import Runner
 from tests.support import frame

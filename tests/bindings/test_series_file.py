@@ -5,7 +5,7 @@ import pytest
 from openfast_io.FAST_output_reader import FASTOutputFile
 
 from rotorloop import InputError
-from rotorloop.bindings import series_binary, series_file, series_text
+from rotorloop.bindings.formats import series_binary, series_file, series_text
 
 
 def binary(kind, rows=50):

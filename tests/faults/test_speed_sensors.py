@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from rotorloop.bindings import avrswap
+from rotorloop.bindings.interface import avrswap
 from tests.support import replay, trace
 
 

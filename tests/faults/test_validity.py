@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from rotorloop import Controller
-from rotorloop.bindings import avrswap
+from rotorloop.bindings.interface import avrswap
 from tests.support import DEMANDS, PITCH_DEMANDS, replay, trace
 
 SENSORS = {

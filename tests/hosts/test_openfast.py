@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from rotorloop import Parameters, Turbine, tune
-from rotorloop.bindings import damper_file
 from rotorloop.bindings.cli.main import main
+from rotorloop.bindings.formats import damper_file
 from rotorloop.bindings.hosts import deck_copy, openfast, recording
 from rotorloop.simulation.mass_dampers import Damper
 from rotorloop.turbine.deck_file import DeckFile

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from rotorloop import Controller, InputError, notices, simulate
-from rotorloop.bindings import avrswap, series_file
+from rotorloop.bindings.formats import series_file
 from rotorloop.bindings.hosts import black_box, openfast, recording
 from rotorloop.bindings.hosts.discon import Discon
+from rotorloop.bindings.interface import avrswap
 from tests.support import DEMANDS, PITCH_DEMANDS, follow, play, trace
 
 ACCELERATIONS = [avrswap.FORE_AFT_ACCELERATION, avrswap.SIDE_ACCELERATION]

@@ -9,10 +9,10 @@ import numpy as np
 
 from rotorloop import Turbine, simulate
 from rotorloop.analysis import periodic
-from rotorloop.analysis.feedback import close
-from rotorloop.bindings import log_signals, series_file
+from rotorloop.bindings.formats import log_signals, series_file
+from rotorloop.linear.system import close
+from rotorloop.review.as_filed import AsFiled
 from rotorloop.tuning import identified, modes
-from rotorloop.tuning.as_filed import AsFiled
 from rotorloop.turbine import linear, operation
 from rotorloop.turbine.turbine import machine_of
 

@@ -9,8 +9,8 @@ import pytest
 from scipy.signal import lfilter
 
 from rotorloop import InputError, Parameters, simulate, tune
-from rotorloop.bindings import log_signals, series_file
 from rotorloop.bindings.cli.main import main
+from rotorloop.bindings.formats import log_signals, series_file
 from rotorloop.faults.blade_moments import PERIOD
 from rotorloop.identification import instruments, model_file, record
 from rotorloop.identification.survey import survey

@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import butter, sosfiltfilt
 
 from rotorloop import simulate
-from rotorloop.turbine.linear import TWIST, X, Y
+from rotorloop.turbine.freedoms import TWIST, X, Y
 from tests.support import between, run_in, wind_history
 
 

@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import welch
 
 from rotorloop import simulate
-from rotorloop.bindings import excitation_series
+from rotorloop.bindings.formats import excitation_series
 from tests.support import between
 
 SIGNALS = ("excitation_pitch", "excitation_cos", "excitation_sin", "excitation_torque")

@@ -7,8 +7,8 @@ import pytest
 
 from rotorloop import InputError, Turbine, simulate, tune
 from rotorloop.bindings.cli.main import main
-from rotorloop.tuning import offshore_review
-from rotorloop.tuning.as_filed import AsFiled
+from rotorloop.review import offshore_review
+from rotorloop.review.as_filed import AsFiled
 from rotorloop.turbine.sea import Sea
 from rotorloop.turbine.turbine import machine_of
 from tests.support import between

@@ -3,7 +3,7 @@ import pytest
 from scipy.signal import lfilter
 
 from rotorloop import simulate, tune
-from rotorloop.bindings import avrswap
+from rotorloop.bindings.interface import avrswap
 from tests.support import PITCH_DEMANDS, between, harmonic, replay, run_in, trace, wind_history
 
 

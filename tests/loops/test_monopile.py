@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from rotorloop import Turbine, simulate, tune
+from rotorloop.review import offshore_review
+from rotorloop.review.as_filed import AsFiled
 from rotorloop.simulation.figures import equivalent_load
-from rotorloop.tuning import offshore_review, support_lqr
-from rotorloop.tuning.as_filed import AsFiled
-from rotorloop.turbine.linear import AZIMUTH, X, Y
+from rotorloop.tuning import support_lqr
+from rotorloop.turbine.freedoms import AZIMUTH, X, Y
 from rotorloop.turbine.sea import Sea
 from rotorloop.turbine.turbine import machine_of
 from tests.support import between, run_in, wind_history

@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from rotorloop import InputError
-from rotorloop.bindings import avrswap, library, open_loop_file
+from rotorloop.bindings import library
+from rotorloop.bindings.formats import open_loop_file
 from rotorloop.bindings.hosts.discon import Discon
+from rotorloop.bindings.interface import avrswap
 from tests.support import between, play, run_in, trace, wind_history
 
 SCRIPT = "Time,Pitch,torque [kN m],yaw rate\n20,12,40,0\n40,15,35,0.2\n60,15,35,0\n"

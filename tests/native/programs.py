@@ -12,7 +12,9 @@ import numpy as np
 from rotorloop import simulate
 from rotorloop.bindings import library
 from rotorloop.bindings.rig import runner
-from rotorloop.toolchain import fingerprint, link, once
+from rotorloop.cache import once
+from rotorloop.sources import fingerprint
+from rotorloop.toolchain import link
 
 FOLDER = Path(__file__).parent
 SANITIZED = ("-O1", "-g", "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all")

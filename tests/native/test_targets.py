@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 
 from rotorloop import InputError, toolchain
-from rotorloop.bindings import avrswap, library
+from rotorloop.bindings import library
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.hosts import black_box
+from rotorloop.bindings.interface import avrswap
 from rotorloop.toolchain import TARGETS
 from tests.native import programs
 from tests.support import DEMANDS, WARNINGS, replay, trace

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from rotorloop import simulate
-from rotorloop.bindings import avrswap
 from rotorloop.bindings.hosts import recording
+from rotorloop.bindings.interface import avrswap
 from rotorloop.blocks.declare import allocate
 from rotorloop.observers import blade_model, blade_wind
 from rotorloop.observers.blade_wind import BIAS, FIRST_FLAP, STATES, WEIGHT_BIAS

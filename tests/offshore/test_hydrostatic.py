@@ -5,7 +5,7 @@ import pytest
 from scipy.special import ive
 
 from rotorloop import simulate, tune
-from rotorloop.analysis.feedback import series, transfer
+from rotorloop.linear.system import series, transfer
 from rotorloop.offshore.loop_shaping import SLACK, THESIS_BANDWIDTH, delayed, pressure_law, robustify
 from rotorloop.tuning.hydrostatic import margin
 from tests.offshore.thesis import CIRCUIT

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from rotorloop import Controller, Parameters, simulate
-from rotorloop.bindings import avrswap
+from rotorloop.bindings.interface import avrswap
 from rotorloop.blocks.declare import allocate
+from rotorloop.review.as_filed import AsFiled
 from rotorloop.simulation import lidar as plant_lidar
 from rotorloop.tuning import lidar as lidar_tuning
-from rotorloop.tuning.as_filed import AsFiled
 from tests import support
 from tests.support import between
 

@@ -5,9 +5,9 @@ import pytest
 from scipy import signal
 
 from rotorloop import Controller, simulate
-from rotorloop.bindings import avrswap
+from rotorloop.bindings.interface import avrswap
+from rotorloop.linear.system import System
 from rotorloop.offshore import lpv
-from rotorloop.turbine.linear import System
 from tests import support
 
 

@@ -6,8 +6,8 @@ import pytest
 from scipy.linalg import logm, solve_continuous_lyapunov
 
 from rotorloop import InputError, simulate
-from rotorloop.bindings import damper_file
 from rotorloop.bindings.cli.main import main
+from rotorloop.bindings.formats import damper_file
 from rotorloop.offshore.mass_damper import Group, Norm, Problem, design
 from rotorloop.offshore.scole import Beam, beam_of
 from rotorloop.simulation.mass_dampers import Damper

@@ -4,9 +4,9 @@ import math
 import numpy as np
 import pytest
 
+from rotorloop.review.as_filed import AsFiled, Regime
+from rotorloop.review.loops import review
 from rotorloop.tuning import tuner
-from rotorloop.tuning.as_filed import AsFiled, Regime
-from rotorloop.tuning.review import review
 from tests.support import MACHINE, between, run_in, wind_history
 
 WIND = 15.0

@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 
 from rotorloop import Parameters
-from rotorloop.bindings import series_file
 from rotorloop.bindings.campaign import commands, design_summary, execute, peaks
 from rotorloop.bindings.campaign.case import Job, Outcome
 from rotorloop.bindings.campaign.grid import read
 from rotorloop.bindings.campaign.keys import Keys
+from rotorloop.bindings.formats import series_file
 from rotorloop.bindings.hosts.run import Run
-from rotorloop.bindings.rosco_file import RoscoFile
+from rotorloop.bindings.rosco.discon_file import RoscoFile
 from rotorloop.files import InputError
 from rotorloop.simulation import gusts
 from tests import rosco

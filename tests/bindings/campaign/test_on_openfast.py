@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from openfast_io.turbsim_file import TurbSimFile
 
-from rotorloop.bindings import avrswap
 from rotorloop.bindings.hosts import pass_through
 from rotorloop.bindings.hosts.discon import Discon
+from rotorloop.bindings.interface import avrswap
 from tests.rosco import write_tuning
 from tests.support import DECKS, ROSCO_LIBRARY, WARNINGS
 

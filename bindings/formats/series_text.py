@@ -1,0 +1,163 @@
+"""Tables of text, read a block at a time. Titles and empty rows are passed over; an empty cell is NaN."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from rotorloop import files
+from rotorloop.bindings.formats.series_cells import Clock, number
+from rotorloop.blocks.declare import Array
+from rotorloop.files import InputError
+
+BLOCK, LARGEST_WIDE_TEXT, HEADING_LINES = 1 << 22, 1 << 28, 200
+TIME = "Time"
+_TIMES = ("time", "timestamp", "datetime", "dateandtime", "timeutc", "timestamputc", "t", "zeit", "zeitstempel", "date")
+_NAME_AND_UNIT = re.compile(r"(?s)(.*?)[\s_]*(?:[(\[](.*)[])])?")
+
+
+def plain(name: str) -> str:
+    """Return what is left of a name without letter case, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", name.lower())
+
+
+def _blocks(path: Path, progress: Callable[[float], object]) -> Iterator[list[str]]:
+    """Yield the lines, a few megabytes at a time."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        rest = file.read(4)
+        if b"\0" in rest or rest[:2] in (b"\xff\xfe", b"\xfe\xff"):  # UTF-16 and UTF-32 cannot be cut at a byte
+            text, start = files.decode(files.read_bytes(path, LARGEST_WIDE_TEXT)).replace("\0", ""), 0
+            while (end := text.find("\n", start + BLOCK)) >= 0:
+                yield text[start:end].split("\n")
+                start = end + 1
+            yield text[start:].split("\n")
+            return
+        while block := file.read(BLOCK):
+            rest += block
+            cut = rest.rfind(b"\n") + 1 or rest.rfind(b"\r", 0, -1) + 1 if len(block) == BLOCK else 0
+            if not cut and len(rest) > 2 * BLOCK:
+                raise InputError(f"{path}: is no table: it has a line of more than {BLOCK >> 20} MiB")
+            if cut:
+                yield files.decode(rest[:cut].replace(b"\0", b"")).split("\n")[:-1]
+                rest = rest[cut:]
+            progress(file.tell() / size)
+        yield files.decode(rest.replace(b"\0", b"")).split("\n")
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    if not separator:
+        return re.findall(r"[^\s(\[]+(?: \[[^]]*\])?|[(\[][^])]*[])]", line)
+    if '"' not in line:
+        return line.split(separator)
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return [line]
+
+
+class _Layout:
+    """The heading: the first line that has a time column and at least one more, and no number."""
+
+    def __init__(self, path: Path, lines: list[str], wanted: Callable[[str], bool], time: str | None) -> None:
+        self.path, self.clock = path, Clock()
+        times, found = (plain(time),) if time else _TIMES, []
+        for index, line in enumerate(lines[:HEADING_LINES]):
+            separator = max("\t;,|", key=re.sub(r'"[^"]*"', "", line[:100_000]).count)
+            separator = separator if separator in line else ""
+            named = [_NAME_AND_UNIT.fullmatch(cell.strip()) for cell in _cells(line[:100_000].lstrip("# "), separator)]
+            names = [m[1] if m else "" for m in named]
+            keys = [plain(name) for name in names[: None if separator else 1]]
+            if sum(map(bool, names)) > 1 and (key := next((key for key in times if key in keys), None)):
+                found.append((separator, index, keys.index(key), names, [m[2] or "" if m else "" for m in named]))
+        if not found:
+            raise InputError(f"{path}: its first {HEADING_LINES} lines hold no heading with a {time or TIME} column")
+        # A title such as "Date;2024-03-01" names a time too, but fewer columns.
+        self.separator, self.start, when, names, self.units = max(
+            found, key=lambda f: sum(map(bool, f[3])) * bool(f[0])
+        )
+        self.heading, names[when] = lines[self.start].strip(), names[when] if plain(names[when]) == "time" else TIME
+        self.names, self.needed = names, max(i for i, name in enumerate(names) if name) + 1
+        self.kept = [when, *(i for i, name in enumerate(names) if i != when and name and wanted(name))]
+        lower = [names[i].lower() for i in self.kept]
+        twice = [names[i] for place, i in enumerate(self.kept) if lower[place] in lower[:place]]
+        if twice and self.separator != "\t":  # OpenFAST repeats a channel that its deck lists twice
+            raise InputError(f"{path}, line {self.start + 1}: two columns are named {twice[0]}")
+        rows = [_cells(line, self.separator) for line in lines[self.start + 1 : self.start + HEADING_LINES]]
+        sample = [row[i].strip() for row in rows for i in self.kept if i < len(row)]
+        commas, points = (
+            sum(bool(re.fullmatch(rf"[-+\d., ]*\d{mark}\d+(e.*)?", c, re.I)) for c in sample) for mark in (",", r"\.")
+        )
+        self.decimal_comma, self.begun = commas > points, False
+
+    def quickly(self, lines: list[str]) -> Array | None:
+        """Return the rows of lines that hold nothing but plain numbers, and else None."""
+        text, separator = "\n".join(lines), self.separator
+        if '"' in text or (separator and text.count(separator) != len(lines) * (len(self.names) - 1)):
+            return None
+        if self.decimal_comma:
+            if "." in text:
+                return None
+            lines = text.replace(",", ".").split("\n")
+        try:
+            rows = np.loadtxt(lines, delimiter=separator or None, usecols=self.kept if separator else None, ndmin=2)
+        except ValueError:
+            return None
+        return rows if separator else rows[:, self.kept] if rows.shape[1] == len(self.names) else None
+
+    def _value(self, cell: str, place: int, line: int) -> float:
+        try:
+            if place == 0 and ":" in cell:
+                self.units[self.kept[0]] = "s"
+                return self.clock.seconds(cell)
+            return number(cell, self.decimal_comma)
+        except ValueError:
+            kind = "a number" if place else "a number, nor a time such as 2024-03-01 12:00:00.05"
+            column = self.names[self.kept[place]]
+            raise InputError(
+                f"{self.path}, line {line}: {cell.strip()[:40]!r} is not {kind} (column {column})"
+            ) from None
+
+    def carefully(self, lines: list[str], first: int) -> Array:
+        rows, width = [], len(self.names)
+        for line, text in enumerate(lines, first):
+            if not text.strip(f' "\u00a0\x1a{self.separator}') or text.startswith("#") or text.strip() == self.heading:
+                continue
+            cells = _cells(text, self.separator)
+            if not self.begun and not any(re.match(r"\s*[-+.\u2212]?\.?\d", cell) for cell in cells):
+                below = [cell.strip().strip("()[] ") for cell in cells] + [""] * width
+                self.units = [unit or cell for unit, cell in zip(self.units, below, strict=False)]
+                continue
+            if len(cells) < self.needed or any(cell.strip() for cell in cells[width:]):
+                raise InputError(f"{self.path}, line {line}: has {len(cells)} values, but the heading has {width}")
+            self.begun, row = True, [self._value(cells[self.kept[0]], 0, line)]
+            for place, i in enumerate(self.kept[1:], 1):
+                cell = cells[i]
+                try:  # the usual cell, at a fifth of the cost
+                    row.append(float(cell.replace(".", "?").replace(",", ".") if self.decimal_comma else cell))
+                except ValueError:
+                    row.append(self._value(cell, place, line))
+            rows.append(row)
+        return np.array(rows, float).reshape(-1, len(self.kept))
+
+
+def read(
+    path: Path, wanted: Callable[[str], bool], time: str | None, progress: Callable[[float], object]
+) -> tuple[dict[str, Array], dict[str, str]]:
+    """Return the values and the units of the time and the wanted columns. Units stand in the heading or below it."""
+    blocks = _blocks(path, progress)
+    lines = next(blocks)
+    layout = _Layout(path, lines, wanted, time)
+    line, parts, settled = layout.start + 2, [], layout.start + HEADING_LINES
+    for block in chain([lines[layout.start + 1 : settled], lines[settled:]], blocks):
+        rows = layout.quickly(block) if layout.begun and any(block) else None
+        parts.append(layout.carefully(block, line) if rows is None else rows)
+        line += len(block)
+    if sum(map(len, parts)) < 2:
+        raise InputError(f"{path}: has fewer than two rows below its heading on line {layout.start + 1}")
+    order = sorted(range(len(layout.kept)), key=layout.kept.__getitem__)
+    values = {layout.names[layout.kept[i]]: np.concatenate([part[:, i] for part in parts]) for i in order}
+    return values, {layout.names[i]: layout.units[i] for i in layout.kept}

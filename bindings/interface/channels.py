@@ -1,0 +1,46 @@
+"""The log channels, gathered from the declarations of the state."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rotorloop.law_files import added
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    unit: str
+    doc: str
+    offset: int
+    whole: bool
+
+
+CHANNELS: list[Channel] = []
+
+
+def _refill() -> None:
+    CHANNELS.clear()
+    for path, offset, member in added.state_leaves():
+        names = [path.rpartition(".")[2]] if member.logged else []
+        if member.shape:
+            names = [f"{name}_{i + 1}" for name in names for i in range(member.shape[0])]
+        for i, name in enumerate(names):
+            CHANNELS.append(Channel(name, member.unit or "-", member.doc, offset + 8 * i, member.kind is not float))
+
+
+added.follow(_refill)
+
+
+class Reader:
+    """Reads the channels that there are now from a state's words."""
+
+    def __init__(self) -> None:
+        self._names = [channel.name for channel in CHANNELS]
+        self._words = np.array([channel.offset // 8 for channel in CHANNELS])
+        self._whole = np.array([channel.whole for channel in CHANNELS])
+
+    def __call__(self, state: NDArray[np.int64]) -> dict[str, float]:
+        words = state[self._words]
+        return dict(zip(self._names, np.where(self._whole, words, words.view(float)).tolist(), strict=True))

@@ -1,0 +1,71 @@
+"""The kernels as object files. They are slow to compile, so they are cached apart from the C that calls them."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+
+from rotorloop.bindings.interface import exchange
+from rotorloop.blocks.declare import dtype_of
+from rotorloop.blocks.jit import OPTIONS, sources_key
+from rotorloop.cache import once
+from rotorloop.records import Settings, State
+from rotorloop.stages.user_laws import Hooks
+from rotorloop.toolchain import Target
+
+ENTRIES = ("start", "step")
+
+
+def key() -> str:
+    return sources_key("bindings.interface.exchange", "bindings.library.machine_code")
+
+
+def isolated(assembly: str, entry: str, name: str) -> Any:
+    """Return LLVM's module with one entry. All else is internal, so the optimiser drops Numba's calls into Python."""
+    module = llvm.parse_assembly(assembly)
+    for symbol in (*module.functions, *module.global_variables):
+        if symbol.name == entry:
+            symbol.name, symbol.linkage = name, "external"
+        elif not symbol.is_declaration:
+            symbol.linkage = "internal"
+    return module
+
+
+def optimise(module: Any, target: Target | None) -> Any:
+    """Optimise for any processor of the target, or else of this machine, and return what emits code for it."""
+    triple, processor = (target.triple, target.processor) if target else (llvm.get_default_triple(), "")
+    llvm.initialize_all_targets()
+    llvm.initialize_all_asmprinters()
+    machine = llvm.Target.from_triple(triple).create_target_machine(
+        cpu=processor, opt=3, reloc="pic", codemodel="default"
+    )
+    module.triple, module.data_layout = triple, str(machine.target_data)
+    builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    builder.getModulePassManager().run(module, builder)
+    return machine
+
+
+def bitcode(name: str, translate: Callable[[], Any]) -> Path:
+    return once(f"{name}.bc", lambda path: path.write_bytes(translate().as_bitcode()))
+
+
+def emitted(code: Path, target: Target | None) -> bytes:
+    def emit(path: Path) -> None:
+        module = llvm.parse_bitcode(code.read_bytes())
+        path.write_bytes(optimise(module, target).emit_object(module))
+
+    return once(f"{code.stem}-{target.triple if target else llvm.get_default_triple()}.o", emit).read_bytes()
+
+
+def object_file(entry: str, target: Target | None = None) -> bytes:
+    """Return the object that defines `rl_kernel_<entry>`."""
+
+    def translate() -> Any:
+        records = dtype_of(Settings), dtype_of(State), exchange.SWAP, dtype_of(Hooks)
+        signature = numba.void(*map(numba.from_dtype, records))
+        function = numba.cfunc(signature, **OPTIONS)(getattr(exchange, entry).py_func)
+        return isolated(function.inspect_llvm(), function.native_name, f"rl_kernel_{entry}")
+
+    return emitted(bitcode(f"{entry}-{key()}", translate), target)

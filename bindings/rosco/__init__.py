@@ -1,0 +1,1 @@
+"""Reading ROSCO's files, and converting them."""

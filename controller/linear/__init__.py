@@ -1,0 +1,1 @@
+"""State-space systems, feedback, reduction and regulators. Nothing here knows a turbine."""

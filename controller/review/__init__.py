@@ -1,0 +1,1 @@
+"""The margins of a parameter file as it stands. Nothing here tunes."""

@@ -1,0 +1,194 @@
+"""The controller of a parameter file as it stands: where it settles in a steady wind, and its linear laws there."""
+
+import cmath
+from dataclasses import replace
+from enum import StrEnum
+
+import numpy as np
+
+from rotorloop.analysis.model import Model, built_in
+from rotorloop.blocks.declare import Array
+from rotorloop.files import InputError
+from rotorloop.laws import floating
+from rotorloop.linear.feedback import Feedback
+from rotorloop.linear.system import System
+from rotorloop.loops.lqg import SPEED_BAND
+from rotorloop.parameters.values import Parameters
+from rotorloop.tuning import ipc, lpv, lqg, operating_curve, optimiser, speed_filter, support_lqr
+from rotorloop.tuning import laws as all_laws
+from rotorloop.tuning import pitch as speed_loop
+from rotorloop.tuning import torque as torque_law
+from rotorloop.tuning.design import Design, Station
+from rotorloop.turbine import bem, operation
+from rotorloop.turbine.machine import Machine
+from rotorloop.turbine.operation import Point
+
+HARMONIC_LAWS = {1: ipc.CYCLIC, 2: ipc.CYCLIC, 3: "3p pitch"}
+_FADED_LAWS = {"fore-aft damper", optimiser.LQG, *floating.LOOPS, *HARMONIC_LAWS.values()}
+_ROOM = np.radians(0.5)  # above the pitch stop; with less, the limiter leaves the faded laws nothing to work with
+
+
+class Regime(StrEnum):
+    HELD_SPEED = "torque holds the speed"
+    ON_CURVE = "k w^2"
+    ABOVE_RATED = "above rated"
+
+
+class AsFiled(Design):
+    """A design whose values are the file's, with gain tables read between their entries as the controller does."""
+
+    def __init__(self, machine: Machine, parameters: Parameters, step: float) -> None:
+        if parameters["turbine.blades"] != 3 or parameters["fixed_pitch.enabled"]:
+            raise InputError("the analysis needs a rotor of three blades that pitch")
+        super().__init__(machine, parameters)
+        self.values |= {f"{law.name}.enabled": parameters.get(f"{law.name}.enabled", False) for law in all_laws.users()}
+        self.delay = step / 2
+        self.rated_wind = operating_curve.rated_wind_of(self)
+        for law in all_laws.ours():
+            law.enter(self)
+        self.laws["torque"] = torque_law.law
+        self.laws["collective pitch"] = lpv.law if self["lpv.enabled"] else speed_loop.law
+        ipc.enter(self)
+        support_lqr.enter(self)
+        if lqg.in_use(self):
+            self.laws[optimiser.LQG] = lqg.law
+        for law in all_laws.users():
+            law.enter(self)
+
+    @property
+    def other_torque_laws(self) -> list[str]:
+        return [law.name for law in all_laws.users() if law.replaces_torque and law.is_on(self)]
+
+    def at(self, name: str, station: Station) -> float:
+        if name in station.trial:
+            return station.trial[name]
+        for gain, lead in optimiser.LEADS.items():  # the controller interpolates each pair as one complex number
+            if name in (gain, lead):
+                value = self.complex_gain(gain, station.point.pitch)
+                return abs(value) if name == gain else cmath.phase(value)
+        return float(np.interp(station.point.pitch, self.table("schedule.pitch_deg"), self._scheduled(name)))
+
+    def _scheduled(self, name: str) -> Array:
+        return self.along(name, "schedule.pitch_deg")
+
+    def complex_gain(self, name: str, pitch: float) -> complex:
+        gains = self._scheduled(name) * np.exp(1j * self._scheduled(optimiser.LEADS[name]))
+        return complex(np.interp(pitch, self.table("schedule.pitch_deg"), gains))
+
+    @property
+    def top_speed(self) -> float:
+        return self.rated_speed * max(self["setpoints.speed"], 0.01)
+
+    @property
+    def top_torque(self) -> float:
+        share = min(self["setpoints.power"] * self.rated_speed / self.top_speed, 1.0)
+        return min(self.rated_torque * share, self["torque.max_torque"])
+
+    @property
+    def tracks_ratio(self) -> bool:
+        return self.values["torque.law"] == "tip_speed_ratio" and bool(self["wind_estimator.enabled"])
+
+    def _least_pitch(self, wind: float, loading: float) -> float:
+        stop = self["actuator.min_angle_deg"]
+        if not self["min_pitch.enabled"]:
+            return stop
+        by_wind = self.values["min_pitch.source"] == "wind" and self["wind_estimator.enabled"]
+        axis, at = ("wind", wind) if by_wind else ("power", loading)
+        pitches = self.along(f"min_pitch.by_{axis}_deg", f"min_pitch.{axis}")
+        return max(float(np.interp(at, self.table(f"min_pitch.{axis}"), pitches)), stop)
+
+    def _loading(self, speed: float, torque: float) -> float:
+        """The share of rated power, as the controller reckons it."""
+        ceiling = self.top_torque
+        if self.values["torque.above_rated"] == "constant_power":
+            ceiling = min(ceiling * self.top_speed / speed, ceiling * self["torque.max_torque"] / self.rated_torque)
+        return min(max(torque, 0.0) / ceiling, 1.0) * min(speed / self.top_speed, 1.0) if ceiling > 0 else 0.0
+
+    def _below_rated(self, wind: float, pitch: float) -> tuple[float, float, Regime]:
+        """Return the rotor's speed and the generator's torque that the torque law settles at."""
+        speeds = np.linspace(min(max(self["torque.min_speed_rpm"], 0.01), self.top_speed), self.top_speed, 60)
+        torques = bem.solve(self.machine, wind, speeds, pitch).torque / self.gearing
+        excess = torques - np.minimum(self["torque.gain"] * (self["turbine.gear_ratio"] * speeds) ** 2, self.top_torque)
+        regime = Regime.HELD_SPEED
+        if self.tracks_ratio:
+            speed = np.clip(self["torque.tip_speed_ratio"] * wind / self.machine.radius, speeds[0], speeds[-1])
+        elif excess[-1] >= 0 or excess.max() <= 0:
+            speed = speeds[-1 if excess[-1] >= 0 else 0]
+        else:
+            last = np.flatnonzero(excess > 0)[-1]  # a slower balance would be a stalled one
+            speed, regime = np.interp(0, -excess[last : last + 2], speeds[last : last + 2]), Regime.ON_CURVE
+        if not self.tracks_ratio and self["avoidance.enabled"]:
+            low, high = self["avoidance.low_speed_rpm"], self["avoidance.high_speed_rpm"]
+            if low < speed < high:
+                speed, regime = low if speed < 0.5 * (low + high) else min(high, self.top_speed), Regime.HELD_SPEED
+        return float(speed), float(np.interp(speed, speeds, torques)), regime
+
+    def pitching_wind(self) -> float:
+        """Return the wind from which on the pitch holds the speed. Peak shaving puts it above the rated wind."""
+        winds = np.arange(2, 40, 0.1)
+        torques = bem.solve(self.machine, winds, self.top_speed, [self._least_pitch(w, 1.0) for w in winds]).torque
+        return float(winds[np.argmax(torques > self.top_torque * self.gearing)])
+
+    def settle(self, wind: float) -> tuple[Model, Regime] | None:
+        """Return the built-in model where this controller holds the turbine, or None where it makes no power."""
+        pitch, load = self._least_pitch(wind, 1.0), self.top_torque * self.gearing
+        held = float(operation.pitch_for_torque(self.machine, wind, self.top_speed, load, pitch))
+        if held > pitch:
+            return built_in(self.machine, Point(wind, self.top_speed, held), self.top_torque), Regime.ABOVE_RATED
+        for _ in range(8):  # the least pitch may depend on the power that it leaves
+            speed, torque, regime = self._below_rated(wind, pitch)
+            pitch, before = self._least_pitch(wind, self._loading(speed, torque)), pitch
+            if abs(pitch - before) < 1e-4:
+                break
+        return (built_in(self.machine, Point(wind, speed, before), torque), regime) if torque > 0 else None
+
+    def regime_of(self, model: Model) -> Regime:
+        """Return what this controller does at a steady point that another one, with other ratings, may have found."""
+        point = model.point
+        loaded = model.torque is not None and model.torque > 0.95 * self.top_torque
+        pitched = point.pitch > self._least_pitch(min(point.wind, self.rated_wind), 1.0) + np.radians(2)
+        if point.speed > 0.95 * self.top_speed and (loaded or pitched):
+            return Regime.ABOVE_RATED
+        between = 1.02 * self["torque.min_speed_rpm"] < point.speed < 0.98 * self.top_speed
+        return Regime.ON_CURVE if between and not self.tracks_ratio else Regime.HELD_SPEED
+
+    def fade(self, model: Model, regime: Regime) -> float:
+        """Return the weight of individual pitch and the fore-aft damper, which set in below rated."""
+        loading = 1.0
+        if regime != Regime.ABOVE_RATED:
+            if model.point.pitch < self["actuator.min_angle_deg"] + _ROOM or model.torque is None:
+                return 0.0
+            loading = self._loading(model.point.speed, model.torque)
+        share = float(np.interp(loading, [self["schedule.fade_start"], self["schedule.fade_end"]], [0, 1]))
+        return share**2 * (3 - 2 * share)
+
+    def laws_for(self, model: Model, regime: Regime, plant: System) -> dict[str, System]:
+        """Return the laws that act in this regime, around a `plant` that includes the actuators."""
+        point, fade, ratio = model.point, self.fade(model, regime), self["turbine.gear_ratio"]
+        nearest = int(np.argmin(np.abs(self.table("schedule.pitch_deg") - point.pitch)))
+        station = Station(point, nearest, _Unsolved(plant))
+        scheduled = self.laws_at(station)
+        laws = dict(scheduled) if regime == Regime.ABOVE_RATED else self.laws_at(replace(station, entry=None))
+        for name in _FADED_LAWS & scheduled.keys():
+            laws.pop(name, None)
+            if fade > 0:
+                laws[name] = _scaled(scheduled[name], fade)
+        if optimiser.LQG in laws:
+            del laws[ipc.CYCLIC if abs(point.speed / self.rated_speed - 1) < SPEED_BAND else optimiser.LQG]
+        speed = replace(speed_filter.model(self), outputs=("torque",))
+        if regime == Regime.ON_CURVE and not self.other_torque_laws:
+            laws["torque"] = _scaled(speed, 2 * self["torque.gain"] * ratio * point.speed)
+        elif regime == Regime.ABOVE_RATED and "torque" in laws:  # constant power, at the set-points
+            laws["torque"] = _scaled(speed, -self.top_torque / (ratio * self.top_speed))
+        return {name: laws[name] for name in self.laws if name in laws}
+
+
+class _Unsolved(Feedback):
+    """A law may read its station's plant, but needs no frequency response."""
+
+    def __init__(self, plant: System) -> None:
+        self.plant = plant
+
+
+def _scaled(law: System, factor: float) -> System:
+    return replace(law, c=factor * law.c, d=factor * law.d)

@@ -1,0 +1,71 @@
+"""Margins, modes and Floquet multipliers of a file's controller on one linear model after another."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rotorloop.analysis import periodic
+from rotorloop.analysis.edge import NEUTRAL
+from rotorloop.analysis.margins import Margins, loop_gain, margins
+from rotorloop.analysis.model import Model
+from rotorloop.analysis.modes import Mode, modes
+from rotorloop.analysis.periodic import Floquet
+from rotorloop.linear.system import close
+from rotorloop.review.as_filed import HARMONIC_LAWS, AsFiled, Regime
+from rotorloop.turbine.operation import Point
+
+WIND_STEP = 2  # m/s
+
+
+@dataclass(frozen=True)
+class Review:
+    point: Point
+    regime: Regime
+    loops: dict[str, Margins]
+    left_out: dict[str, tuple[str, ...]]  # loops, and the signals that the model lacks for each
+    modes: list[Mode]
+    floquet: Floquet
+
+    @property
+    def stable_on_average(self) -> bool:
+        return max(mode.pole.real for mode in self.modes) < NEUTRAL
+
+    @property
+    def stable(self) -> bool:
+        return self.stable_on_average and self.floquet.stable
+
+
+def usual_winds(d: AsFiled) -> list[float]:
+    """Return even winds from cut-in to the storm stop, and one just above rated, where margins tend to be least."""
+    low, high = d["supervisor.cut_in_wind"], min(d["supervisor.storm_wind"], 40)
+    winds = np.r_[np.arange(WIND_STEP, 41, WIND_STEP), round(d.pitching_wind() + 0.2, 1)]
+    return [float(wind) for wind in np.unique(winds[(winds >= low) & (winds <= high)])]
+
+
+def review(d: AsFiled, model: Model, regime: Regime) -> Review:
+    actuators = d.actuators(model.point)
+    plant = periodic.actuated(model.mean, actuators)
+    wanted = d.laws_for(model, regime, plant)
+    lacking = {
+        name: (*(s for s in law.inputs if s not in plant.outputs), *(s for s in law.outputs if s not in plant.inputs))
+        for name, law in wanted.items()
+    }
+    laws = {name: law for name, law in wanted.items() if not lacking[name]}
+    loops = {
+        name: margins(loop_gain(plant, law, [other for key, other in laws.items() if key != name]))
+        for name, law in laws.items()
+    }
+    parts = ["actuators"] * len(actuators.a) + list(model.parts)
+    parts += [f"{name} law" for name, law in laws.items() for _ in law.a]
+
+    harmonics = sorted({int(n) for n in d.table("ipc.harmonics") if HARMONIC_LAWS[int(n)] in laws})
+    gains = {n: d.fade(model, regime) * d.complex_gain(f"ipc.gain_{n}p", model.point.pitch) for n in harmonics}
+    others = [law for name, law in laws.items() if name not in HARMONIC_LAWS.values()]
+    return Review(
+        model.point,
+        regime,
+        loops,
+        {name: signals for name, signals in lacking.items() if signals},
+        modes(close(plant, list(laws.values())).a, parts),
+        periodic.analyse(model, actuators, others, gains, d["ipc.washout_time"]),
+    )

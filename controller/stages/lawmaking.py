@@ -1,0 +1,131 @@
+"""The laws: tell them the conditions, and gather what they ask for in `State.additions`."""
+
+from collections.abc import Callable
+from types import ModuleType
+from typing import Any
+
+from rotorloop import laws, notices
+from rotorloop.blocks.jit import kernel
+from rotorloop.laws import floating
+from rotorloop.records import Settings, State
+from rotorloop.stages import user_laws
+from rotorloop.stages.condition import (
+    are_offsets_scripted,
+    has_all_moments,
+    is_generating,
+    is_idling,
+    may_pitch_individually,
+    time_now,
+)
+from rotorloop.stages.telling import tell
+from rotorloop.stages.user_laws import Hooks
+
+Chain = Callable[[Any, Any], None]
+
+
+@kernel
+def _nothing(p: Settings, s: State) -> None:
+    pass
+
+
+def _start_also(earlier: Chain, name: str, law: ModuleType) -> Chain:
+    if (own := getattr(law, "start", None)) is None:
+        return earlier
+
+    @kernel
+    def start(p: Any, s: Any) -> None:
+        earlier(p, s)
+        if p[name].enabled:
+            own(p[name], s[name], s.validity.checked, s.conditions)
+
+    return start
+
+
+def _step_also(earlier: Chain, name: str, law: ModuleType) -> Chain:
+    own = law.step
+
+    @kernel
+    def step(p: Any, s: Any) -> None:
+        earlier(p, s)
+        if p[name].enabled:
+            own(p[name], s[name], s.validity.checked, s.conditions, s.additions)
+
+    return step
+
+
+_start_ours: Chain = _nothing
+_step_ours: Chain = _nothing
+for _name, _law in laws.BUILT_IN.items():
+    _start_ours, _step_ours = _start_also(_start_ours, _name, _law), _step_also(_step_ours, _name, _law)
+
+
+@kernel
+def _tell_of_turbine(p: Settings, s: State) -> None:
+    now = s.conditions
+    now.blades = p.turbine.blades
+    now.fixed_pitch = p.fixed_pitch.enabled
+    now.gear_ratio = p.turbine.gear_ratio
+    now.rated_speed = s.torque.rated_speed
+    now.rated_torque = s.torque.rated_torque
+    now.has_tower_observer = p.tower_observer.enabled
+
+
+@kernel
+def _tell_of_estimates(s: State) -> None:
+    now, felt = s.conditions, s.blade_wind
+    now.wind_estimate = s.wind_estimator.wind_estimate
+    now.aero_torque = s.wind_estimator.aero_torque
+    now.blade_wind_valid = felt.blade_wind_valid
+    for blade in range(3):
+        now.blade_wind[blade] = felt.blade_wind[blade]
+    now.vertical_shear = felt.vertical_shear
+    now.horizontal_shear = felt.horizontal_shear
+    now.yaw_misalignment = felt.yaw_misalignment
+    now.tower_velocity = s.tower_observer.tower_velocity
+    now.tower_acceleration = s.tower_observer.tower_acceleration
+    now.preview_wind = s.lidar.preview_wind
+
+
+@kernel
+def _tell_of_operation(p: Settings, s: State, turn: complex, least: float, fade: float) -> None:
+    now = s.conditions
+    now.dt = s.dt
+    now.time = max(time_now(s), 0.0)
+    now.generating = is_generating(s)
+    now.idling = is_idling(s)
+    now.cos_azimuth, now.sin_azimuth = turn.real, turn.imag
+    now.cursor.index, now.cursor.fraction = s.schedule.cursor.index, s.schedule.cursor.fraction
+
+    may_part = may_pitch_individually(s) and has_all_moments(s) and not are_offsets_scripted(p, s)
+    now.load_fade = fade
+    now.cyclic_weight = fade if may_part else 0.0
+    now.side_weight = 0.0 if s.nacelle.tower_tripped else 1 - s.excitation.side_relief  # the damper may have shaken it
+
+    now.filtered_speed = s.speed_filter.filtered_speed
+    now.speed_reference = s.handover.pitch_reference
+    now.least_pitch = least
+    now.collective_pitch = s.limiter.collective.position
+    now.idle_pitch = s.shutdown.demand
+    now.torque_demand = s.demands.torque_demand
+    speed = max(s.validity.checked.generator_speed, 0.0)
+    now.curve_torque = 0.0 if s.nacelle.grid_lost else p.torque.gain * speed**2
+
+
+@kernel
+def start(p: Settings, s: State, hooks: Hooks, turn: complex, least: float) -> None:
+    _tell_of_turbine(p, s)
+    _tell_of_estimates(s)
+    _tell_of_operation(p, s, turn, least, fade=0.0)
+    _start_ours(p, s)
+    user_laws.start(p, s, hooks)
+
+
+@kernel
+def step(p: Settings, s: State, hooks: Hooks, turn: complex, least: float, fade: float) -> None:
+    _tell_of_estimates(s)
+    _tell_of_operation(p, s, turn, least, fade)
+    user_laws.clear(s.additions)
+    _step_ours(p, s)
+    tell(s, notices.NO_NODDING, floating.is_deaf(s.floating))
+    if hooks.count:
+        user_laws.step(p, s, hooks)
