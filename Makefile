@@ -2,7 +2,6 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
-TREE = build/tree
 OPENFAST_VERSIONS = 5.0.0 4.1.2
 CONDA ?= $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name))))
 export OPENBLAS_NUM_THREADS = 1
@@ -25,13 +24,12 @@ else
 	-$(CONDA) create -q -y -p $(abspath build/openfast-$*) --override-channels -c conda-forge openfast=$*
 endif
 
-# mypy and import-linter need the three source folders where Python sees them, under one `rotorloop`.
+# The link `rotorloop`, and two in `controller`, show the three source folders as the one package that they install as.
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	rm -rf $(TREE) && mkdir -p $(TREE) && cp -rp controller $(TREE)/rotorloop && cp -rp bindings c_shim $(TREE)/rotorloop/
-	cd $(TREE) && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml --cache-dir ../mypy rotorloop
-	cd $(TREE) && $(abspath $(BIN))/lint-imports ../../pyproject.toml --no-cache
+	$(BIN)/mypy rotorloop examples
+	$(BIN)/lint-imports
 
 benchmark: $(VENV)/installed-dev
 	$(BIN)/pytest benchmarks -q -s

@@ -114,8 +114,8 @@ class Controller:
         self._advance()
         demands: dict[str, Any] = {}
         for name, (in_state, first, count) in _DEMANDED.items():
-            place = slice(first, first + count)
-            values = (self._memory[place].view(float).astype(np.float32) if in_state else r[place]).tolist()
+            source = self._memory.view(float) if in_state else r
+            values = source[first : first + count].astype(np.float32).tolist()
             demands[name] = tuple(values) if count > 1 else values[0]
         return Demand(**demands)
 

@@ -61,9 +61,12 @@ static void write_channels(const rl_turbine *host, float *swap) {
     RECORD(65) = (float)host->log_count;
     if (!host->log_count) return;
     const double *state = host->controller->state;
-#define VALUE(name, unit, label, whole, offset) whole ? (float)rl_whole(state, offset) : (float)rl_number(state, offset),
-    const float values[] = {RL_CHANNEL_TABLE(VALUE)};
-    memcpy(&RECORD(host->first_log_record), values, (size_t)host->log_count * sizeof *values);
+    float all[RL_CHANNEL_COUNT], *first = &RECORD(host->first_log_record);
+    float *at = host->log_count == RL_CHANNEL_COUNT ? first : all;
+#define PUT(name, unit, label, whole, offset) \
+    *at++ = whole ? (float)rl_whole(state, offset) : (float)rl_number(state, offset);
+    RL_CHANNEL_TABLE(PUT)
+    if (host->log_count < RL_CHANNEL_COUNT) memcpy(first, all, (size_t)host->log_count * sizeof *all);
 }
 
 static int host_is_usable(const rotorloop *self, const float *swap, rl_error *error) {

@@ -123,13 +123,15 @@ class Station(Protocol):
 
 
 class Tuner(Protocol):
-    """What `model` and `tune` get. A key without a section is the law's own, and its value is in SI."""
+    """What `model` and `tune` get. Values are in SI, and a key is a member's name: "gain" or "torque.gain"."""
 
     stations: Sequence[Station]
     above_rated: Sequence[Station]
     rated_wind: float
     rated_speed: float  # of the rotor
     rated_torque: float  # of the generator
+    fore_aft_frequency: float  # of the tower, in rad/s
+    side_frequency: float
 
     def __getitem__(self, key: str) -> float: ...
 

@@ -28,7 +28,7 @@ def rows():
         return d, offshore_review.review(d, *d.settle(WIND), SEA)
 
     (d, alone), (_, optimal) = review({"floating.enabled": False}), review({"support_lqr.enabled": True})
-    pitch, schedule = d.settle(WIND)[0].point.pitch, d.table("schedule.pitch_deg")
+    pitch, schedule = d.settle(WIND)[0].point.pitch, d.table("schedule.pitch")
     proportional, integral = (
         np.interp(pitch, schedule, d.table(f"pitch.{name}_gain")) for name in ("proportional", "integral")
     )

@@ -49,7 +49,8 @@ def _view(dtype: np.dtype[Any], address: int) -> Any:
     if dtype.fields is None and dtype.base.fields:
         return [_view(dtype.base, at) for at in range(address, address + dtype.itemsize, dtype.base.itemsize)]
     if dtype.fields is None:
-        return np.frombuffer((ctypes.c_char * dtype.itemsize).from_address(address), dtype.base).reshape(dtype.shape)
+        memory = memoryview((ctypes.c_char * dtype.itemsize).from_address(address))
+        return np.frombuffer(memory, dtype.base).reshape(dtype.shape)
     fields: list[tuple[str, Any]] = []
     inner = {}
     for name, (kind, offset, *_) in dtype.fields.items():

@@ -1,5 +1,6 @@
 """The kernels as object files. They are slow to compile, so they are cached apart from the C that calls them."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -59,6 +60,12 @@ def emitted(code: Path, target: Target | None) -> bytes:
     return once(f"{code.stem}-{target.triple if target else llvm.get_default_triple()}.o", emit).read_bytes()
 
 
+def _with_distinct_arguments(assembly: str, function: str) -> str:
+    """Say that the records do not overlap, so that a store to the state does not make it read the settings again."""
+    definition = rf'(?m)^(define .*@"?{re.escape(function)}"?)(\(.*)'
+    return re.sub(definition, lambda d: d[1] + re.sub(r"(?<=[(,]) ?ptr (?!noalias)", "ptr noalias ", d[2]), assembly)
+
+
 def object_file(entry: str, target: Target | None = None) -> bytes:
     """Return the object that defines `rl_kernel_<entry>`."""
 
@@ -66,6 +73,7 @@ def object_file(entry: str, target: Target | None = None) -> bytes:
         records = dtype_of(Settings), dtype_of(State), exchange.SWAP, dtype_of(Hooks)
         signature = numba.void(*map(numba.from_dtype, records))
         function = numba.cfunc(signature, **OPTIONS)(getattr(exchange, entry).py_func)
-        return isolated(function.inspect_llvm(), function.native_name, f"rl_kernel_{entry}")
+        assembly = _with_distinct_arguments(function.inspect_llvm(), function.native_name.removeprefix("cfunc."))
+        return isolated(assembly, function.native_name, f"rl_kernel_{entry}")
 
     return emitted(bitcode(f"{entry}-{key()}", translate), target)

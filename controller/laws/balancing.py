@@ -104,4 +104,4 @@ def tune(d: Tuner) -> None:
     d.put("time", TRIM_TURNS * 2 * math.pi / d.rated_speed)
     d.put("moment_per_pitch", abs(answer("moment_cos") + 1j * answer("moment_sin")) / 2)
     d.put("sway_per_pitch", abs(sway))
-    d.put("sway_phase_deg", cmath.phase(sway))
+    d.put("sway_phase", cmath.phase(sway))

@@ -54,7 +54,7 @@ def step(p: Parameters, s: State, m: Measurements, now: Conditions, add: Additio
 
 
 def _band(d: Tuner, gain: float) -> System:
-    centre = d["frequency_hz"]
+    centre = d["frequency"]
     width = 2 * d["damping"] * centre
     return d.transfer([gain * width, 0], [1, width, centre**2], "generator_speed", "torque")
 
@@ -78,11 +78,11 @@ def tune(d: Tuner) -> None:
     machine, mode = d.inner.machine, d.inner.drive_train_mode()
     d.put("max_torque", 0.1 * d.rated_torque)
     if mode is None:
-        d.put("frequency_hz", machine.blade.edge.frequency)
+        d.put("frequency", machine.blade.edge.frequency)
         d.put("gain", 0)
         return
     pole, residue = mode
-    d.put("frequency_hz", _centre(pole, residue, d["damping"]))
+    d.put("frequency", _centre(pole, residue, d["damping"]))
     shift = residue * d.gain_at(_band(d, 1.0), pole.imag, "generator_speed", "torque")
     gain = d["tuning.drive_train_damping"] * abs(pole) / abs(shift) if shift.real < 0 else 0.0
     # A heavy generator hardly takes part in the mode, and a large gain would only ripple the power.

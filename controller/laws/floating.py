@@ -107,7 +107,7 @@ def step(p: Parameters, s: State, m: Measurements, now: Conditions, add: Additio
 
 
 def feedback(d: Tuner, actuator: str, gain: float, lag_gain: float) -> System:
-    centre = d["frequency_hz"]
+    centre = d["frequency"]
     width = 2 * d["damping"] * centre
     poles = np.polymul([1, 2 * LEAK_DAMPING * LEAK * centre, (LEAK * centre) ** 2], [1, width, centre**2]).tolist()
     return d.transfer([width * gain, width * centre * lag_gain, 0], poles, "nod_acceleration", actuator)
@@ -127,9 +127,9 @@ def tune(d: Tuner) -> None:
     """The gains start at zero. The tuner chooses them together with the speed loop's."""
     machine = d.inner.machine
     if machine.platform:
-        d.put("frequency_hz", machine.pitching.frequency)
+        d.put("frequency", machine.pitching.frequency)
         d.put("torque.above_rated", "constant_torque")  # constant power would feed the platform's swing
-    elif not d.is_held("frequency_hz"):
+    elif not d.is_held("frequency"):
         if d.is_held("enabled") and d["enabled"]:
             raise InputError("floating.enabled needs a deck with a floating platform that can be modelled")
         d.put("enabled", False)

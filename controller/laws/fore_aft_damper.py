@@ -84,7 +84,7 @@ def step(p: Parameters, s: State, m: Measurements, now: Conditions, add: Additio
 
 
 def _transfer(d: Tuner, gain: float, lead_gain: float) -> System:
-    centre, lead_time = d["frequency_hz"], d["lead_time"]
+    centre, lead_time = d["frequency"], d["lead_time"]
     poles = np.polymul([1, 2 * d["damping"] * centre, centre**2], [lead_time, 1]).tolist()
     return d.transfer([gain * lead_time + lead_gain, gain, 0], poles, "fore_aft_acceleration", "pitch")
 
@@ -109,7 +109,7 @@ def _apply(d: Tuner, station: Station, gain: float, lead_gain: float, scale: flo
 def tune(d: Tuner) -> None:
     """Take the two gains that make it a pure dashpot despite the lag of the actuator and the blades."""
     frequency = d.inner.machine.fore_aft.frequency
-    d.put("frequency_hz", frequency)  # so that it leaves the speed loop's band alone
+    d.put("frequency", frequency)  # so that it leaves the speed loop's band alone
     d.put("lead_time", 0.5 / frequency)
     each = np.array([d.gain_at(_transfer(d, *unit), frequency, "fore_aft_acceleration", "pitch") for unit in np.eye(2)])
     for station in d.above_rated:

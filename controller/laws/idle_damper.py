@@ -85,7 +85,7 @@ def step(p: Parameters, s: State, m: Measurements, now: Conditions, add: Additio
 
 def idling(d: Tuner) -> Station:
     """Return where the unloaded rotor settles."""
-    wind, angle = max(IDLING_WIND * d["supervisor.cut_in_wind"], LEAST_WIND), d["angle_deg"]
+    wind, angle = max(IDLING_WIND * d["supervisor.cut_in_wind"], LEAST_WIND), d["angle"]
     station: Station | None = d.inner.unloaded(wind, angle)
     if station is None:
         raise InputError(f"idle_damper.angle_deg: the wind does not turn the rotor at {math.degrees(angle):g} degrees")
@@ -94,7 +94,7 @@ def idling(d: Tuner) -> Station:
 
 def idling_model(d: Tuner, actuator: str) -> System:
     """The torque's is what the one-sided law does at the mode's own frequency. Neither acts at a tuner's station."""
-    centre = d[f"{actuator}_frequency_hz"]
+    centre = d[f"{actuator}_frequency"]
     poles = [1, 2 * FILTER_DAMPING * centre, centre**2]
     return d.transfer([d[f"{actuator}_gain"], 0], poles, f"{PLANES[actuator]}_acceleration", actuator)
 
@@ -104,9 +104,9 @@ def tune(d: Tuner) -> None:
     if not (d.inner.holds_any() and d["enabled"]):
         d.put("enabled", False)
         return
-    d.put("angle_deg", d["actuator.min_angle_deg"] + 2 * d["max_pitch_deg"])
+    d.put("angle", d["actuator.min_angle"] + 2 * d["max_pitch"])
     station = idling(d)
-    d.put("speed_rpm", station.rotor_speed)
+    d.put("speed", station.rotor_speed)
     for actuator, plane in PLANES.items():
         frequency = getattr(d.inner.machine, plane).frequency
         added = d["tuning.idle_damping"] * (1.0 if actuator == "pitch" else TORQUE_SHARE)
@@ -115,5 +115,5 @@ def tune(d: Tuner) -> None:
         lead = min(max(cmath.phase(sign * ideal), LEAST_LEAD), MOST_LEAD)
         slope = FILTER_DAMPING / math.tan(lead)
         ratio = math.hypot(slope, 1) - slope  # the centre that gives this lead, over the mode's frequency
-        d.put(f"{actuator}_frequency_hz", ratio * frequency)
+        d.put(f"{actuator}_frequency", ratio * frequency)
         d.put(f"{actuator}_gain", sign * abs(ideal) * math.hypot(1 - ratio**2, 2 * FILTER_DAMPING * ratio))

@@ -70,7 +70,7 @@ def step(p: Parameters, s: State, m: Measurements, now: Conditions, add: Additio
 
 
 def _poles(d: Tuner) -> list[float]:
-    centre, corner = d["frequency_hz"], d["corner_hz"]
+    centre, corner = d["frequency"], d["corner"]
     low_pass = [1 / corner**2, 2 * CORNER_DAMPING / corner, 1] if corner else [1.0]
     return list(np.polymul([1, 2 * d["damping"] * centre, centre**2], low_pass))
 
@@ -90,12 +90,12 @@ def tune(d: Tuner) -> None:
         d.put("tuning.side_damping", DAMPING_IN_WAVES)
     d.put("max_torque", 0.1 * d.rated_torque)
     # Low enough to cost under 10 degrees of phase; but on a platform, high enough to leave its ride on the waves alone.
-    d.put("frequency_hz", (0.5 if machine.platform else 0.1) * frequency)
+    d.put("frequency", (0.5 if machine.platform else 0.1) * frequency)
     middle = d.above_rated[len(d.above_rated) // 2]
     ideal = d.inner.dashpot(middle, "side", "torque", d["tuning.side_damping"])
     gain = math.copysign(abs(ideal) * frequency, -ideal.imag)  # the law is all but gain / s
     if machine.platform:
         # Its gain is high, and a host's delay would turn it into a drive of the second mode, which the model lacks.
-        d.put("corner_hz", CORNER * frequency)
+        d.put("corner", CORNER * frequency)
         gain /= float((-(frequency**2) / np.polyval(_poles(d), 1j * frequency)).real)
     d.back_off(d.stations, lambda scale: d.put("gain", scale * gain))

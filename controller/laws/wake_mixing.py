@@ -61,4 +61,4 @@ def step(p: Parameters, s: State, m: Measurements, now: Conditions, add: Additio
 
 def tune(d: Tuner) -> None:
     d.put("enabled", False)
-    d.put("frequency_hz", 2 * math.pi * STROUHAL * MIXING_WIND * d.rated_wind / (2 * d["turbine.rotor_radius"]))
+    d.put("frequency", 2 * math.pi * STROUHAL * MIXING_WIND * d.rated_wind / (2 * d["turbine.rotor_radius"]))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rotorloop.blocks.declare import Field, Vector, dtype_of, leaves, members, parameters, quantity
+from rotorloop.blocks.declare import FILE_UNITS, Field, Vector, dtype_of, leaves, members, parameters, quantity
 from rotorloop.law_files import added
 from rotorloop.law_files.reading import LawFile
 from rotorloop.parameters.goals import Goals
@@ -69,6 +69,13 @@ def _refill() -> None:
 
 
 added.follow(_refill)
+
+
+def key_of(name: str) -> str:
+    """Return the key of a parameter, which ends in its unit if that is not SI. An unknown name stays as it is."""
+    if name in KEYS:
+        return name
+    return next((name + suffix for suffix, _ in FILE_UNITS.values() if name + suffix in KEYS), name)
 
 
 def spell(value: object) -> str:

@@ -13,6 +13,7 @@ from rotorloop.laws import floating
 from rotorloop.linear.feedback import Feedback
 from rotorloop.linear.system import System
 from rotorloop.loops.lqg import SPEED_BAND
+from rotorloop.parameters.schema import key_of
 from rotorloop.parameters.values import Parameters
 from rotorloop.tuning import ipc, lpv, lqg, operating_curve, optimiser, speed_filter, support_lqr
 from rotorloop.tuning import laws as all_laws
@@ -60,20 +61,20 @@ class AsFiled(Design):
         return [law.name for law in all_laws.users() if law.replaces_torque and law.is_on(self)]
 
     def at(self, name: str, station: Station) -> float:
-        if name in station.trial:
+        if (name := key_of(name)) in station.trial:
             return station.trial[name]
         for gain, lead in optimiser.LEADS.items():  # the controller interpolates each pair as one complex number
             if name in (gain, lead):
                 value = self.complex_gain(gain, station.point.pitch)
                 return abs(value) if name == gain else cmath.phase(value)
-        return float(np.interp(station.point.pitch, self.table("schedule.pitch_deg"), self._scheduled(name)))
+        return float(np.interp(station.point.pitch, self.table("schedule.pitch"), self._scheduled(name)))
 
     def _scheduled(self, name: str) -> Array:
-        return self.along(name, "schedule.pitch_deg")
+        return self.along(name, "schedule.pitch")
 
     def complex_gain(self, name: str, pitch: float) -> complex:
         gains = self._scheduled(name) * np.exp(1j * self._scheduled(optimiser.LEADS[name]))
-        return complex(np.interp(pitch, self.table("schedule.pitch_deg"), gains))
+        return complex(np.interp(pitch, self.table("schedule.pitch"), gains))
 
     @property
     def top_speed(self) -> float:
@@ -89,12 +90,12 @@ class AsFiled(Design):
         return self.values["torque.law"] == "tip_speed_ratio" and bool(self["wind_estimator.enabled"])
 
     def _least_pitch(self, wind: float, loading: float) -> float:
-        stop = self["actuator.min_angle_deg"]
+        stop = self["actuator.min_angle"]
         if not self["min_pitch.enabled"]:
             return stop
         by_wind = self.values["min_pitch.source"] == "wind" and self["wind_estimator.enabled"]
         axis, at = ("wind", wind) if by_wind else ("power", loading)
-        pitches = self.along(f"min_pitch.by_{axis}_deg", f"min_pitch.{axis}")
+        pitches = self.along(f"min_pitch.by_{axis}", f"min_pitch.{axis}")
         return max(float(np.interp(at, self.table(f"min_pitch.{axis}"), pitches)), stop)
 
     def _loading(self, speed: float, torque: float) -> float:
@@ -106,7 +107,7 @@ class AsFiled(Design):
 
     def _below_rated(self, wind: float, pitch: float) -> tuple[float, float, Regime]:
         """Return the rotor's speed and the generator's torque that the torque law settles at."""
-        speeds = np.linspace(min(max(self["torque.min_speed_rpm"], 0.01), self.top_speed), self.top_speed, 60)
+        speeds = np.linspace(min(max(self["torque.min_speed"], 0.01), self.top_speed), self.top_speed, 60)
         torques = bem.solve(self.machine, wind, speeds, pitch).torque / self.gearing
         excess = torques - np.minimum(self["torque.gain"] * (self["turbine.gear_ratio"] * speeds) ** 2, self.top_torque)
         regime = Regime.HELD_SPEED
@@ -118,7 +119,7 @@ class AsFiled(Design):
             last = np.flatnonzero(excess > 0)[-1]  # a slower balance would be a stalled one
             speed, regime = np.interp(0, -excess[last : last + 2], speeds[last : last + 2]), Regime.ON_CURVE
         if not self.tracks_ratio and self["avoidance.enabled"]:
-            low, high = self["avoidance.low_speed_rpm"], self["avoidance.high_speed_rpm"]
+            low, high = self["avoidance.low_speed"], self["avoidance.high_speed"]
             if low < speed < high:
                 speed, regime = low if speed < 0.5 * (low + high) else min(high, self.top_speed), Regime.HELD_SPEED
         return float(speed), float(np.interp(speed, speeds, torques)), regime
@@ -149,14 +150,14 @@ class AsFiled(Design):
         pitched = point.pitch > self._least_pitch(min(point.wind, self.rated_wind), 1.0) + np.radians(2)
         if point.speed > 0.95 * self.top_speed and (loaded or pitched):
             return Regime.ABOVE_RATED
-        between = 1.02 * self["torque.min_speed_rpm"] < point.speed < 0.98 * self.top_speed
+        between = 1.02 * self["torque.min_speed"] < point.speed < 0.98 * self.top_speed
         return Regime.ON_CURVE if between and not self.tracks_ratio else Regime.HELD_SPEED
 
     def fade(self, model: Model, regime: Regime) -> float:
         """Return the weight of individual pitch and the fore-aft damper, which set in below rated."""
         loading = 1.0
         if regime != Regime.ABOVE_RATED:
-            if model.point.pitch < self["actuator.min_angle_deg"] + _ROOM or model.torque is None:
+            if model.point.pitch < self["actuator.min_angle"] + _ROOM or model.torque is None:
                 return 0.0
             loading = self._loading(model.point.speed, model.torque)
         share = float(np.interp(loading, [self["schedule.fade_start"], self["schedule.fade_end"]], [0, 1]))
@@ -165,7 +166,7 @@ class AsFiled(Design):
     def laws_for(self, model: Model, regime: Regime, plant: System) -> dict[str, System]:
         """Return the laws that act in this regime, around a `plant` that includes the actuators."""
         point, fade, ratio = model.point, self.fade(model, regime), self["turbine.gear_ratio"]
-        nearest = int(np.argmin(np.abs(self.table("schedule.pitch_deg") - point.pitch)))
+        nearest = int(np.argmin(np.abs(self.table("schedule.pitch") - point.pitch)))
         station = Station(point, nearest, _Unsolved(plant))
         scheduled = self.laws_at(station)
         laws = dict(scheduled) if regime == Regime.ABOVE_RATED else self.laws_at(replace(station, entry=None))

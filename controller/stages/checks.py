@@ -10,7 +10,7 @@ from rotorloop.faults.blade_moments import Kind
 from rotorloop.faults.validity import Sensor
 from rotorloop.loops import tether
 from rotorloop.records import Settings, State
-from rotorloop.stages.condition import is_generating, time_now
+from rotorloop.stages.condition import has_all_moments, is_generating, time_now
 from rotorloop.stages.telling import tell, tell_each
 
 WATCHED_SPEED = 0.3  # share of rated speed above which the moments say enough about their sensors
@@ -93,13 +93,19 @@ def _detect(p: Settings, s: State) -> None:
 
 
 @kernel
-def _tell_of_faults(s: State) -> None:
+def _tell_of_faults(p: Settings, s: State) -> None:
     tell_each(s, notices.SPEED, s.speed_sensors.found)  # its last bit is SPEEDS_DISAGREE
     tell_each(s, notices.ACCELEROMETER, s.nacelle.dead)
     tell(s, notices.GRID, s.nacelle.grid_lost)
     tell(s, notices.YAW_MOTOR, s.nacelle.yaw_failed)
     tell(s, notices.TOWER, s.nacelle.tower_tripped)
     tell(s, notices.PITCH_HELD, pitch_actuators.is_ignored(s.pitch_actuators))
+    if not has_all_moments(s) or p.faults.spare_moment_record or s.pitch_actuators.failed:
+        _tell_of_blades(s)
+
+
+@kernel
+def _tell_of_blades(s: State) -> None:
     for blade in range(3):
         main, spare = s.blade_moments.sensors[blade], s.blade_moments.sensors[3 + blade]
         if main.kind != Kind.NONE:
@@ -116,4 +122,4 @@ def step(p: Settings, s: State) -> None:
     tether.step(p.actuator, s.tether, s.limiter, s.validity.checked.pitch, p.turbine.blades, s.dt)
     if p.faults.enabled:
         _detect(p, s)
-        _tell_of_faults(s)
+        _tell_of_faults(p, s)

@@ -55,7 +55,7 @@ def tune(d: Design) -> None:
     }
     for name, value in values.items():
         d.put(f"blade_model.{name}", np.asarray(value))
-    d.put("blade_wind.min_speed_rpm", 0.2 * d.rated_speed)
+    d.put("blade_wind.min_speed", 0.2 * d.rated_speed)
     d.put("blade_wind.period", min(0.1, 0.6 / blade.flap.frequency))
     d.put("blade_wind.moment_noise", MOMENT_NOISE * flow.root_moment)
     d.put("blade_wind.in_plane_noise", IN_PLANE_NOISE * flow.root_moment)

@@ -12,7 +12,7 @@ from rotorloop.blocks.declare import Array, Vector
 from rotorloop.files import InputError
 from rotorloop.linear.feedback import Feedback
 from rotorloop.linear.system import System, close, parallel, series, transfer
-from rotorloop.parameters.schema import KEYS, Value
+from rotorloop.parameters.schema import KEYS, Value, key_of
 from rotorloop.turbine import bem, linear, ports
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Optimum, Point, optimum
@@ -54,7 +54,10 @@ Law = Callable[["Design", Station], System | None]
 
 
 class Design:
-    """Keys are those of the file; values pass in and out in SI. What the user has set is never overwritten."""
+    """Values pass in and out in SI, by their keys less any unit. What the user has set is never overwritten.
+
+    `values` and `fixed` are as in the file.
+    """
 
     delay = DELAY
 
@@ -69,7 +72,7 @@ class Design:
         self.rated_wind = math.nan
 
     def put(self, name: str, value: ArrayLike) -> None:
-        declared = KEYS[name].field
+        declared = KEYS[name := key_of(name)].field
         if name in self.fixed:
             return
         if isinstance(value, str):
@@ -90,7 +93,7 @@ class Design:
 
     @cached_property
     def optimum(self) -> Optimum:
-        return optimum(self.machine, self["actuator.min_angle_deg"])
+        return optimum(self.machine, self["actuator.min_angle"])
 
     @cached_property
     def rated_flow(self) -> bem.Flow:
@@ -101,32 +104,34 @@ class Design:
         return float(self.table(name)[0])
 
     def table(self, name: str) -> Array:
+        name = key_of(name)
         return np.asarray(np.array(self.values[name], float, ndmin=1) * KEYS[name].field.scale)
 
     def along(self, name: str, axis: str) -> Array:
         """Return a table with one value for each of the axis's."""
         values, length = self.table(name), len(self.table(axis))
         if len(values) not in (1, length):
+            name, axis = key_of(name), key_of(axis)
             raise InputError(f"{name} has {len(values)} values, but needs one, or {length} to match {axis}")
         return np.broadcast_to(values, length)
 
     def at(self, name: str, station: Station) -> float:
-        if name in station.trial:
+        if (name := key_of(name)) in station.trial:
             return station.trial[name]
-        return float(self.along(name, "schedule.pitch_deg")[station.entry])
+        return float(self.along(name, "schedule.pitch")[station.entry])
 
     def put_at(self, name: str, station: Station, value: float) -> None:
         values = (
-            self.along(name, "schedule.pitch_deg").copy()
-            if name in self.values
-            else 0 * self.table("schedule.pitch_deg")
+            self.along(name, "schedule.pitch").copy()
+            if key_of(name) in self.values
+            else 0 * self.table("schedule.pitch")
         )
         values[station.entry] = value
         self.put(name, values)
 
     @property
     def rated_speed(self) -> float:
-        return self["turbine.rated_speed_rpm"]
+        return self["turbine.rated_speed"]
 
     @property
     def rated_torque(self) -> float:
@@ -145,7 +150,7 @@ class Design:
 
     def actuators(self, point: Point) -> System:
         """From the demands to the blades' pitch and the generator's torque."""
-        frequency, damping = self["actuator.frequency_hz"], self["actuator.damping"]
+        frequency, damping = self["actuator.frequency"], self["actuator.damping"]
         lag = np.polymul([1 / frequency**2, 2 * damping / frequency, 1], [self.delay, 1]).tolist()
         pitch = [transfer([1], lag, name, name) for name in ports.PITCH]
         drives, order = parallel([*pitch, transfer([1], [self.delay, 1], "torque", "torque")]), len(lag) - 1

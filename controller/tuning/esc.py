@@ -43,7 +43,7 @@ def tune(d: Design) -> None:
     passed = 1 / complex(1, frequency * rotor_time)
     if scheme in ("conventional", "sample_hold"):
         passed /= complex(1, -d["esc.high_pass"] / frequency)
-    d.put("esc.lead_deg", -np.angle(passed))
+    d.put("esc.lead", -np.angle(passed))
     d.put("esc.curvature", _curvature(d, best))
     d.put(
         "esc.rate",

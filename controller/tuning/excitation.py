@@ -26,7 +26,7 @@ TORQUE_SHARE, MOST_TORQUE = 0.15, 0.04  # rms over rated torque: for a unit of e
 
 def _spectrum(d: Design, frequency: Array, high: float) -> Array:
     """Return a unit signal's variance at each frequency."""
-    low = min(d["excitation.low_hz"], 0.5 * high)
+    low = min(d["excitation.low"], 0.5 * high)
     density = (
         np.sinc(frequency / (2 * math.pi * high)) ** 2 / (1 + (frequency / high) ** 4) / (1 + (low / frequency) ** 4)
     )
@@ -67,7 +67,7 @@ def _squares(d: Design, side_damper: float) -> tuple[Array, Array]:
     signal, each = copy.copy(wind), []
     collective, cyclic = [1, 0, 0], [0, 1, 1]
     for first, mix in (("pitch", collective), ("pitch", cyclic), ("torque", collective)):
-        signal.variance = np.outer(_spectrum(d, frequency, d[f"excitation.{first}_high_hz"]), mix)
+        signal.variance = np.outer(_spectrum(d, frequency, d[f"excitation.{first}_high"]), mix)
         each.append(squares(signal, (first, *ports.PITCH[1:])))
     return squares(wind, ports.WIND), np.array(each)
 
@@ -77,9 +77,9 @@ def tune(d: Design) -> None:
     d.switch_off("excitation.enabled")
     tower, twist = max(d.machine.fore_aft.frequency, d.machine.side.frequency), modes.drive_train(d)
     pitch_high = max(1.6 * tower, 3.3 * d.rated_speed)  # the 2p loop acts at 3p in the fixed frame
-    d.put("excitation.pitch_high_hz", pitch_high)
-    d.put("excitation.torque_high_hz", max(1.4 * abs(twist[0]) if twist else 0.0, pitch_high))
-    d.put("excitation.low_hz", min(0.25 * tower, 0.4 * d.rated_speed, 0.5 * d["excitation.pitch_high_hz"]))
+    d.put("excitation.pitch_high", pitch_high)
+    d.put("excitation.torque_high", max(1.4 * abs(twist[0]) if twist else 0.0, pitch_high))
+    d.put("excitation.low", min(0.25 * tower, 0.4 * d.rated_speed, 0.5 * d["excitation.pitch_high"]))
 
     usual = _squares(d, 1.0)[0]
     allowed = usual * (1 + d["excitation.extra_load"]) ** 2
@@ -91,7 +91,7 @@ def tune(d: Design) -> None:
         if resting[SIDE] < 0.8 * allowed[SIDE] and all(p.real.max() < 1e-7 for p in poles):
             break
     room = np.maximum(allowed - resting, 1e-6 * usual)
-    room[RATE] = (RATE_SHARE * d["actuator.max_rate_deg_s"]) ** 2
+    room[RATE] = (RATE_SHARE * d["actuator.max_rate"]) ** 2
     alone = 1 / (each / room).max(axis=1)  # the variance at which each signal fills its tightest budget
     alone[2] = min(alone[2], (min(TORQUE_SHARE * d["excitation.extra_load"], MOST_TORQUE) * d.rated_torque) ** 2)
     variances = alone / max(float((alone @ each / room).max()), 1.0)

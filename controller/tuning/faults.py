@@ -53,19 +53,19 @@ def tune(d: Design) -> None:
     density, allowance = _drift_density(d), d["faults.drift_allowance"]
     chance = density**2 / (2 * allowance) * math.log(1 + 12 * seconds * (allowance / density) ** 2)
     d.put("faults.drift_threshold", chance + 0.3 * moment / d.rated_speed)
-    d.put("faults.speed_tolerance_rpm", 0.04 * d.rated_speed)
+    d.put("faults.speed_tolerance", 0.04 * d.rated_speed)
     twist = max(YAW_MOMENTS * moment / machine.nacelle.yaw_stiffness, math.radians(0.1))
-    d.put("faults.yaw_slip_deg", math.pi if machine.floating else twist)  # a platform turns the nacelle with it
+    d.put("faults.yaw_slip", math.pi if machine.floating else twist)  # a platform turns the nacelle with it
     d.put(
         "faults.tower_trip", TOWER_THRUSTS[machine.wave_loads is not None] * d.rated_flow.thrust / machine.fore_aft.mass
     )
 
     d.switch_off("events.enabled")
     d.put("events.deviations", _deviations(3600 * d["tuning.false_event_hours"] * d.rated_speed))
-    d.put("events.lead_time", 2 * d["actuator.damping"] / d["actuator.frequency_hz"] + 0.5)
+    d.put("events.lead_time", 2 * d["actuator.damping"] / d["actuator.frequency"] + 0.5)
     d.put("events.wind", d.rated_wind * np.array([0.9, 1, 1.05, 1.15, 1.3, 1.5, 1.8, 2.2, 2.7, 3.3, 4]))
     torque = d.rated_torque * d.gearing
     d.put(
-        "events.pitch_deg",
+        "events.pitch",
         operation.pitch_for_torque(machine, d.table("events.wind"), d.rated_speed, torque, d.optimum.pitch),
     )

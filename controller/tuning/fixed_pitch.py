@@ -15,7 +15,7 @@ def tune(d: Design) -> None:
     machine, to_generator = d.machine, d.gearing * d["turbine.gear_ratio"]
     frequency = 2 * torque_loop.FREQUENCY * d.rated_speed
     d.switch_off("fixed_pitch.enabled")
-    d.put("fixed_pitch.angle_deg", d.optimum.pitch)
+    d.put("fixed_pitch.angle", d.optimum.pitch)
     d.put("fixed_pitch.inertia", machine.inertia / to_generator)
     d.put("fixed_pitch.time", 12 / frequency)  # a stalled rotor's power goes as the cube of its speed
     if not d["fixed_pitch.enabled"]:
@@ -24,7 +24,7 @@ def tune(d: Design) -> None:
     stall = d.values["fixed_pitch.regulation"] == "stall"
     winds = np.linspace(d.rated_wind, max(min(CUT_OUT, d["supervisor.storm_wind"]), d.rated_wind), 12)[:, None]
     speeds = d.rated_speed * (np.linspace(0.3, 1, 60) if stall else np.linspace(8, 1, 120))
-    torques = bem.solve(machine, winds, speeds, d["fixed_pitch.angle_deg"]).torque
+    torques = bem.solve(machine, winds, speeds, d["fixed_pitch.angle"]).torque
     excess = torques * speeds > d.rated_torque * d.gearing * d.rated_speed
     if excess[:, 0].any():
         raise InputError(
@@ -45,6 +45,6 @@ def tune(d: Design) -> None:
     else:
         fastest = speeds[at].max()
         d.put("supervisor.overspeed_trip", min(GUST_SPEED * fastest / d.rated_speed, 10))
-        d.put("sensors.max_rotor_speed_rpm", 3 * fastest)
+        d.put("sensors.max_rotor_speed", 3 * fastest)
         d.remarks.append(f"Regulation by overspeed takes up to {fastest / d.rated_speed:.1f} times rated speed.")
     d.stations = [station for station in d.stations if station.entry is None]  # no pitch loop acts

@@ -17,7 +17,7 @@ TRAVEL = 10  # the fastest rate, in largest angles for each radian of the rotor'
 def tune(d: Design) -> None:
     machine, blade = d.machine, d.machine.blade
     d.switch_off("flaps.enabled")
-    d.put("flaps.frequency_hz", CENTRE * d.rated_speed)
+    d.put("flaps.frequency", CENTRE * d.rated_speed)
     d.put("flaps.max_angle", blade.flap_range)
     d.put("flaps.max_rate", TRAVEL * (d["flaps.max_angle"] or 1) * d.rated_speed)
     if not blade.flap_range:
@@ -27,7 +27,7 @@ def tune(d: Design) -> None:
         return
 
     frequency = d.rated_speed * np.geomspace(0.1, 60, 300)
-    s, centre = 1j * frequency, d["flaps.frequency_hz"]
+    s, centre = 1j * frequency, d["flaps.frequency"]
     band = 1 / (1 + (s / centre + centre / s) / (2 * d["flaps.damping"])) / (1 + s * d.delay)
     loops, authorities = [], []
     for station in d.above_rated[::3]:

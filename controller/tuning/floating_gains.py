@@ -8,7 +8,7 @@ fatigue, in turbulence and waves.
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,7 +86,7 @@ class Problem:
         assert speed_loop is not None
         pairs = zip(ACTUATORS, gains[2:].reshape(2, 2), strict=True)
         own = law_tuner.view(self.d, "floating")
-        return [speed_loop, *(floating.feedback(own, actuator, *pair) for actuator, pair in pairs)]
+        return [speed_loop, *(cast(System, floating.feedback(own, actuator, *pair)) for actuator, pair in pairs)]
 
     def damping(self, gains: Array) -> float:
         """Return the least damping ratio around the platform's frequency. Other modes count for more than theirs."""

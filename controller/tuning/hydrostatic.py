@@ -15,7 +15,7 @@ PRESSURE, FLOW_SPEED, DISPLACEMENT_ROOM = 31e6, 3.4, 1.6  # Pa and m/s at rated 
 
 
 def _size(d: Design) -> None:
-    torque, speed, motor = d.rated_torque * d.gearing, d.rated_speed, d["hydrostatic.motor_speed_rpm"]
+    torque, speed, motor = d.rated_torque * d.gearing, d.rated_speed, d["hydrostatic.motor_speed"]
     d.put("hydrostatic.pump_damping", hydrostatic.PUMP_DAMPING * torque / speed)
     useful = (torque - d["hydrostatic.pump_damping"] * speed) / (1 + d["hydrostatic.friction"])
     if not useful > 0:

@@ -200,7 +200,7 @@ def correct(turbine: Turbine, settings: Mapping[str, object], m: Measured) -> Co
         found["faults.moment_gains"] = [float(f"{gain:.6g}") for gain in gains]
         remarks.append("The root moments are noisier than is assumed, and the fault detectors' filter follows that.")
     given = Design(machine, check_each({**(_keys(m.actuator) if m.actuator else {}), **settings}))
-    actuator = Actuator(given["actuator.frequency_hz"], given["actuator.damping"])
+    actuator = Actuator(given["actuator.frequency"], given["actuator.damping"])
     if lag := _extra_lag(machine, point, m, m.actuator or actuator):
         when = f"{abs(lag) * 1e3:.0f} ms {'later' if lag > 0 else 'sooner'}"
         remarks.append(f"The blades answer cyclic pitch {when} than the deck's, and the leads allow for that.")

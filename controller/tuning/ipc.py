@@ -33,7 +33,7 @@ def _whirl(pole: complex, gain: complex) -> System:
 
 
 def _harmonic(d: Design, station: Station, n: int) -> System:
-    gain = cmath.rect(d.at(f"ipc.gain_{n}p", station), d.at(f"ipc.lead_{n}p_deg", station))
+    gain = cmath.rect(d.at(f"ipc.gain_{n}p", station), d.at(f"ipc.lead_{n}p", station))
     passing = 3j * station.point.speed
     if n == 1 and d.machine.blades == 2:
         return parallel([_whirl(0j, gain), _whirl(-2j * station.point.speed, gain.conjugate())])
@@ -81,7 +81,7 @@ def tune(d: Design) -> None:
     gains: list[dict[int, float]] = [{} for _ in d.above_rated]
     for n in (1, 2, 3):
         inverses = np.array([-1 / _plant_gain(d, station, n) for station in d.above_rated])
-        d.put(f"ipc.lead_{n}p_deg", np.unwrap(np.angle(inverses)))
+        d.put(f"ipc.lead_{n}p", np.unwrap(np.angle(inverses)))
         for entry, inverse in enumerate(inverses):
             gains[entry][n] = BANDWIDTHS[n] * d.rated_speed * abs(inverse)
 

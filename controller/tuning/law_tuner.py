@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from rotorloop.files import InputError
 from rotorloop.linear import system
 from rotorloop.linear.system import System
-from rotorloop.parameters.schema import KEYS
+from rotorloop.parameters.schema import KEYS, key_of
 from rotorloop.parameters.values import check_each
 from rotorloop.tuning import modes, speed_filter, tower_motion
 from rotorloop.tuning.design import Design, Station
@@ -46,11 +46,15 @@ class Inner:
 
 
 class LawTuner:
-    transfer, series, gain_at = map(staticmethod, (system.transfer, system.series, system.gain_at))
+    transfer = staticmethod(system.transfer)
+    series = staticmethod(system.series)
+    gain_at = staticmethod(system.gain_at)
 
     def __init__(self, design: Design, section: str) -> None:
         self._design, self._section = design, section
         self.laws, self.inner = design.laws, Inner(design, section)
+        self.fore_aft_frequency = design.machine.fore_aft.frequency
+        self.side_frequency = design.machine.side.frequency
         self.stations, self.above_rated = design.stations, design.above_rated
         self.rated_wind, self.rated_speed, self.rated_torque = (
             design.rated_wind,
@@ -59,9 +63,11 @@ class LawTuner:
         )
 
     def _name(self, key: str) -> str:
-        name = key if "." in key else f"{self._section}.{key}"
+        name = key_of(given := key if "." in key else f"{self._section}.{key}")
         if name not in KEYS:
             check_each({name: 0})  # which names the nearest
+        if (suffix := KEYS[name].field.suffix) and name == given:
+            raise InputError(f'values here are in SI, so write "{key.removesuffix(suffix)}" for "{key}"')
         return name
 
     def _known(self, key: str) -> str:

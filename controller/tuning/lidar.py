@@ -83,15 +83,15 @@ def tune(d: Design) -> None:
     previews = [Preview(d, station) for station in d.above_rated]
     at = np.array([station.point.wind for station in d.above_rated])
     _shape(d, previews[: max(int((at < USUAL_WINDS * d.rated_wind).sum()), 1)])
-    shape, shares = (d["lidar.corner_hz"], d["lidar.damping"], d["lidar.lead_time"]), np.linspace(0, 1.5, 76)
+    shape, shares = (d["lidar.corner"], d["lidar.damping"], d["lidar.lead_time"]), np.linspace(0, 1.5, 76)
     gains = [p.slope * shares[np.argmin([p.cost(share, *shape) for share in shares])] for p in previews]
 
     # Where the least pitch is in force there is nothing to feed forward.
     d.put("lidar.wind", d.rated_wind * np.geomspace(1, 4, TABLE))
     wind = d.table("lidar.wind")
-    least = np.interp(wind, d.table("min_pitch.wind"), d.along("min_pitch.by_wind_deg", "min_pitch.wind"))
-    pitching = np.interp(wind, at, d.table("schedule.pitch_deg"), left=-math.inf) > least * d["min_pitch.enabled"]
-    d.put("lidar.pitch_deg", running_integral(np.interp(wind, at, gains) * pitching, wind))
+    least = np.interp(wind, d.table("min_pitch.wind"), d.along("min_pitch.by_wind", "min_pitch.wind"))
+    pitching = np.interp(wind, at, d.table("schedule.pitch"), left=-math.inf) > least * d["min_pitch.enabled"]
+    d.put("lidar.pitch", running_integral(np.interp(wind, at, gains) * pitching, wind))
     middle = int(np.argmin(np.abs(at - 1.45 * d.rated_wind)))
     speed, tower, _ = 100 * previews[middle].ratios(gains[middle], *shape)
     d.remarks.append(

@@ -38,7 +38,7 @@ def in_use(d: Design) -> bool:
 def law(d: Design, station: Station) -> System | None:
     if station.entry is None:
         return None
-    factor = cmath.rect(d.at("lqg.gain", station), d.at("lqg.lead_deg", station))
+    factor = cmath.rect(d.at("lqg.gain", station), d.at("lqg.lead", station))
     parts = [d.along(f"lqg.{name}", "lqg.decay") for name in ("decay", "frequency", "real", "imag")]
     return parallel(
         [
@@ -136,7 +136,7 @@ def tune(d: Design) -> None:
     designs = list(_designs(d, station))
     d.laws[optimiser.LQG] = law
     d.put("lqg.gain", 1.0)
-    d.put("lqg.lead_deg", 0.0)
+    d.put("lqg.lead", 0.0)
     scored: list[tuple[float, int, Any, Any]] = []
     for poles, residues in designs:
         _put(d, poles, residues)

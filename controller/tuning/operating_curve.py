@@ -29,8 +29,8 @@ def _ratings(d: Design) -> None:
             d.switch_off(f"{section}.enabled")
     d.put("torque.max_torque", 1.1 * d.rated_torque)
     d.put("torque.max_rate", 0.9 * d.rated_torque)
-    d.put("sensors.max_rotor_speed_rpm", 3 * d.rated_speed)
-    d.put("sensors.north_deg", d.machine.north)
+    d.put("sensors.max_rotor_speed", 3 * d.rated_speed)
+    d.put("sensors.north", d.machine.north)
     d.put("sensors.max_torque", 5 * d.rated_torque)
 
 
@@ -43,21 +43,21 @@ def _refuse_ratings(d: Design, why: str) -> InputError:
 
 
 def _least_pitch(d: Design, best: operation.Optimum, rated_wind: float) -> None:
-    machine, stop = d.machine, d["actuator.min_angle_deg"]
+    machine, stop = d.machine, d["actuator.min_angle"]
     winds = np.r_[np.linspace(min(CUT_IN, 0.5 * rated_wind), rated_wind, 30), rated_wind * np.linspace(1.05, 2.5, 12)]
-    speeds = np.clip(best.tip_speed_ratio * winds / machine.radius, d["torque.min_speed_rpm"], d.rated_speed)
-    slowest = speeds <= d["torque.min_speed_rpm"]
+    speeds = np.clip(best.tip_speed_ratio * winds / machine.radius, d["torque.min_speed"], d.rated_speed)
+    slowest = speeds <= d["torque.min_speed"]
     pitch = np.where(slowest, operation.pitch_for_power(machine, winds, speeds, stop), best.pitch)
     peak = bem.solve(machine, winds, speeds, pitch).thrust[winds <= rated_wind].max()
     pitch = np.maximum(pitch, operation.pitch_for_thrust(machine, winds, speeds, d["tuning.thrust_limit"] * peak, stop))
     d.put("min_pitch.wind_time", SHAVING_LAG / d.rated_speed)
     d.put("min_pitch.gust_margin", GUST_MARGIN * rated_wind)
     d.put("min_pitch.wind", winds)
-    d.put("min_pitch.by_wind_deg", np.interp(d.table("min_pitch.wind"), winds, pitch))
+    d.put("min_pitch.by_wind", np.interp(d.table("min_pitch.wind"), winds, pitch))
 
     power = bem.solve(machine, winds, speeds, pitch).torque * speeds / (d.rated_torque * d.gearing * d.rated_speed)
     d.put("min_pitch.power", np.linspace(0, 1, 21))
-    d.put("min_pitch.by_power_deg", np.interp(d.table("min_pitch.power"), np.maximum.accumulate(power), pitch))
+    d.put("min_pitch.by_power", np.interp(d.table("min_pitch.power"), np.maximum.accumulate(power), pitch))
 
 
 def rated_wind_of(d: Design) -> float:
@@ -78,15 +78,15 @@ def tune(d: Design) -> None:
     machine, best, ratio, torque = d.machine, d.optimum, d["turbine.gear_ratio"], d.rated_torque * d.gearing
     d.put("torque.gain", best.torque_gain / (d.gearing * ratio**2))
     d.put("torque.tip_speed_ratio", best.tip_speed_ratio)
-    d.put("torque.min_speed_rpm", min(best.tip_speed_ratio * CUT_IN / machine.radius, 0.6 * d.rated_speed))
+    d.put("torque.min_speed", min(best.tip_speed_ratio * CUT_IN / machine.radius, 0.6 * d.rated_speed))
     d.put("sensors.max_root_moment", 10 * d.rated_flow.root_moment)
     _least_pitch(d, best, rated_wind)
 
-    for speed in (max(d["torque.min_speed_rpm"], 0.2 * d.rated_speed), d.rated_speed):
+    for speed in (max(d["torque.min_speed"], 0.2 * d.rated_speed), d.rated_speed):
         d.add_station(Point(min(speed * machine.radius / best.tip_speed_ratio, rated_wind), speed, best.pitch), None)
     pitches = best.pitch + SCHEDULE
-    d.put("schedule.pitch_deg", pitches[operation.wind_for_torque(machine, d.rated_speed, pitches, torque) < 45])
-    pitches = d.table("schedule.pitch_deg")
+    d.put("schedule.pitch", pitches[operation.wind_for_torque(machine, d.rated_speed, pitches, torque) < 45])
+    pitches = d.table("schedule.pitch")
     for entry, wind in enumerate(operation.wind_for_torque(machine, d.rated_speed, pitches, torque)):
         if not wind < 60:
             raise InputError(

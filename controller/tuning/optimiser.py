@@ -121,7 +121,7 @@ def _cost(d: Design, station: Station, f: Figures) -> float:
     """Logarithms make each weight an exchange rate between percentages. The budget is a steep but finite wall."""
     weights = [1, d["tuning.hub_weight"], d["tuning.speed_weight"], d["tuning.tower_weight"], SIDE_WEIGHT]
     turbulence = fatigue.deviation(station.point.wind) / fatigue.deviation(REFERENCE_WIND * d.rated_wind)
-    travel = f.pitch_rate / (d["tuning.pitch_rate_rms_deg_s"] * turbulence)
+    travel = f.pitch_rate / (d["tuning.pitch_rate_rms"] * turbulence)
     return float(np.dot(weights, np.log(f[:5]))) + 0.02 * travel**2 + 30 * max(math.log(travel), 0.0) ** 2
 
 
@@ -187,5 +187,5 @@ def refine(d: Design, keys: Collection[str]) -> None:
 
 
 def tune(d: Design) -> None:
-    d.put("tuning.pitch_rate_rms_deg_s", TRAVEL * d.rated_speed)
+    d.put("tuning.pitch_rate_rms", TRAVEL * d.rated_speed)
     refine(d, [*(gain for gains in _GAINS.values() for gain in gains), *LEADS.values()])

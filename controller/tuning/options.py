@@ -21,10 +21,10 @@ def tune(d: Design) -> None:
     resonant = tower if tower < d.rated_speed else tower / d.machine.blades
     low, high = np.minimum(resonant * np.array([1 - HALF_BAND, 1 + HALF_BAND]), d.rated_speed * np.array([0.8, 0.95]))
     d.switch_off("avoidance.enabled")
-    d.put("avoidance.low_speed_rpm", low)
-    d.put("avoidance.high_speed_rpm", high)
+    d.put("avoidance.low_speed", low)
+    d.put("avoidance.high_speed", high)
     d.put("avoidance.crossing_time", 2 * d.machine.inertia * (high - low) / (d.optimum.torque_gain * low**2))
-    if d["torque.min_speed_rpm"] < resonant < d.rated_speed and not d["avoidance.enabled"]:
+    if d["torque.min_speed"] < resonant < d.rated_speed and not d["avoidance.enabled"]:
         d.remarks.append(
             f"The rotor rings the tower at {resonant * 30 / math.pi:.1f} rpm; avoidance.enabled skips that speed."
         )

@@ -19,11 +19,11 @@ def tune(d: Design) -> None:
     d.put("wind_estimator.wake_length", 0.7 * machine.radius)
     d.put("wind_estimator.inertia", machine.inertia)
     d.put(
-        "wind_estimator.pitch_deg",
-        d["actuator.min_angle_deg"] * (1 - np.radians(PITCHES) / (0.5 * math.pi)) + np.radians(PITCHES),
+        "wind_estimator.pitch",
+        d["actuator.min_angle"] * (1 - np.radians(PITCHES) / (0.5 * math.pi)) + np.radians(PITCHES),
     )
     d.put("wind_estimator.tip_speed_ratio", RATIOS)
-    pitch, ratio = d.table("wind_estimator.pitch_deg"), d.table("wind_estimator.tip_speed_ratio")
+    pitch, ratio = d.table("wind_estimator.pitch"), d.table("wind_estimator.tip_speed_ratio")
     torque = bem.solve(machine, 1.0, ratio / machine.radius, pitch[:, None]).torque
     d.put(
         "wind_estimator.torque_coefficient",

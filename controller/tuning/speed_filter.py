@@ -7,13 +7,13 @@ from rotorloop.tuning.design import Design
 
 def tune(d: Design) -> None:
     mode = modes.drive_train(d)
-    d.put("speed_filter.corner_hz", 7 * d.rated_speed)
-    d.put("speed_filter.notches_hz", [d.machine.blades * d.rated_speed, *([abs(mode[0])] if mode else [])])
+    d.put("speed_filter.corner", 7 * d.rated_speed)
+    d.put("speed_filter.notches", [d.machine.blades * d.rated_speed, *([abs(mode[0])] if mode else [])])
 
 
 def model(d: Design) -> System:
     """From `generator_speed` to `filtered_speed`."""
-    corner, centres = d["speed_filter.corner_hz"], "speed_filter.notches_hz"
+    corner, centres = d["speed_filter.corner"], "speed_filter.notches"
     poles = [1, 2 * d["speed_filter.damping"] * corner, corner**2]
     system = transfer([corner**2], poles, "generator_speed", "filtered_speed")
     widths, depths = (d.along(f"speed_filter.notch_{part}", centres) for part in ("width", "depth"))

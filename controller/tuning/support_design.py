@@ -70,7 +70,7 @@ def _costs(d: Design, whole: System, noise: Array) -> Array:
         return np.asarray(selector(names, whole.outputs) @ whole.c)
 
     if not d.machine.platform:
-        spot = d["tuning.hot_spot_deg"]
+        spot = d["tuning.hot_spot"]
         turn = np.array([[math.cos(spot), math.sin(spot)], [-math.sin(spot), math.cos(spot)]])
         velocities = rows("fore_aft_position", "side_position") @ whole.a
         return np.asarray(np.array([[1], [math.sqrt(d["tuning.across_weight"])]]) * (turn @ velocities))

@@ -29,9 +29,9 @@ def place(d: Design, point: Point) -> float:
     """Return where a steady point lies on `support_lqr.points`."""
     torque = float(bem.solve(d.machine, point.wind, point.speed, point.pitch).torque)
     share = min(max(torque * point.speed / (d.rated_torque * d.gearing * d.rated_speed), 0.0), 1.0)
-    least = d["actuator.min_angle_deg"]
+    least = d["actuator.min_angle"]
     if d["min_pitch.enabled"]:
-        table = d.table("min_pitch.wind"), d.along("min_pitch.by_wind_deg", "min_pitch.wind")
+        table = d.table("min_pitch.wind"), d.along("min_pitch.by_wind", "min_pitch.wind")
         least = max(least, float(np.interp(point.wind, *table)))
     return share + max(point.pitch - least, 0.0)
 
@@ -68,7 +68,7 @@ def enter(d: Design) -> None:
 def _on_curve(d: Design, wind: float) -> tuple[Station, dict[str, System]]:
     """Return a station at which the torque is k w^2, and its laws."""
     speed = d.optimum.tip_speed_ratio * wind / d.machine.radius
-    point = Point(wind, min(max(speed, d["torque.min_speed_rpm"]), d.rated_speed), d.optimum.pitch)
+    point = Point(wind, min(max(speed, d["torque.min_speed"]), d.rated_speed), d.optimum.pitch)
     station = Station(point, None, Feedback(series(d.actuators(point), linear.linearise(d.machine, point))))
     filtered, slope = speed_filter.model(d), 2 * d["torque.gain"] * d["turbine.gear_ratio"] * point.speed
     curve = replace(filtered, c=slope * filtered.c, d=slope * filtered.d, outputs=("torque",))
