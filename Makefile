@@ -6,7 +6,7 @@ OPENFAST_VERSIONS = 5.0.0 4.1.2
 CONDA ?= $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name))))
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test openfast lint benchmark reference papers
+.PHONY: demo test openfast lint benchmark reference figures papers
 
 demo: $(VENV)/installed
 	$(BIN)/rotorloop demo
@@ -36,6 +36,9 @@ benchmark: $(VENV)/installed-dev
 
 reference: $(VENV)/installed
 	$(BIN)/python docs/make_reference.py
+
+figures: $(VENV)/installed-dev
+	$(BIN)/python benchmarks/figures.py
 
 papers: $(VENV)/installed-dev
 	$(BIN)/python benchmarks/paper_table.py

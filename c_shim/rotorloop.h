@@ -20,29 +20,34 @@ typedef struct rotorloop rotorloop;
 
 /* Leave at zero what the turbine does not measure, and give NaN for a measurement that has failed. */
 typedef struct {
-    double generator_speed, rotor_speed; /* rad/s */
-    double azimuth;                      /* of blade 1; it need not be wrapped */
-    double generator_torque;             /* N m */
-    double pitch[3];
-    double root_moment[3], in_plane_moment[3];       /* N m */
-    double fore_aft_acceleration, side_acceleration; /* m/s^2, of the tower top, in the nacelle's axes */
-    double hub_wind;                                 /* m/s */
-    double yaw_error, heading;
-    double demanded_power;                  /* W; 0 is no limit */
-    double spare_moment[3];                 /* N m; read if faults.spare_moment_record is set */
-    double nacelle_angular_acceleration[3]; /* rad/s^2: roll, nod and yaw */
-    double line_pressure;                   /* Pa, of a hydrostatic drive train */
+    double generator_speed;                 /* Generator speed [rad/s] */
+    double rotor_speed;                     /* Rotor speed [rad/s] */
+    double azimuth;                         /* Azimuth of blade 1, from pointing up [rad] */
+    double generator_torque;                /* Generator torque [N m] */
+    double pitch[3];                        /* Pitch of each blade [rad] */
+    double root_moment[3];                  /* Root moment out of plane [N m] */
+    double in_plane_moment[3];              /* Root moment in plane [N m] */
+    double fore_aft_acceleration;           /* Of the tower top, downwind along the nacelle [m/s^2] */
+    double side_acceleration;               /* Of the tower top, to the left across the nacelle [m/s^2] */
+    double hub_wind;                        /* The anemometer's wind; 0 without one [m/s] */
+    double yaw_error;                       /* The wind's direction less the nacelle's [rad] */
+    double heading;                         /* The nacelle's direction [rad] */
+    double demanded_power;                  /* Limit of the power; 0 is none [W] */
+    double spare_moment[3];                 /* Root moment from a second set, if faults.spare_moment_record is set [N m] */
+    double nacelle_angular_acceleration[3]; /* Roll, nod and yaw [rad/s^2] */
+    double line_pressure;                   /* Pressure of a hydrostatic drive train [Pa] */
 } rotorloop_measurements;
 
 typedef struct {
-    double pitch[3];
-    double pitch_rate[3]; /* rad/s: the same demand, for an actuator that takes a rate */
-    double collective_pitch;
-    double generator_torque; /* N m */
-    double yaw_rate;         /* rad/s */
-    double flap[3];
-    double contactor, brake; /* 1 for on, 0 for off */
-    double displacement;     /* m^3/rad, of a hydrostatic drive train's motor */
+    double pitch[3];                        /* Pitch demand of each blade [rad] */
+    double pitch_rate[3];                   /* The same, for an actuator that takes a rate [rad/s] */
+    double collective_pitch;                /* Collective pitch demand [rad] */
+    double generator_torque;                /* Generator torque demand [N m] */
+    double yaw_rate;                        /* Yaw rate demand [rad/s] */
+    double flap[3];                         /* Flap demand of each blade */
+    double contactor;                       /* 1 while the generator is to be connected */
+    double brake;                           /* 1 while the shaft brake is to be on */
+    double displacement;                    /* Of a hydrostatic drive train's motor [m^3/rad] */
 } rotorloop_demands;
 
 /* Make a controller from a parameter file, or from its content. It will be called every `step` seconds. */

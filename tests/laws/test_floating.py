@@ -101,3 +101,23 @@ def test_analyze_reports_the_zero_that_limits_the_speed_loop(afloat, deck, spar,
     assert not any(abs(imag / centre - 1) < 0.2 for _, imag in point["right_half_plane_zeros"]["both to both"])
     assert "platform pitch" in figures["least"]
     assert "fatigue around the tower" in report.read_text()
+
+
+def test_a_stop_is_planned_on_the_platforms_swing(spar, afloat):
+    tower = machine_of(spar).fore_aft
+    on_tower = {
+        "tower_mass": tower.mass,
+        "tower_frequency_hz": tower.frequency / math.tau,
+        "stage": 0.4 / tower.frequency,
+    }
+    ours, mistaken, blunt = (
+        simulate(afloat.replace(changes), turbine=spar, wind=13, faults=["grid,0,150"], seconds=260, dt=0.025)
+        for changes in (
+            {},
+            {f"predictive_stop.{key}": value for key, value in on_tower.items()},
+            {"shutdown.method": "conventional"},
+        )
+    )
+    swing = [-between(run, "PtfmPitch", 150).min() for run in (ours, mistaken, blunt)]
+    assert swing[0] < 0.85 * min(swing[1:])
+    assert between(ours, "RotSpeed", 220).max() < 0.3 * between(ours, "RotSpeed", 100, 150).mean()

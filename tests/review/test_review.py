@@ -4,6 +4,7 @@ import math
 import numpy as np
 import pytest
 
+from rotorloop import Parameters
 from rotorloop.review.as_filed import AsFiled, Regime
 from rotorloop.review.loops import review
 from rotorloop.tuning import tuner
@@ -110,3 +111,11 @@ def test_the_file_is_not_retuned(tuned, reviewed):
     assert "3p pitch" not in result.loops
     assert 4 * result.loops[name].unstable_gain == pytest.approx(reviewed.loops[name].unstable_gain, rel=0.02)
     assert result.floquet.unstable_gains["all"] == pytest.approx(result.loops[name].unstable_gain, rel=0.02)
+
+
+def test_a_review_tunes_nothing_and_needs_no_section_that_is_off(tuned, monkeypatch):
+    monkeypatch.setattr(tuner.Design, "put", None)
+    off = ("ipc", "lqg", "side_damper", "fore_aft_damper", "drive_train_damper", "tower_observer", "min_pitch")
+    bare = Parameters({key: value for key, value in tuned.items() if key.partition(".")[0] not in off})
+    d = AsFiled(MACHINE, bare, 0.01)
+    assert review(d, *d.settle(16)).loops.keys() == {"collective pitch", "torque"}

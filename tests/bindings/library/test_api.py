@@ -1,15 +1,18 @@
 """The C API of rotorloop.h, read from the header itself, against DISCON."""
 
+import inspect
 import math
 import re
 
 import numpy as np
 import pytest
 
+from rotorloop import Controller
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD, Discon
 from rotorloop.bindings.interface import avrswap
 from rotorloop.bindings.interface.channels import CHANNELS
 from rotorloop.bindings.library.api import ffi
+from rotorloop.parameters import writer
 from tests.support import play, trace
 
 ROWS = trace(1000)
@@ -91,3 +94,26 @@ def test_bad_input_gives_no_controller_and_the_cause(api, tuned_file, change, st
     assert not api.rotorloop_create_from_text(text, len(text), step, MESSAGE, len(MESSAGE))
     assert re.search(said, ffi.string(MESSAGE))
     assert not api.rotorloop_create_from_text(text, len(text), step, ffi.NULL, 0)
+
+
+def test_the_python_step_has_every_signal_of_the_c_structures(library, unwatched):
+    options = {"fixed_pitch.enabled": True, "flaps.enabled": True, "flaps.gain": -1e-5, "flaps.max_angle": 10}
+    parameters = unwatched.replace(options | {"supervisor.emergency_time": 0.5})
+    text, api = writer.render(parameters, ()).encode(), ffi.dlopen(str(library))
+    native, python = api.rotorloop_create_from_text(text, len(text), 0.01, ffi.NULL, 0), Controller(parameters)
+    demands, flaps = ffi.new("rotorloop_demands *"), []
+    for step in range(100):
+        given = {"generator_speed": 120, "rotor_speed": 1.24, "azimuth": 0.0124 * step, "generator_torque": 4e4}
+        given |= {"pitch": [0.01] * 3, "root_moment": [5e6 + 1e4 * step, 4e6, 6e6]}
+        api.rotorloop_step(native, ffi.new("rotorloop_measurements *", given), demands)
+        demand = python.step(0.01, **given)
+        for name, field in ffi.typeof("rotorloop_demands").fields:
+            value = getattr(demands, name)
+            assert getattr(demand, name.removeprefix("generator_")) == (
+                tuple(value) if field.type.kind == "array" else value
+            )
+        flaps.append(demand.flap[0])
+    api.rotorloop_destroy(native)
+    assert (demand.brake, min(flaps) < 0) == (1, True)
+    members = {name for name, _ in ffi.typeof("rotorloop_measurements").fields}
+    assert members - inspect.signature(python.step).parameters.keys() == {"nacelle_angular_acceleration"}
