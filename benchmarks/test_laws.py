@@ -15,7 +15,7 @@ COMMANDS = {
     "simulate uncompiled": "simulate p.toml --turbulence B --json --uncompiled",
     "build": "build -o library.so",
 }
-EDITS = {"step": ("p.gain *", "p.gain * {} *"), "declaration": ("default=0.05", "default=0.05 * {}")}
+EDITS = {"step": ("p.gain *", "p.gain * {} *"), "declaration": ("default=0.02", "default=0.02 * {}")}
 
 
 @pytest.mark.parametrize("edited", EDITS)

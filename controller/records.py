@@ -1,7 +1,7 @@
 """The controller's two records: every part's parameters, and every part's state."""
 
 from rotorloop import laws, notices, supervisor
-from rotorloop.blocks.declare import Array, Field, append, array, parameters, state
+from rotorloop.blocks.declare import Array, Field, append, array, complete_law, parameters, state
 from rotorloop.faults import blade_moments, clock, gust, nacelle, pitch_actuators, presence, speed_sensors, validity
 from rotorloop.faults.settings import Faults
 from rotorloop.law import Additions, Conditions
@@ -170,5 +170,6 @@ class State:
 
 
 for _name, _law in laws.BUILT_IN.items():  # those above keep their places, which order the channels
-    append(Settings, _name, Field(kind=_law.Parameters))
-    append(State, _name, Field(kind=_law.State))
+    _parameters, _state = complete_law(_law)
+    append(Settings, _name, Field(kind=_parameters))
+    append(State, _name, Field(kind=_state))

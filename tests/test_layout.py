@@ -14,6 +14,7 @@ from rotorloop.bindings.library import HEADER
 from rotorloop.bindings.library.headers import headers, with_structures
 
 ROOT = Path(__file__).parents[1]
+LINKS = ("bindings", "c_shim")
 C_ORDER = (
     "discon > api turbines > services > black_box listener > checkpoint frame > instance > parse > keys "
     "> files sockets worker > text"
@@ -56,9 +57,7 @@ def test_a_wheel_from_a_clone_without_links_holds_every_file_and_runs_elsewhere(
     folders = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["package-dir"]
     expected, clone = set(), tmp_path / "clone"
     for package, folder in folders.items():
-        shutil.copytree(
-            ROOT / folder, clone / folder, ignore=shutil.ignore_patterns("bindings", "c_shim", "__pycache__")
-        )
+        shutil.copytree(ROOT / folder, clone / folder, ignore=shutil.ignore_patterns(*LINKS, "__pycache__"))
         held = (path.relative_to(clone / folder) for path in (clone / folder).rglob("*") if path.is_file())
         expected |= {f"{package.replace('.', '/')}/{path.as_posix()}" for path in held}
     for name in ("pyproject.toml", "README.md", "LICENSE"):
@@ -71,3 +70,29 @@ def test_a_wheel_from_a_clone_without_links_holds_every_file_and_runs_elsewhere(
     run = "import rotorloop as r, sys; print(r.simulate.__code__.co_filename, len(r.Parameters.load(sys.argv[1])))"
     said = subprocess.check_output([sys.executable, "-c", run, tuned_file], cwd=tmp_path / "site", text=True)
     assert said.startswith(str(tmp_path / "site"))
+
+
+def test_a_new_built_in_law_is_a_file_and_a_line(tmp_path):
+    for folder, place in (("controller", ""), ("bindings", "bindings"), ("c_shim", "c_shim")):
+        shutil.copytree(ROOT / folder, tmp_path / "rotorloop" / place, ignore=shutil.ignore_patterns(*LINKS))
+    shutil.copy(ROOT / "examples/side_pitch.py", tmp_path / "rotorloop/laws")
+    listed = tmp_path / "rotorloop/laws/__init__.py"
+    listed.write_text(listed.read_text().replace('"balancing",', '"balancing",\n    "side_pitch",'))
+    script = """if True:
+        import rotorloop
+        from rotorloop.bindings.interface.channels import CHANNELS
+        from rotorloop.blocks.declare import allocate
+        from rotorloop.parameters.values import settings_record
+        from rotorloop.records import State
+        from rotorloop.stages import lawmaking
+
+        tuned = rotorloop.tune(rotorloop.Turbine.nrel5mw(), {"schedule.pitch_deg": [7, 20]})
+        p, s = settings_record(tuned), allocate(State)
+        s["conditions"]["dt"] = s["conditions"]["cyclic_weight"] = s["validity"]["checked"]["side_acceleration"] = 0.1
+        lawmaking._start_ours(p, s)
+        lawmaking._step_ours(p, s)
+        reported = any("side_pitch: 0." in note for note in tuned.notes)
+        print(CHANNELS[-1].name, reported, s["additions"]["tilt_pitch"] != 0)
+    """
+    said = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert said.split() == ["side_pitch", "True", "True"]

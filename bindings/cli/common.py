@@ -58,6 +58,11 @@ def laws_added(arguments: argparse.Namespace) -> Iterator[None]:
         yield
 
 
+def say_laws_unused(arguments: argparse.Namespace) -> None:
+    if arguments.law:
+        print("warning: a passive damper is designed without the controller, so --law has no effect", file=sys.stderr)
+
+
 def open_turbine(deck: str) -> "Turbine":
     from rotorloop.turbine.turbine import Turbine
 

@@ -94,6 +94,7 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.offshore.scole import beam_of
     from rotorloop.turbine.turbine import machine_of
 
+    common.say_laws_unused(arguments)
     a = arguments
     _check(a)
     machine = machine_of(common.open_turbine(a.deck))

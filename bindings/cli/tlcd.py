@@ -54,6 +54,7 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.offshore import liquid_damper
     from rotorloop.offshore.barge import Barge
 
+    common.say_laws_unused(arguments)
     a = arguments
     barge = Barge(**_figures(a.barge, [f.name for f in fields(Barge)]))
     if a.list:

@@ -1,13 +1,16 @@
 """Compiling a user's law by itself, and saying in one line why it does not compile."""
 
+import ast
 import difflib
 import re
+import traceback
 import warnings
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numba
+from numba.core import typeinfer
 
 from rotorloop.bindings.library import machine_code
 from rotorloop.blocks.declare import dtype_of
@@ -19,12 +22,15 @@ from rotorloop.sources import fingerprint
 
 _OF_PYTHON = re.compile(r"_?(numba|NRT|Py)")
 _LONGEST_CAUSE = 300
+_CONSTRAINTS: Any = (typeinfer.GetAttrConstraint, typeinfer.SetAttrConstraint)
 _PLAIN_CAUSES = {
-    r"NRT required|RuntimeError: NRT": "a step cannot make an array, a list or a text; keep an `array(N)` in State",
+    r"NRT required|Only accept returning of array|ol_np_empty": (
+        "a step cannot make an array, a list or a text; keep an `array(N)` in State"
+    ),
     r"Untyped global name '(\w+)'.*'function'": "{} needs @kernel",
     r"Untyped global name '(\w+)'": "{} is neither a number, an array nor a kernel",
     r"name '(\w+)' is not defined": "{} is not defined",
-    r"Cannot resolve setattr: .*?\)\.(\w+) = ": "{} cannot be set: it is misspelt, or takes another type",
+    r"Cannot resolve setattr: .*?\)\.(\w+) = ": "{} takes another type",
 }
 
 
@@ -33,9 +39,6 @@ def symbol(law: LawFile, entry: str) -> str:
 
 
 def _cause(said: str) -> str:
-    if missing := re.search(r"Field '(\w+)' was not found in record with fields \((.*?)\)", said, re.DOTALL):
-        near = difflib.get_close_matches(missing[1], re.findall(r"\w+", missing[2]), 1)
-        return f"there is no member {missing[1]}" + "".join(f"; did you mean {name}?" for name in near)
     for pattern, plain in _PLAIN_CAUSES.items():
         if found := re.search(pattern, said):
             return plain.format(*found.groups())
@@ -44,12 +47,35 @@ def _cause(said: str) -> str:
     return " ".join(filter(None, lines))[:_LONGEST_CAUSE]
 
 
+def _locals(error: Exception) -> list[object]:
+    """Return what Numba was looking at, the innermost first. For a member that a record lacks, it says no more."""
+    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
+    return [value for frame in reversed(frames) for value in frame.f_locals.values()]
+
+
+def _missing_member(law: LawFile, error: KeyError) -> InputError | None:
+    seen = _locals(error)
+    record = next((value for value in seen if isinstance(value, numba.types.Record)), None)
+    place = next((value.loc for value in seen if isinstance(value, _CONSTRAINTS)), None)
+    if record is None or place is None:
+        return None
+    near = "".join(f"; did you mean {name}?" for name in difflib.get_close_matches(error.args[0], record.fields, 1))
+    return error_at(place.filename, place.line, f"does not compile: there is no member {error.args[0]}{near}")
+
+
 def _explain(law: LawFile, entry: str, error: Exception) -> InputError:
     """Numba names the innermost place first."""
-    said = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-    own = re.escape(law.path.name)
-    place = re.search(rf'{own}", line (\d+)|{own} \((\d+)\)|{own}:(\d+)', said)
-    line = int(place[place.lastindex or 0]) if place else law.kernels[entry].__code__.co_firstlineno
+    if isinstance(error, KeyError) and (explained := _missing_member(law, error)):
+        return explained
+    said, own = re.sub(r"\x1b\[[0-9;]*m", "", str(error)), re.escape(law.path.name)
+    line = law.kernels[entry].__code__.co_firstlineno
+    if undefined := re.search(r"name '(\w+)' is not defined", said):
+        uses = (
+            node for node in ast.walk(ast.parse(law.text)) if isinstance(node, ast.Name) and node.id == undefined[1]
+        )
+        line = min((node.lineno for node in uses), default=line)
+    elif place := re.search(rf'{own}", line (\d+)|{own} \((\d+)\)', said):
+        line = int(place[1] or place[2])
     return error_at(law.path, line, f"does not compile: {_cause(said) or type(error).__name__}")
 
 

@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from types import ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -139,6 +140,14 @@ def _is_choice(kind: object) -> bool:
 def append(cls: type, name: str, member: Field) -> None:
     """Give a declared record one more member, unless it has one of that name."""
     _MEMBERS[cls].setdefault(name, member)
+
+
+def complete_law(module: ModuleType) -> tuple[type, type]:
+    """Declare a law's `Parameters` and `State`, and return them. Either may be missing, and so may `enabled`."""
+    own, memory = (getattr(module, name, type(name, (), {})) for name in ("Parameters", "State"))
+    append(parameters(own), "enabled", Field(doc="Whether the law acts", default=True, kind=bool))
+    own.__doc__ = (own.__doc__ or module.__doc__ or "A law.").strip().partition("\n")[0]
+    return own, state(memory)
 
 
 def is_declared(cls: type) -> bool:

@@ -22,7 +22,6 @@ LARGEST_FILE, LARGEST_RECORD = 1 << 20, 64 << 10
 _NAME, _MEMBER = re.compile(r"[a-z][a-z0-9_]{0,39}"), re.compile(r"[A-Za-z_][A-Za-z0-9_]{0,59}")
 _UNIT = re.compile(r"[A-Za-z0-9 /^()*.%-]{0,20}")
 _ARGUMENTS = {"step": "p, s, m, now, add", "start": "p, s, m, now", "model": "d, station", "tune": "d"}
-_ENABLED = Field(doc="Whether the law acts", default=True, kind=bool)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +52,7 @@ def error_at(path: Path | str, line: int | None, cause: str) -> InputError:
 
 
 def line_of(text: str, owner: str, member: str) -> int | None:
-    found = re.search(rf"(?ms)^ *class {owner}\b(.*?^ +{member}\b)?", text)
+    found = re.search(rf"(?ms)^ *class {owner}\b" + rf"(.*?^ +{member}\b)?" * bool(member), text)
     return text.count("\n", 0, found.end()) + 1 if found else None
 
 
@@ -92,16 +91,12 @@ def _run(path: Path, name: str, text: str) -> ModuleType:
     return module
 
 
-def _record(module: ModuleType, name: str) -> type:
-    record: type = getattr(module, name, type(name, (), {}))
-    if not isinstance(record, type):
-        raise TypeError(f"{name} must be a class")
-    (declare.parameters if name == "Parameters" else declare.state)(record)
+def _check_record(record: type, holds_keys: bool) -> None:
     if dtype_of(record).itemsize > LARGEST_RECORD:
         raise DeclarationError(record, "", f"is larger than the limit of {LARGEST_RECORD // 8} numbers")
     for dotted, _, member in leaves(record):
         own = dotted.partition(".")[0]
-        if not _MEMBER.fullmatch(own) or ((member.logged or name == "Parameters") and not own.islower()):
+        if not _MEMBER.fullmatch(own) or ((member.logged or holds_keys) and not own.islower()):
             raise DeclarationError(record, own, "needs a name of up to 60 small letters from a to z, digits and _")
         if not _UNIT.fullmatch(member.unit):
             raise DeclarationError(record, own, 'needs a short unit in plain letters, such as "N m" or "rad/s^2"')
@@ -109,7 +104,6 @@ def _record(module: ModuleType, name: str) -> type:
             raise DeclarationError(record, own, "needs its meaning in one line")
         if member.logged and (len(member.shape) > 1 or ("." in dotted and member.shape)):
             raise DeclarationError(record, own, "is a channel, and so one number or one row of them")
-    return record
 
 
 def _fault_of(member: Field) -> str:
@@ -133,16 +127,13 @@ def _fault_of(member: Field) -> str:
     return ""
 
 
-def _parameters(module: ModuleType) -> type:
-    record = _record(module, "Parameters")
-    declare.append(record, "enabled", _ENABLED)
-    record.__doc__ = (record.__doc__ or module.__doc__ or "A law of the user's.").strip().partition("\n")[0]
+def _check_parameters(record: type) -> None:
+    _check_record(record, holds_keys=True)
     if members(record)["enabled"].kind is not bool or members(record)["enabled"].default is None:
         raise DeclarationError(record, "enabled", "must be a bool with a default")
     for name, member in members(record).items():
         if fault := _fault_of(member):
             raise DeclarationError(record, name, fault)
-    return record
 
 
 def _functions(path: Path, module: ModuleType) -> dict[str, FunctionType]:
@@ -169,7 +160,9 @@ def read(path: Path) -> LawFile:
     text, path = files.decode(files.read_bytes(path, LARGEST_FILE)), path.absolute()
     try:
         module = _run(path, name, text)
-        parameters, state = _parameters(module), _record(module, "State")
+        parameters, state = declare.complete_law(module)
+        _check_parameters(parameters)
+        _check_record(state, holds_keys=False)
     except DeclarationError as error:
         raise error_at(path, line_of(text, error.owner, error.member), str(error)) from None
     except (Exception, SystemExit) as error:

@@ -38,7 +38,7 @@ def tune(d: Design) -> None:
         "shutdown.ramp_time",
         max(32 / d.rated_speed, 2 * machine.inertia * d.rated_speed / (d.rated_torque * d.gearing)),
     )
-    d.put("shutdown.longest", 2.5 * d["shutdown.ramp_time"])
+    d.put("shutdown.longest", 1.3 * d["shutdown.ramp_time"])  # a stuck blade in a rising wind can stall the plan
     d.put("supervisor.start_ramp", 2.5 * d["shutdown.ramp_time"])
 
     rated = d.rated_flow

@@ -35,8 +35,10 @@ def test_the_loads_and_a_replay_are_the_same_at_every_heading(deck, deck_tuning)
             # At 90 degrees the tower's two planes, which differ, have changed places.
             tolerance = 0.002 if heading == 180 else 0.4 if name == "tower_ss_del" else 0.1
             assert runs[heading].figures[name] == pytest.approx(runs[0].figures[name], rel=tolerance)
-        for name in ("fore_aft_pitch", "side_torque"):
-            assert np.corrcoef(replays[heading][name], replays[0][name])[0, 1] > 0.98
+        applied = runs[heading].series["GenTq"][501:]
+        assert np.corrcoef(replays[heading]["torque_demand"][500:-1], applied)[0, 1] > 0.98
+    for name in ("fore_aft_pitch", "side_torque"):
+        assert np.corrcoef(replays[180][name], replays[0][name])[0, 1] > 0.999
 
 
 def test_in_the_wrong_axes_the_dampers_drive_the_tower_until_it_trips(deck, deck_tuning):

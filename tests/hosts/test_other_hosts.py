@@ -145,7 +145,7 @@ def test_a_recording_played_in_open_loop_is_no_actuator_fault(host, tuned):
 
 @pytest.mark.parametrize(("wind", "gust", "said"), [(8, "ecd,15", "stand still"), (16, None, "would stop")])
 def test_a_replay_of_another_controllers_run_goes_on_without_the_actuator_checks(tuned, tmp_path, wind, gust, said):
-    other = tuned.replace({"min_pitch.enabled": False, "ipc.harmonics": []} if gust else {"setpoints.speed": 0.95})
+    other = tuned.replace({"min_pitch.enabled": False, "ipc.harmonics": []} if gust else {"supervisor.stop_time": 20})
     series_file.write_csv(
         tmp_path / "run.csv", simulate(other, wind=wind, turbulence=None if gust else "B", gust=gust, seconds=30).series
     )

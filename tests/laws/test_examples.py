@@ -23,9 +23,9 @@ def test_a_damper_that_adds_cuts_the_towers_fatigue(tuned, add):
     add(EXAMPLES / "tower_damper.py")
     bare = tuned.replace({"fore_aft_damper.enabled": False})
     on, off = on_and_off(bare, "tower_damper", wind=18, turbulence="B", seed=7, seconds=400)
-    assert on.figures["tower_fa_del"] < 0.9 * off.figures["tower_fa_del"]
-    wanted = np.clip(0.05 * on.series["tower_velocity"], *np.radians([-2, 2])) * on.series["load_fade"]
-    np.testing.assert_allclose(on.series["damper_pitch"], wanted, atol=1e-7)
+    assert on.figures["tower_fa_del"] < 0.93 * off.figures["tower_fa_del"]
+    wanted = np.clip(0.02 * on.series["tower_velocity"] + 0.03 * on.series["YawBrTAxp"], *np.radians([-2, 2]))
+    np.testing.assert_allclose(on.series["damper_pitch"], wanted * on.series["load_fade"], atol=1e-7)
     assert not off.series["damper_pitch"].any()
 
 

@@ -90,7 +90,7 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, mark, encoding):
     text = (EXAMPLES / "tower_damper.py").read_text() + "# 2°\n"
     (path := tmp_path / "Tower-Damper.PY").write_bytes(mark + text.replace("\n", "\r\n").encode(encoding))
     with add_law(path) as law:
-        assert (law.name, KEYS["tower_damper.gain"].field.default) == ("tower_damper", 0.05)
+        assert (law.name, KEYS["tower_damper.gain"].field.default) == ("tower_damper", 0.02)
 
 
 def test_an_edit_of_the_file_a_helper_or_its_data_takes_effect(tuned, write, add, tmp_path):

@@ -111,13 +111,13 @@ def test_a_stop_is_planned_on_the_platforms_swing(spar, afloat):
         "stage": 0.4 / tower.frequency,
     }
     ours, mistaken, blunt = (
-        simulate(afloat.replace(changes), turbine=spar, wind=13, faults=["grid,0,150"], seconds=260, dt=0.025)
+        simulate(afloat.replace(changes), turbine=spar, wind=18, faults=["grid,0,150"], seconds=260, dt=0.025)
         for changes in (
             {},
             {f"predictive_stop.{key}": value for key, value in on_tower.items()},
             {"shutdown.method": "conventional"},
         )
     )
-    swing = [-between(run, "PtfmPitch", 150).min() for run in (ours, mistaken, blunt)]
+    swing = [-between(run, "TwrBsMyt", 150).min() for run in (ours, mistaken, blunt)]
     assert swing[0] < 0.85 * min(swing[1:])
     assert between(ours, "RotSpeed", 220).max() < 0.3 * between(ours, "RotSpeed", 100, 150).mean()

@@ -54,7 +54,7 @@ def test_a_law_that_fails_rests_with_one_warning(tuned, write, add, compiled, ca
         assert not between(run, "count", 2.1).any()
         assert run.series["GenPwr"][-1] == pytest.approx(5000, rel=0.02)
     said = capsys.readouterr().err
-    assert compiled or "mine.py, line 16: ZeroDivisionError" in said
+    assert compiled or "mine.py, line 17: ZeroDivisionError" in said
 
 
 def test_wild_demands_stay_inside_the_limits(unwatched, write, add):
@@ -98,12 +98,12 @@ def test_our_speed_loop_takes_over_without_a_bump(tuned, write, add):
 
 @pytest.mark.parametrize("blades", [2, 3])
 def test_each_blade_gets_what_is_asked_for_it(unwatched, write, add, blades):
-    add(write("add.blade_pitch[0] += 0.03\nadd.blade_pitch[1] -= 0.01"))
+    add(write("share = min(now.time / 2, 1)\nadd.blade_pitch[0] += 0.03 * share\nadd.blade_pitch[1] -= 0.01 * share"))
     rows, plain = trace(300), unwatched.replace({"ipc.harmonics": [], "turbine.blades": blades})
     rows[:, avrswap.BLADES] = blades
     on, off = (replay(plain.replace({"mine.enabled": on}), rows)[0][-1, PITCH_DEMANDS] for on in (True, False))
     assert (on - off)[0] - (on - off)[1] == pytest.approx(0.04, abs=1e-6)
-    assert (on - off)[:blades].mean() == pytest.approx(0.02 / blades, abs=1e-3)
+    assert (on - off)[:blades].mean() == pytest.approx(0.02 / blades, abs=2e-4)
 
 
 def test_yaw_needs_the_drive_and_says_so(tuned, write, add):

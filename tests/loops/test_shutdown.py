@@ -50,11 +50,17 @@ def test_with_a_stuck_blade_the_predictive_stop_spares_the_shaft_and_ends_in_tim
 
 def test_a_stuck_blade_in_a_rising_wind_does_not_stall_the_stop(tuned):
     def seconds_to_stop(changes):
-        parameters = tuned.replace({"faults.enabled": True} | changes)
+        parameters = tuned.replace({"shutdown.longest": 100} | changes)
         run = simulate(parameters, wind=16, turbulence="B", seed=4, faults=["jam,1,60"], seconds=150, dt=0.025)
         return run.series["Time"][np.argmax(run.series["RotSpeed"] < 3)] - 60
 
     assert 0 < seconds_to_stop({}) < 45 < seconds_to_stop({"predictive_stop.urgency": 0})
+
+
+def test_at_cut_out_a_stop_with_a_stuck_blade_ends_within_50_seconds(tuned):
+    for seed in range(1, 9):
+        run = simulate(tuned, wind=25, turbulence="A", seed=seed, faults=["jam,1,40"], seconds=95, dt=0.025)
+        assert between(run, "RotSpeed", 90).max() < 0.3 * 12.1, seed
 
 
 def test_the_filter_and_the_closed_loop_each_soften_the_stop(stop):

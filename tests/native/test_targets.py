@@ -10,10 +10,11 @@ import numpy as np
 import pytest
 
 from rotorloop import InputError, toolchain
-from rotorloop.bindings import library
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.hosts import black_box
 from rotorloop.bindings.interface import avrswap
+from rotorloop.bindings.library.linking import SHIM
+from rotorloop.cache import cache_folder
 from rotorloop.toolchain import TARGETS
 from tests.native import programs
 from tests.support import DEMANDS, WARNINGS, replay, trace
@@ -41,7 +42,7 @@ def test_another_system_gives_the_same_demands(case, name, tmp_path, monkeypatch
     rows.tofile(tmp_path / "trace")
     assert main(["build", "--target", name, "-o", str(tmp_path / "built.dll")]) == 0
     monkeypatch.setenv("WINEDEBUG", "-all")
-    monkeypatch.setenv("WINEPREFIX", str(toolchain.cache_folder() / "wine"))
+    monkeypatch.setenv("WINEPREFIX", str(cache_folder() / "wine"))
     monkeypatch.setenv("LC_ALL", "C.UTF-8")
     host = programs.bare("trace_host", target=TARGETS[name])
     said = programs.output(*emulator, host, "./built.dll", "p.toml", "trace", "demands", cwd=tmp_path)
@@ -77,5 +78,5 @@ def test_without_zig_a_target_says_what_to_install(monkeypatch, tmp_path):
     real = toolchain.find_spec
     monkeypatch.setattr(toolchain, "find_spec", lambda name: None if name == "ziglang" else real(name))
     with pytest.raises(InputError, match="pip install ziglang"):
-        toolchain.link(tmp_path / "a.dll", library.SHIM, {}, ["DISCON"], (), TARGETS["windows-x64"])
+        toolchain.link(tmp_path / "a.dll", SHIM, {}, ["DISCON"], (), TARGETS["windows-x64"])
     assert not any(tmp_path.iterdir())

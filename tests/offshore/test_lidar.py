@@ -7,6 +7,7 @@ from rotorloop.blocks.declare import allocate
 from rotorloop.review.as_filed import AsFiled
 from rotorloop.simulation import lidar as plant_lidar
 from rotorloop.tuning import lidar as lidar_tuning
+from rotorloop.tuning import operating_curve
 from tests import support
 from tests.support import between
 
@@ -75,6 +76,7 @@ def test_feed_forward_cuts_speed_deviation_and_no_tower_load_rises(with_lidar, t
 def test_a_single_beam_is_trusted_less_and_still_helps(with_lidar, tuned):
     d = AsFiled(support.MACHINE, with_lidar.replace({"lidar.beams": 1, "lidar.distance": 200}), 0.05)
     d.fixed -= {f"lidar.{key}" for key in ("radius", "corner_hz", "damping", "lead_time")}
+    operating_curve.tune(d)
     lidar_tuning.tune(d)
     single = Parameters(d.values)
     assert single["lidar.corner_hz"] * single["lidar.pitch_deg"][-1] < 0.7 * (

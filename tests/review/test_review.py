@@ -7,7 +7,7 @@ import pytest
 from rotorloop import Parameters
 from rotorloop.review.as_filed import AsFiled, Regime
 from rotorloop.review.loops import review
-from rotorloop.tuning import tuner
+from rotorloop.tuning import operating_curve, tuner
 from tests.support import MACHINE, between, run_in, wind_history
 
 WIND = 15.0
@@ -86,10 +86,10 @@ def test_the_modes_are_named(reviewed):
 
 def test_at_the_tuners_step_and_points_the_margins_are_the_tuners(tuned, filed):
     d, own = copy.copy(filed), tuner.Design(MACHINE, tuned)
-    d.delay, own.laws = own.delay, d.laws
-    own.add_station(d.above_rated[4].point, 4)
-    loops = review(d, *d.settle(own.stations[0].point.wind)).loops
-    assert {name: m.modulus for name, m in loops.items()} == pytest.approx(own.margins(own.stations[0]), abs=0.01)
+    operating_curve.tune(own)
+    d.delay, own.laws, station = own.delay, d.laws, own.above_rated[4]
+    loops = review(d, *d.settle(station.wind)).loops
+    assert {name: m.modulus for name, m in loops.items()} == pytest.approx(own.margins(station), abs=0.01)
 
 
 @pytest.mark.parametrize(("wind", "regime"), [(8, Regime.ON_CURVE), (11, Regime.HELD_SPEED), (18, Regime.ABOVE_RATED)])
