@@ -58,6 +58,7 @@ class Controller:
         self._settings = settings_record(parameters)
         self._hooks = law_table.in_memory()
         self._texts = notices.texts_with(law.name for law in added.LAWS)
+        self._unset = sum(1 << i for i, law in enumerate(added.LAWS) if f"{law.name}.enabled" not in parameters)
         self._read_channels = channels.Reader()
         self._swap: Any = np.zeros(1, exchange.SWAP)[0]
         self._records = self._swap["records"]
@@ -70,6 +71,8 @@ class Controller:
     def reset(self) -> None:
         """Forget everything, so that the next call starts afresh from its measurements."""
         self._memory[:] = 0
+        word, first = divmod(notices.LAW_UNSET, notices.WORD_BITS)
+        self._state["notices"][word] = self._unset << first
         self._started = False
         self._reported = 0
         self._stored: Any = None

@@ -59,6 +59,8 @@ def test_a_law_that_is_off_changes_nothing_and_the_library_says_if_that_is_unask
     assert np.array_equal(left[:, DEMANDS], without)
     assert ["the law side_pitch is off" in text for _, text in messages] == [True]
     assert replay(unwatched.replace({"side_pitch.enabled": False}), rows)[1] == []
+    (controller := Controller(unwatched)).exchange(rows[0])
+    assert ["the law side_pitch is off" in text for text in controller.messages] == [True]
 
 
 def test_a_checkpoint_and_a_black_box_hold_its_state(with_law, tmp_path):

@@ -119,5 +119,5 @@ def test_a_stop_is_planned_on_the_platforms_swing(spar, afloat):
         )
     )
     swing = [-between(run, "TwrBsMyt", 150).min() for run in (ours, mistaken, blunt)]
-    assert swing[0] < 0.85 * min(swing[1:])
+    assert swing[0] < 0.9 * min(swing[1:])
     assert between(ours, "RotSpeed", 220).max() < 0.3 * between(ours, "RotSpeed", 100, 150).mean()

@@ -50,7 +50,7 @@ def test_with_a_stuck_blade_the_predictive_stop_spares_the_shaft_and_ends_in_tim
 
 def test_a_stuck_blade_in_a_rising_wind_does_not_stall_the_stop(tuned):
     def seconds_to_stop(changes):
-        parameters = tuned.replace({"shutdown.longest": 100} | changes)
+        parameters = tuned.replace({"shutdown.longest": 66} | changes)
         run = simulate(parameters, wind=16, turbulence="B", seed=4, faults=["jam,1,60"], seconds=150, dt=0.025)
         return run.series["Time"][np.argmax(run.series["RotSpeed"] < 3)] - 60
 
