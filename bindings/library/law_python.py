@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from rotorloop.blocks.declare import dtype_of
+from rotorloop.blocks.reach import is_kernel, python_function
 from rotorloop.law import Additions, Conditions, Measurements
-from rotorloop.law_files.reach import is_kernel, python_function
 from rotorloop.law_files.reading import LawFile, explain
 
 _CALLBACK = ctypes.CFUNCTYPE(ctypes.c_int, *[ctypes.c_void_p] * 7)

@@ -66,6 +66,12 @@ def _with_distinct_arguments(assembly: str, function: str) -> str:
     return re.sub(definition, lambda d: d[1] + re.sub(r"(?<=[(,]) ?ptr (?!noalias)", "ptr noalias ", d[2]), assembly)
 
 
+def _with_plain_roots(assembly: str) -> str:
+    """Take the processor's square root as it is. The C library's gives the same, but has to be ready to set errno."""
+    calls = re.sub(r"(?m)^declare double @(llvm\.)?sqrt(\.f64)?\(.*", "", assembly).replace("@sqrt(", "@llvm.sqrt.f64(")
+    return f"{calls}\ndeclare double @llvm.sqrt.f64(double)\n"
+
+
 def object_file(entry: str, target: Target | None = None) -> bytes:
     """Return the object that defines `rl_kernel_<entry>`."""
 
@@ -74,6 +80,6 @@ def object_file(entry: str, target: Target | None = None) -> bytes:
         signature = numba.void(*map(numba.from_dtype, records))
         function = numba.cfunc(signature, **OPTIONS)(getattr(exchange, entry).py_func)
         assembly = _with_distinct_arguments(function.inspect_llvm(), function.native_name.removeprefix("cfunc."))
-        return isolated(assembly, function.native_name, f"rl_kernel_{entry}")
+        return isolated(_with_plain_roots(assembly), function.native_name, f"rl_kernel_{entry}")
 
     return emitted(bitcode(f"{entry}-{key()}", translate), target)

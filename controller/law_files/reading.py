@@ -15,8 +15,8 @@ import numpy as np
 from rotorloop import files
 from rotorloop.blocks import declare
 from rotorloop.blocks.declare import DeclarationError, Field, Vector, dtype_of, leaves, members
+from rotorloop.blocks.reach import Reach, python_function
 from rotorloop.files import InputError
-from rotorloop.law_files.reach import Reach, python_function
 
 LARGEST_FILE, LARGEST_RECORD = 1 << 20, 64 << 10
 _NAME, _MEMBER = re.compile(r"[a-z][a-z0-9_]{0,39}"), re.compile(r"[A-Za-z_][A-Za-z0-9_]{0,59}")

@@ -5,7 +5,10 @@ from types import ModuleType
 from typing import Any
 
 from rotorloop import laws, notices
+from rotorloop.blocks.declare import members
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.reach import Reach
+from rotorloop.law import Conditions
 from rotorloop.laws import floating
 from rotorloop.records import Settings, State
 from rotorloop.stages import user_laws
@@ -82,8 +85,12 @@ def _tell_of_estimates(s: State) -> None:
     now.horizontal_shear = felt.horizontal_shear
     now.yaw_misalignment = felt.yaw_misalignment
     now.tower_velocity = s.tower_observer.tower_velocity
-    now.tower_acceleration = s.tower_observer.tower_acceleration
     now.preview_wind = s.lidar.preview_wind
+
+
+# They are left out of a step in which no law reads them.
+_ESTIMATES = members(Conditions).keys() & Reach([_tell_of_estimates]).names
+_OURS_READ_ESTIMATES = bool(_ESTIMATES & Reach(law.step for law in laws.BUILT_IN.values()).names)
 
 
 @kernel
@@ -101,6 +108,7 @@ def _tell_of_operation(p: Settings, s: State, turn: complex, least: float, fade:
     now.cyclic_weight = fade if may_part else 0.0
     now.side_weight = 0.0 if s.nacelle.tower_tripped else 1 - s.excitation.side_relief  # the damper may have shaken it
 
+    now.tower_acceleration = s.tower_observer.tower_acceleration
     now.filtered_speed = s.speed_filter.filtered_speed
     now.speed_reference = s.handover.pitch_reference
     now.least_pitch = least
@@ -122,7 +130,8 @@ def start(p: Settings, s: State, hooks: Hooks, turn: complex, least: float) -> N
 
 @kernel
 def step(p: Settings, s: State, hooks: Hooks, turn: complex, least: float, fade: float) -> None:
-    _tell_of_estimates(s)
+    if _OURS_READ_ESTIMATES or hooks.count:
+        _tell_of_estimates(s)
     _tell_of_operation(p, s, turn, least, fade)
     user_laws.clear(s.additions)
     _step_ours(p, s)

@@ -32,11 +32,12 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
 class Reach:
     """`digest` changes with whatever changes the machine code, and not with a comment or a line's number."""
 
-    def __init__(self, functions: Iterable[FunctionType]) -> None:
+    def __init__(self, functions: Iterable[object]) -> None:
         self.functions: list[FunctionType] = []
         self.debugs_at: tuple[str, int, str] | None = None  # the file, line and name of the first such call
         self._hash = hashlib.sha256()
-        for function in functions:
+        self.names: set[str] = set()  # of globals and of members
+        for function in filter(None, map(python_function, functions)):
             self._follow(function)
         self.digest = self._hash.hexdigest()
 
@@ -60,6 +61,7 @@ class Reach:
                 if instruction.opname != "LOAD_CONST" and instruction.argval in _FOR_DEBUGGING and not self.debugs_at:
                     line = instruction.positions and instruction.positions.lineno
                     self.debugs_at = code.co_filename, line or code.co_firstlineno, instruction.argval
+        self.names.update(names)
         enclosed = [cell.cell_contents for cell in function.__closure__ or ()]
         named = [function.__globals__[name] for name in names if name in function.__globals__]
         for value in (*named, *enclosed, function.__defaults__):
