@@ -10,6 +10,7 @@ from rotorloop.turbine import bem, operation
 from rotorloop.turbine.operation import Point
 
 CUT_IN = 3.0
+MOST_TORQUE, FLOATING_TORQUE = 1.1, 1.04  # over rated
 GUST_MARGIN = 0.1  # over rated wind; normal turbulence seldom outruns the filter by as much
 SHAVING_LAG = 0.63  # rad of the rotor's turn: a gust's thrust is there within a blade's passage
 SCHEDULE = np.radians([2, 4, 6.5, 9.5, 13, 17, 21, 26, 32])  # above the best pitch
@@ -27,7 +28,10 @@ def _ratings(d: Design) -> None:
     if d.machine.blades != 3:  # each of these takes three
         for section in ("blade_wind", "tower_observer"):
             d.switch_off(f"{section}.enabled")
-    d.put("torque.max_torque", 1.1 * d.rated_torque)
+    # A floater holds its torque above rated, so only its feedback needs headroom, and what it takes loads the shaft.
+    holds_power = "torque.above_rated" in d.fixed and d.values["torque.above_rated"] == "constant_power"
+    needs_little = d.machine.platform and not holds_power and not d.is_asked_for("support_lqr")
+    d.put("torque.max_torque", (FLOATING_TORQUE if needs_little else MOST_TORQUE) * d.rated_torque)
     d.put("torque.max_rate", 0.9 * d.rated_torque)
     d.put("sensors.max_rotor_speed", 3 * d.rated_speed)
     d.put("sensors.north", d.machine.north)

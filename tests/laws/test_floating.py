@@ -121,3 +121,11 @@ def test_a_stop_is_planned_on_the_platforms_swing(spar, afloat):
     swing = [-between(run, "TwrBsMyt", 150).min() for run in (ours, mistaken, blunt)]
     assert swing[0] < 0.9 * min(swing[1:])
     assert between(ours, "RotSpeed", 220).max() < 0.3 * between(ours, "RotSpeed", 100, 150).mean()
+
+
+def test_in_a_gust_the_feedback_takes_little_more_than_rated_torque(spar, afloat):
+    def peak(parameters):
+        run = simulate(parameters, turbine=spar, wind=16, gust="ecd,100", seconds=130, dt=0.025)
+        return run.series["GenTq"].max() / between(run, "GenTq", 80, 100).mean()
+
+    assert peak(tune(spar, QUICK)) < 1.045 < peak(afloat)
