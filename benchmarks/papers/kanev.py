@@ -32,7 +32,12 @@ def rows():
     return [
         ("Cut in blade fatigue by 1p, 2p and 3p pitch", "20 to 30%", f"{blade:.0%}", "Another turbine; at 16 m/s"),
         ("Cut in hub tilt fatigue", "20 to 30%", f"{tilt:.0%}", ""),
-        ("A failed yaw motor is detected after", "1.44 s", f"{yaw:.2f} s", "The free nacelle slips at once here"),
+        (
+            "A failed yaw motor is detected after",
+            "1.44 s",
+            f"{yaw:.2f} s",
+            "A slip is first told from a turn by the host",
+        ),
         ("A gust with a turn is recognised after", "1.1 s", f"{gust:.1f} s", "Our threshold also keeps turbulence out"),
         ("Cut in shaft bending by the predictive stop", "over 40%", f"{1 - predictive / conventional:.0%}", ""),
     ]
