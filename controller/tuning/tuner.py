@@ -56,7 +56,8 @@ def design(
 ) -> Design:
     """Run every stage, telling `progress` how many are done."""
     ratings = {"turbine.rated_power": turbine.rated_power, "turbine.rated_speed_rpm": turbine.rated_rpm}
-    fixed = check_each({name: value for name, value in ratings.items() if value is not None}) | check_each(settings)
+    given = {name: value for name, value in ratings.items() if value is not None}
+    fixed = check_each(machine_of(turbine).stated) | check_each(given) | check_each(settings)
     if not ratings.keys() <= fixed.keys():
         raise InputError(
             f"{turbine.name}: a deck holds no ratings, so tuning needs the rated power and the rated speed"

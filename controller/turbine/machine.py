@@ -1,7 +1,8 @@
 """The mechanics and aerodynamics of a turbine, as the tuner and the built-in plant need them. All in SI."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -68,6 +69,7 @@ class Machine:
     sea: Sea | None = None  # the deck's own
     passing_radius: float = 0.0  # of the tower where the blades' tips pass it; 0 where it is unknown
     north: float = 0.0  # the yaw at which the host reports a heading of 0
+    stated: Mapping[str, object] = field(default_factory=dict)  # keys of a parameter file that the source gives
 
     @property
     def radius(self) -> float:
