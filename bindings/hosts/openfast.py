@@ -68,7 +68,7 @@ def _claim(folder: Path, inputs: list[Path]) -> None:
     (folder / MARKER).write_text("The next run of `rotorloop openfast` into this folder replaces all of it.\n")
 
 
-def _complete_for_version_5(main: DeckFile, folder: Path) -> None:
+def complete_for_version_5(main: DeckFile, folder: Path) -> None:
     for name, key, after in _LATE_ADDITIONS:
         if main.has("NRotors") and main.number(f"Comp{name.removesuffix('File')}", default=0):
             file = deck_copy.open_copy(main, name, folder)
@@ -111,7 +111,7 @@ def adapt(deck: Path, folder: Path, case: Case, machine: Machine, own: Parameter
         equipment.fit_openfast_lidar(deck_copy.open_copy(main, "InflowFile", folder), own)
     add_channels(structure, STRUCTURE_CHANNELS)
     add_channels(servo, ("GenPwr", "GenTq"))
-    _complete_for_version_5(main, folder)
+    complete_for_version_5(main, folder)
     for file in (main, structure, servo):
         deck_copy.save(file)
     return main.path

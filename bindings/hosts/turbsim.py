@@ -13,8 +13,9 @@ SHORTEST = 30.0  # the field repeats after its length, and a very short one woul
 
 
 def input_text(
-    mean: float, sigma: float, shear: float, hub_height: float, radius: float, seconds: float, seed: int
-) -> str:
+    mean: float, sigma: float, shear: float, hub_height: float, radius: float, seconds: float, seed: int,
+    points: int = POINTS,
+) -> str:  # fmt: skip
     """Return TurbSim's input. It is read by position, so every line must be there, used or not."""
     side = min(2.3 * radius, 2 * hub_height - 2)  # room for the rotor to move, but clear of the ground
 
@@ -28,7 +29,7 @@ def input_text(
             **{name: name in ("WrADFF", "WrADTWR") for name in outputs}, "ScaleIEC": 0,
         },
         "Grid": {
-            "NumGrid_Z": POINTS, "NumGrid_Y": POINTS, "TimeStep": STEP, "AnalysisTime": max(seconds, SHORTEST),
+            "NumGrid_Z": points, "NumGrid_Y": points, "TimeStep": STEP, "AnalysisTime": max(seconds, SHORTEST),
             "UsableTime": '"ALL"', "HubHt": f"{hub_height:.2f}", "GridHeight": f"{side:.2f}",
             "GridWidth": f"{side:.2f}", "VFlowAng": 0, "HFlowAng": 0,
         },

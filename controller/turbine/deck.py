@@ -7,18 +7,16 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from rotorloop.files import InputError
-from rotorloop.turbine import sea
+from rotorloop.turbine import deck_limits, sea
 from rotorloop.turbine.airfoils import read_planform
 from rotorloop.turbine.blade import Beam, make_blade
 from rotorloop.turbine.deck_file import DeckFile
-from rotorloop.turbine.floater import read_floater
+from rotorloop.turbine.deck_support import read_support
 from rotorloop.turbine.machine import DriveTrain, Machine, Nacelle
-from rotorloop.turbine.substructure import read_foundations
-from rotorloop.turbine.tower import Column, Foundation
+from rotorloop.turbine.tower import Column
 
 TINY = 1e-6
-Support = tuple[tuple[Foundation | None, Foundation | None], sea.WaveLoads | None]
-RIGID: Support = (None, None), None
+FASTEST_ACTUATOR = 20.0  # Hz; a stiffer one follows its demand as well as the model can tell
 
 
 def _shape(file: DeckFile, name: str) -> Polynomial:
@@ -31,7 +29,7 @@ def _shape(file: DeckFile, name: str) -> Polynomial:
 def _beam(structure: DeckFile) -> Beam:
     file = structure.file("BldFile(1)")
     loads = ("BMassDen", "FlpStff", "EdgStff")
-    fraction, twist, mass, flap, edge = file.table("NBlInpSt", "BlFract", "StrcTwst", *loads, positive=loads)
+    fraction, twist, mass, flap, edge = file.table("NBlInpSt", "BlFract", "StrcTwst", *loads, positive=loads, least=1)
     flap = flap * file.number("AdjFlSt", TINY) * file.number("FlStTunr(1)", TINY)
     return Beam(
         fraction,
@@ -46,7 +44,7 @@ def _beam(structure: DeckFile) -> Beam:
 
 def _column(structure: DeckFile, file: DeckFile, plane: str, length: float) -> Column:
     loads = ("TMassDen", f"Tw{plane}Stif")
-    fraction, mass, stiffness = file.table("NTwInpSt", "HtFract", *loads, positive=loads)
+    fraction, mass, stiffness = file.table("NTwInpSt", "HtFract", *loads, positive=loads, least=1)
     modes = [1, 2] if structure.flag(f"Tw{plane}DOF2", True) else [1]
     return Column(
         length,
@@ -59,29 +57,23 @@ def _column(structure: DeckFile, file: DeckFile, plane: str, length: float) -> C
     )
 
 
-def _support(main: DeckFile, structure: DeckFile, notes: list[str]) -> Support:
-    if not (structure.flag("PtfmSgDOF", False) or structure.flag("PtfmPDOF", False)):
-        return RIGID
-    if main.number("CompMooring", default=0) or main.number("CompSub", default=0) != 1:
-        try:
-            return read_floater(main, structure)
-        except NotImplementedError as reason:
-            notes.append(f"The platform is modelled as fixed, since {reason}: the speed loop may undamp its pitching.")
-            return RIGID
-    file = main.file("SubFile")
-    if main.number("CompSoil", default=0):
-        notes.append("SoilDyn is not modelled: the real tower frequency is lower than the one tuned for.")
-    try:
-        if not file.count("NReact", 0) or main.number("CompSoil", default=0):
-            raise NotImplementedError("it has no supports of its own")
-        water = sea.water_setting(main, "WtrDens", sea.WATER_DENSITY), sea.water_setting(main, "WtrDpth", TINY)
-        foundations, wave_loads = read_foundations(file, structure.number("TowerBsHt"), *water)
-    except NotImplementedError as reason:
-        notes.append(f"The substructure of {file.path.name} is modelled as rigid, since {reason}.")
-        return RIGID
-    for foundation in foundations:
-        foundation.mass[0, 0] += structure.number("PtfmMass", 0, default=0.0)
-    return foundations, wave_loads
+def _actuator(main: DeckFile, structure: DeckFile) -> dict[str, object]:
+    """Return the keys of a pitch actuator that is a spring and a damper in the deck, if it has one."""
+    if structure.flag("PitchDOF", False):
+        file, spring, damper = main.file("ServoFile"), "PitSpr(1)", "PitDamp(1)"
+        inertia = sum(structure.number(name, 0, default=0.0) for name in ("PBrIner(1)", "BlPIner(1)"))
+        if not inertia:
+            raise structure.error(structure.place("PitchDOF"), "PitchDOF is True, but PBrIner and BlPIner are both 0")
+    elif main.number("CompElast") == 2 and (file := main.file("BDBldFile(1)")).flag("UsePitchAct", False):
+        spring, damper, inertia = "PitchK", "PitchC", file.number("PitchJ", TINY)
+    else:
+        return {}
+    frequency = math.sqrt(file.number(spring, TINY) / inertia)
+    damping = file.number(damper, TINY) / (2 * inertia * frequency)
+    return {
+        "actuator.frequency_hz": round(min(frequency / (2 * math.pi), FASTEST_ACTUATOR), 4),
+        "actuator.damping": round(damping, 4),
+    }
 
 
 def _drive_train(main: DeckFile, structure: DeckFile) -> DriveTrain:
@@ -117,20 +109,12 @@ def _passing_radius(aero: DeckFile, height: float) -> float:
 
 def read_machine(path: Path) -> Machine:
     main = DeckFile(path)
-    if not main.has("EDFile"):
-        raise InputError(f"{path}: is not an OpenFAST main (.fst) file, or is cut off: it names no EDFile")
-    for switch, allowed, need in (("CompElast", (1, 2), "ElastoDyn"), ("CompAero", (2,), "AeroDyn 15 or later")):
-        if main.number(switch) not in allowed:
-            raise main.error(main.place(switch), f"{switch} = {main.text(switch)}, but tuning needs {need}")
+    deck_limits.refuse_others(main)
     structure, aero = main.file("EDFile"), main.file("AeroFile")
     if structure.number("NumBl") not in (2, 3):
         raise structure.error(structure.place("NumBl"), f"NumBl = {structure.text('NumBl')}, but it must be 2 or 3")
 
-    notes = []
-    if structure.number("NumBl") == 2 and structure.flag("TeetDOF", False):
-        notes.append("The hub teeters, but is modelled as rigid, so individual pitch is off.")
-    if main.number("CompElast") == 2:
-        notes.append("The blades are modelled from the ElastoDyn blade file, not from BeamDyn's: torsion is left out.")
+    air_density = deck_limits.air_density(main, aero)
     root = structure.number("HubRad", 0, 100)
     tip = structure.number("TipRad", root + 0.1, 1e3)
     base = structure.number("TowerBsHt", default=0.0)
@@ -138,8 +122,8 @@ def read_machine(path: Path) -> Machine:
     tower = structure.file("TwrFile")
     nacelle_mass, bearing_mass = structure.number("NacMass", TINY), structure.number("YawBrMass", 0)
     share = nacelle_mass / (nacelle_mass + bearing_mass)
-    foundations, wave_loads = _support(main, structure, notes)
-    floating = main.number("CompMooring", default=0) != 0
+    notes: list[str] = []
+    foundations, wave_loads, floating = read_support(main, structure, notes)
     machine = Machine(
         blade=make_blade(root, tip, read_planform(aero), _beam(structure)),
         cone=math.radians(structure.number("PreCone(1)", -45, 45)),
@@ -160,17 +144,18 @@ def read_machine(path: Path) -> Machine:
         shadow_radius=_shadow_radius(aero, top - 0.7 * tip),
         columns=(_column(structure, tower, "FA", top - base), _column(structure, tower, "SS", top - base)),
         foundations=foundations,
-        air_density=aero.number("AirDens", 0.1, 2000, default=main.number("AirDens", 0.1, 2000, default=1.225)),
+        air_density=air_density,
         start_speed=structure.number("RotSpeed") * math.pi / 30,
         floating=floating,
         blades=structure.count("NumBl"),
         teeters=structure.number("NumBl") == 2 and structure.flag("TeetDOF", False),
-        notes=tuple(notes),
+        notes=(*deck_limits.omissions(main, structure, aero, floating), *notes),
         platform=floating and foundations[0] is not None,
         wave_loads=wave_loads,
         sea=sea.read_sea(main),
         passing_radius=_passing_radius(aero, top - tip),
         north=math.radians(main.file("ServoFile").number("NacYaw_North", -360, 360, default=0.0)),
+        stated=_actuator(main, structure),
     )
     try:
         _ = machine.supports

@@ -22,6 +22,10 @@ def words(line: str) -> list[str]:
     return _WORD.findall(line.replace("\u2212", "-"))
 
 
+def is_number(word: str) -> bool:
+    return bool(_NUMBER.fullmatch(word))
+
+
 def unquote(word: str) -> str:
     return word.lstrip("@").strip("\"'").strip()
 
@@ -50,7 +54,7 @@ class DeckFile:
         self._places: dict[str, list[int]] = {}
         for index, line in enumerate(self.lines):
             found = words(line[:2000])
-            if len(found) > 1 and not found[0].startswith(_COMMENT):
+            if len(found) > 1 and not found[0].startswith((*_COMMENT, "--", "==")):
                 name = next((word for word in found[1:4] if not _NUMBER.fullmatch(word)), "")
                 self._places.setdefault(_plain(name), []).append(index)
 
@@ -151,14 +155,14 @@ class DeckFile:
                 raise self.error(index, f"the first column of {what} must increase")
         return np.array(table)
 
-    def table(self, count_name: str, *headings: str, positive: tuple[str, ...] = ()) -> list[Array]:
+    def table(self, count_name: str, *headings: str, positive: tuple[str, ...] = (), least: int = 2) -> list[Array]:
         """Return the columns with these headings, of the table whose length is `count_name`."""
         wanted = [_plain(heading) for heading in headings]
         for index in range(self.place(count_name) + 1, len(self.lines)):
             present = [_plain(word) for word in words(self.lines[index].lstrip(" !#%"))]
             if set(wanted) <= set(present):
                 what = f"the table of {headings[0]}"
-                columns = self.numbers(index, self.count(count_name, 2), [present.index(h) for h in wanted], what).T
+                columns = self.numbers(index, self.count(count_name, least), [present.index(h) for h in wanted], what).T
                 for heading in positive:
                     if columns[headings.index(heading)].min() < 0 or not columns[headings.index(heading)].any():
                         raise self.error(index, f"{heading} must be positive in the table below")

@@ -1,94 +1,139 @@
-"""The stiffness of MoorDyn lines that each run from an anchor to a fairlead, as elastic catenaries."""
+"""The stiffness of a mooring at rest: elastic catenaries between anchors, fairleads and free points.
+
+The seabed is level and has no friction.
+"""
 
 import math
-import re
 from dataclasses import dataclass
+from enum import Enum
 
 import numpy as np
-from scipy.optimize import root
-from scipy.spatial.transform import Rotation
+from scipy.optimize import brentq
 
 from rotorloop.blocks.declare import Array
-from rotorloop.turbine.deck_file import DeckFile, words
-from rotorloop.turbine.tower import GRAVITY
+from rotorloop.turbine import rigid_body
+from rotorloop.turbine.rigid_body import Body
 
-MOST_LINES = 50
-_FAIRLEADS, _ANCHORS = ("vessel", "coupled"), ("fixed", "fix", "anchor")
-_STEPS = np.array([0.1, 0.1, 0.1, 1e-3, 1e-3, 1e-3])
+SEABED_STIFFNESS = 1e8  # N/m, under a free point
+NUDGE = 1e-3  # m; less than a tension leg is stretched
+MOST_ROUNDS = 200
+
+
+class Held(Enum):
+    BY_ANCHOR, BY_PLATFORM, NOT = range(3)
+
+
+@dataclass(frozen=True)
+class Point:
+    """A free point's position is a first guess, and its `load` is its weight, buoyancy and any other steady force."""
+
+    held: Held
+    position: Array
+    load: tuple[float, float, float] = (0.0, 0.0, 0.0)
 
 
 @dataclass(frozen=True)
 class Line:
-    anchor: Array
-    fairlead: Array
+    ends: tuple[int, int]  # among the points
     length: float
-    weight: float  # in water, for each metre
+    weight: float  # in water, for each metre; negative where it floats
     rigidity: float
 
-    def reach(self, horizontal: float, vertical: float) -> tuple[float, float]:
-        """Return the fairlead's distance and height from the anchor under these pulls. The seabed has no friction."""
-        w, hanging = self.weight, min(vertical / self.weight, self.length)
-        top, bottom = vertical / horizontal, (vertical - w * hanging) / horizontal
-        distance = self.length - hanging + horizontal / w * (math.asinh(top) - math.asinh(bottom))
-        height = horizontal / w * (math.hypot(1, top) - math.hypot(1, bottom))
-        stretch = horizontal * self.length / self.rigidity, (vertical - 0.5 * w * hanging) * hanging / self.rigidity
-        return distance + stretch[0], height + stretch[1]
+    @property
+    def _weight(self) -> float:
+        """A catenary needs some."""
+        return math.copysign(max(abs(self.weight), 1e-9 * self.rigidity), self.weight)
 
-    def pull(self, fairlead: Array) -> Array:
-        span = fairlead - self.anchor
-        wanted, scale = np.array([math.hypot(*span[:2]), span[2]]), self.weight * self.length
+    def _reach(self, horizontal: float, start: float, length: float) -> tuple[float, float]:
+        """Return how far and how high a hanging length reaches, from the vertical tension at its start."""
+        w = self._weight
+        end = start + w * length
+        far = horizontal / w * (math.asinh(end / horizontal) - math.asinh(start / horizontal))
+        high = (start + end) * length / (math.hypot(horizontal, end) + math.hypot(horizontal, start))
+        return far + horizontal * length / self.rigidity, high + 0.5 * (start + end) * length / self.rigidity
 
-        def miss(logarithms: Array) -> Array:
-            return np.asarray(self.reach(*scale * np.exp(np.clip(logarithms, -20, 20))) - wanted)
+    def _lifted(self, horizontal: float, height: float) -> float:
+        """Return the length that rises from the seabed to a height."""
+        soft, load = 1 + horizontal / self.rigidity, max(height, 0.0) * self._weight
+        gain = 2 * load / (soft + math.sqrt(soft**2 + 2 * load / self.rigidity))  # of the tension over its level part
+        return math.sqrt(gain * (gain + 2 * horizontal)) / self._weight
 
-        for guess in (-1.0, -3.0, 2.0, 5.0):
-            found = root(miss, np.full(2, guess), tol=1e-12).x
-            if np.abs(miss(found)).max() < 1e-6:
-                horizontal, vertical = scale * np.exp(found)
-                return -np.append(horizontal * span[:2] / max(wanted[0], 1e-6), vertical)
-        raise NotImplementedError("a mooring line is no catenary")
+    def _shape(self, horizontal: float, heights: Array) -> tuple[float, float, float]:
+        """Return the distance between the ends, and the line's upward pull on each."""
+        w = self._weight
+        if w > 0 and (lying := self.length - sum(lifted := [self._lifted(horizontal, z) for z in heights])) > 0:
+            hanging = sum(self._reach(horizontal, 0.0, length)[0] for length in lifted if length)
+            return hanging + lying * (1 + horizontal / self.rigidity), -w * lifted[0], -w * lifted[1]
+        rise = float(heights[1] - heights[0])
+        most = abs(w) * self.length + self.rigidity * abs(rise) / self.length + 1
+        start = brentq(lambda pull: self._reach(horizontal, pull, self.length)[1] - rise, -most, most, xtol=1e-7)
+        return self._reach(horizontal, start, self.length)[0], start, -start - w * self.length
 
+    def pulls(self, ends: Array, seabed: float) -> Array:
+        """Return the force on each end, in one row of six."""
+        apart, heights = ends[1, :2] - ends[0, :2], ends[:, 2] - seabed
+        distance, least = math.hypot(*apart), math.log(1e-9 * abs(self._weight) * self.length)
 
-def _table(file: DeckFile, title: str, width: int) -> list[tuple[int, list[str]]]:
-    """Return the rows under a dashed title, past the headings and units, up to the next title."""
-    titles = [i for i, line in enumerate(file.lines) if line.lstrip().startswith("---")]
-    for start, end in zip(titles, [*titles[1:], len(file.lines)], strict=True):
-        if re.fullmatch(title, file.lines[start].strip("- \t\r"), re.IGNORECASE):
-            rows = [(i, row) for i in range(start + 3, end) if (row := words(file.lines[i].split("#")[0]))]
-            if 0 < len(rows) <= 2 * MOST_LINES and all(len(row) >= width for _, row in rows):
-                return rows
-    raise NotImplementedError(f"{file.path.name} is not in the format of MoorDyn 2")
+        def miss(logarithm: float) -> float:
+            return self._shape(math.exp(logarithm), heights)[0] - distance
 
-
-def read_lines(file: DeckFile, density: float) -> list[Line]:
-    """Raises NotImplementedError for any other mooring."""
-
-    def numbers(index: int, row: list[str]) -> list[float]:
-        return [file.to_number(index, word, "this row") for word in row]
-
-    kinds = {row[0].lower(): numbers(i, row[1:4]) for i, row in _table(file, "line (types|dictionary)", 4)}
-    points = {row[0]: (row[1].lower(), np.array(numbers(i, row[2:5]))) for i, row in _table(file, "points?.*", 5)}
-    lines = []
-    for index, row in _table(file, "lines|line (properties|list)", 5):
-        ends = [points[end] for end in row[2:4] if end in points]
-        anchors, fairleads = ([at for kind, at in ends if kind in wanted] for wanted in (_ANCHORS, _FAIRLEADS))
-        if row[1].lower() not in kinds or not (anchors and fairleads):
-            raise NotImplementedError(f"line {row[0]} of {file.path.name} does not join an anchor to the platform")
-        (diameter, mass, rigidity), (length,) = kinds[row[1].lower()], numbers(index, row[4:5])
-        weight = GRAVITY * (mass - density * math.pi / 4 * diameter**2)
-        if not min(weight, rigidity, length) > 0:
-            raise NotImplementedError(f"line {row[0]} of {file.path.name} does not hang")
-        lines.append(Line(anchors[0], fairleads[0], length, weight, rigidity))
-    return lines
+        most = math.log(self.rigidity * (1 + distance / self.length))
+        horizontal = math.exp(least if miss(least) >= 0 else brentq(miss, least, most, xtol=1e-12))
+        _, first, second = self._shape(horizontal, heights)
+        level = horizontal * apart / max(distance, 1e-9)
+        return np.array([*level, first, *-level, second])
 
 
-def stiffness(lines: list[Line]) -> Array:
-    """Return the 6 x 6 stiffness about the platform's origin, at rest."""
+@dataclass(frozen=True)
+class Mooring:
+    points: list[Point]
+    lines: list[Line]
+    seabed: float  # its height
 
-    def load(motion: Array) -> Array:
-        arms = Rotation.from_rotvec(motion[3:]).apply([line.fairlead for line in lines])
-        pulls = np.array([line.pull(arm + motion[:3]) for line, arm in zip(lines, arms, strict=True)])
-        return np.append(pulls.sum(axis=0), np.cross(arms, pulls).sum(axis=0))
+    def _forces(self, at: Array) -> Array:
+        forces = np.array([point.load for point in self.points], float)
+        forces[:, 2] += SEABED_STIFFNESS * np.maximum(self.seabed - at[:, 2], 0)
+        for line in self.lines:
+            forces[list(line.ends)] += line.pulls(at[list(line.ends)], self.seabed).reshape(2, 3)
+        return forces.ravel()
 
-    matrix = np.array([load(-move) - load(move) for move in np.diag(_STEPS)]).T / (2 * _STEPS)
-    return np.asarray(0.5 * (matrix + matrix.T))
+    def _stiffness(self, at: Array) -> Array:
+        """A newton for each metre on every point holds one that lies slack."""
+        matrix = np.diag(1 + np.outer(at[:, 2] < self.seabed, [0, 0, SEABED_STIFFNESS]).ravel())
+        for line in self.lines:
+            ends, rows = at[list(line.ends)], (3 * np.array(line.ends)[:, None] + np.arange(3)).ravel()
+            nudges = NUDGE * np.eye(6).reshape(6, 2, 3)
+            change = [line.pulls(ends - nudge, self.seabed) - line.pulls(ends + nudge, self.seabed) for nudge in nudges]
+            matrix[np.ix_(rows, rows)] += np.array(change) / (2 * NUDGE)
+        return np.asarray(0.5 * (matrix + matrix.T))
+
+    def _rows(self, held: Held) -> Array:
+        return np.flatnonzero(np.repeat([point.held == held for point in self.points], 3))
+
+    def _settle(self) -> Array:
+        """Newton's method. The energy is convex, so along any step the force changes its sign once."""
+        at, free = np.array([point.position for point in self.points], float), self._rows(Held.NOT)
+        for _ in range(MOST_ROUNDS):
+            force, step = self._forces(at), np.zeros(at.size)
+            if np.abs(force[free]).max(initial=0) <= 1e-5 * np.abs(force).max():
+                return at
+            springs, directions = np.linalg.eigh(self._stiffness(at)[np.ix_(free, free)])
+            step[free] = directions @ (force[free] @ directions / np.maximum(np.abs(springs), 1))
+
+            def along(share: float, at: Array = at, step: Array = step) -> float:
+                return float(self._forces(at + share * step.reshape(-1, 3)) @ step)
+
+            at = at + (1 if along(1) >= 0 else brentq(along, 0, 1, xtol=1e-9, rtol=1e-2)) * step.reshape(-1, 3)
+        raise NotImplementedError("its mooring finds no rest")
+
+    def on_platform(self) -> Body:
+        """Raises NotImplementedError where the free points do not settle."""
+        at, free, held = self._settle(), self._rows(Held.NOT), self._rows(Held.BY_PLATFORM)
+        whole, pulls, arms = self._stiffness(at), self._forces(at)[held].reshape(-1, 3), at.ravel()[held].reshape(-1, 3)
+        coupling = whole[np.ix_(free, held)]
+        springs = whole[np.ix_(held, held)] - coupling.T @ np.linalg.solve(whole[np.ix_(free, free)], coupling)
+        motion = rigid_body.moves(arms).reshape(-1, 6)
+        matrix = motion.T @ springs @ motion
+        turning = pulls.T @ arms  # a turn of the platform moves the fairleads under their steady pulls
+        matrix[3:, 3:] += np.trace(turning) * np.eye(3) - 0.5 * (turning + turning.T)
+        return Body(stiffness=matrix, lift=float(pulls[:, 2].sum()))

@@ -45,7 +45,7 @@ class Sea:
 class WaveLoads:
     """Loads for each metre of the elevation Re exp(j w t), over heading and frequency, which both increase.
 
-    The last two axes are the plane, and the load that works on the translation and on the slope of the tower's base.
+    On a machine, the last two axes are the plane, and the load that works on the translation and on the slope of the tower's base.
     """
 
     headings: Array
@@ -54,9 +54,9 @@ class WaveLoads:
 
     def at(self, frequency: Array, heading: float) -> Phasors:
         shares = [np.interp(heading, self.headings, unit, period=2 * math.pi) for unit in np.eye(len(self.headings))]
-        table = np.tensordot(shares, self.loads, 1).reshape(-1, 4)
+        table = np.tensordot(shares, self.loads, 1).reshape(len(self.frequencies), -1)
         columns = [np.interp(frequency, self.frequencies, column, right=0) for column in table.T]
-        return np.array(columns, complex).T.reshape(-1, 2, 2)
+        return np.array(columns, complex).T.reshape(-1, *self.loads.shape[2:])
 
 
 def wave_number(frequency: Array, depth: float) -> Array:

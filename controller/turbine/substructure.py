@@ -1,17 +1,21 @@
 """What a SubDyn monopile or jacket offers the tower's base, by Guyan reduction: stiffness, mass and wave loads."""
 
 import math
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
-from rotorloop.turbine import sea
-from rotorloop.turbine.deck_file import DeckFile, unquote
-from rotorloop.turbine.tower import Foundation
+from rotorloop.turbine import rigid_body, sea
+from rotorloop.turbine.deck_file import DeckFile, is_number, unquote
+from rotorloop.turbine.rigid_body import Body
+from rotorloop.turbine.tower import GRAVITY, Foundation
 
 LARGEST_FRAME = 500  # joints
 INERTIA_COEFFICIENT = 2.0  # Morison's
+RIGID = 1e15  # each rigidity of a rigid link
 STRIPS = 8  # of each member, for the waves
 _SOIL_AXES = ("x", "y", "z", "tx", "ty", "tz")
 PLANES = (([0, 4], np.array([1, 1])), ([1, 3], np.array([1, -1])))  # translation and rotation, and their slope's sign
@@ -24,33 +28,75 @@ def _rows(file: DeckFile, count_name: str, width: int) -> list[tuple[int, list[f
     ]
 
 
-def _tube(length: float, section: Array, timoshenko: bool) -> tuple[Array, Array]:
-    """Return the 12 x 12 stiffness and mass of a tube along its own z axis."""
-    young, shear, density, diameter, wall = section
+class _Section(NamedTuple):
+    stretching: float
+    bending: tuple[float, float]  # along side A, and along side B
+    twisting: float
+    shearing: float
+    mass: float
+    polar_inertia: float = 0.0
+    displaced: float = 0.0  # area
+    tension: float = 0.0
+
+
+def _beam(material: Array, area: float, moments: Array, torsion: float, displaced: float) -> _Section:
+    young, shear, density = material[:3].tolist()
+    bending = young * float(moments[0]), young * float(moments[1])
+    return _Section(
+        young * area, bending, shear * torsion, 0.5 * shear * area, density * area, density * moments.sum(), displaced
+    )
+
+
+def _tube(row: Array) -> _Section:
+    diameter, wall = row[3:]
     inner = max(diameter - 2 * wall, 0.0) if wall > 0 else 0.0
     area, moment = math.pi / 4 * (diameter**2 - inner**2), math.pi / 64 * (diameter**4 - inner**4)
-    softness = 12 * young * moment / (0.5 * shear * area * length**2) if timoshenko else 0.0
-    bending = np.array(
-        [[12, 6, -12, 6], [6, 4 + softness, -6, 2 - softness], [-12, -6, 12, -6], [6, 2 - softness, -6, 4 + softness]]
-    )
+    return _beam(row, area, np.full(2, moment), 2 * moment, math.pi / 4 * diameter**2)
+
+
+def _box(row: Array) -> _Section:
+    """The torsion is Bredt's, which for a solid bar is low."""
+    outer, wall = row[3:5], row[5] if 0 < 2 * row[5] < row[3:5].min() else 0.5 * row[3:5].min()
+    inner, middle = outer - 2 * wall, outer - wall
+    moments = (outer.prod() * outer**2 - inner.prod() * inner**2) / 12
+    return _beam(row, outer.prod() - inner.prod(), moments, 2 * wall * middle.prod() ** 2 / middle.sum(), outer.prod())
+
+
+# By MType: the names of its table's count, its columns, how many of them must be positive, and the section of a row.
+_KINDS: dict[str, tuple[tuple[str, ...], int, int, Callable[[Array], _Section]]] = {
+    "1c": (("NPropSetsCyl", "NPropSets"), 5, 4, _tube),
+    "1r": (("NPropSetsRec", "NPropSets"), 6, 5, _box),
+    "2": (("NCablePropSets",), 3, 1, lambda row: _Section(row[0], (1.0, 1.0), 1.0, 1.0, row[1], tension=row[2])),
+    "3": (("NRigidPropSets",), 1, 0, lambda row: _Section(RIGID, (RIGID, RIGID), RIGID, RIGID, row[0])),
+    "4": (("NXPropSets",), 9, 4, lambda row: _beam(row, row[3], row[[7, 6]], row[8], 0.0)),
+}
+
+
+def _element(length: float, section: _Section, timoshenko: bool) -> tuple[Array, Array]:
+    """Return the 12 x 12 stiffness and mass of a member along its own z axis."""
     inertia = np.array([[156, 22, 54, -13], [22, 4, 13, -3], [54, 13, 156, -22], [-13, -3, -22, 4]]) / 420
-    stiffness, mass = np.zeros((2, 12, 12))
-    for (move, turn), sign in PLANES:
+    stiffness, mass, pair = *np.zeros((2, 12, 12)), np.array([[1, -1], [-1, 1]])
+    for ((move, turn), sign), rigidity in zip(PLANES, section.bending, strict=True):
+        soft = 12 * rigidity / (section.shearing * length**2) if timoshenko else 0.0
+        bending = np.array([[12, 6, -12, 6], [6, 4 + soft, -6, 2 - soft], [-12, -6, 12, -6], [6, 2 - soft, -6, 4 + soft]])
         block = np.ix_(*[[move, turn, move + 6, turn + 6]] * 2)
         scale = np.outer(*[np.tile(sign * [1, length], 2)] * 2)
-        stiffness[block] = bending * scale * young * moment / (length**3 * (1 + softness))
-        mass[block] = inertia * scale * density * area * length
-    for axis, rigidity, per_length in ((2, young * area, area), (5, shear * 2 * moment, 2 * moment)):
+        stiffness[block] = bending * scale * rigidity / (length**3 * (1 + soft))
+        stiffness[np.ix_([move, move + 6], [move, move + 6])] += section.tension / length * pair
+        mass[block] = inertia * scale * section.mass * length
+    for axis, rigidity, per_length in ((2, section.stretching, section.mass), (5, section.twisting, section.polar_inertia)):
         block = np.ix_([axis, axis + 6], [axis, axis + 6])
-        stiffness[block] = rigidity / length * np.array([[1, -1], [-1, 1]])
-        mass[block] = density * per_length * length / 6 * np.array([[2, 1], [1, 2]])
+        stiffness[block] = rigidity / length * pair
+        mass[block] = per_length * length / 6 * np.array([[2, 1], [1, 2]])
     return stiffness, mass
 
 
-def _axes(direction: Array) -> Array:
-    across = np.cross(direction, np.eye(3)[np.argmin(np.abs(direction))])
-    across /= np.linalg.norm(across)
-    return np.asarray(np.kron(np.eye(4), np.array([across, np.cross(direction, across), direction])))
+def _sections(file: DeckFile, kind: str) -> dict[float, Array]:
+    """Some versions give the tables of tubes and of boxes the same name."""
+    names, width, *_ = _KINDS[kind]
+    name = next((name for name in names if file.has(name)), names[-1])
+    part = list(file.parts(name))[-1 if kind == "1r" else 0]
+    return {row[0]: np.array(row[1:]) for _, row, _ in _rows(part, name, 1 + width)}
 
 
 def _soil(file: DeckFile) -> Array:
@@ -77,26 +123,31 @@ class _Frame:
         return list(range(6 * place, 6 * place + 6)), position
 
     def add_members(self) -> None:
-        file = self.file
-        count = "NPropSetsCyl" if file.has("NPropSetsCyl") else "NPropSets"
-        sections = {row[0]: np.array(row[1:]) for _, row, _ in _rows(file, count, 6)}
+        file, tables = self.file, {}
         for index, (_, first, second, *ends), rest in _rows(file, "NMembers", 5):
-            if rest and rest[0].lower() not in ("1", "1c"):
-                raise NotImplementedError(f"member type {rest[0]} on line {index + 1} is not a circular beam")
-            if not all(end in sections and sections[end][:4].min() > 0 for end in ends):
+            kind = rest[0].lower() if rest and rest[0] != "1" and rest[0][0].isdigit() else "1c"
+            if kind not in _KINDS:
+                raise NotImplementedError(f"the member on line {index + 1} is of type {rest[0]}")
+            if kind not in tables:
+                tables[kind] = _sections(file, kind)
+            rows, (*_, positive, section_of) = tables[kind], _KINDS[kind]
+            if not all(end in rows and (rows[end][:positive] > 0).all() for end in ends):
                 raise file.error(index, "the member's cross-section is missing, or not positive")
             (one, start), (two, end) = self.joint(index, first), self.joint(index, second)
             if not (length := float(np.linalg.norm(end - start))) > 0:
                 raise file.error(index, "the member has no length")
-            stiffness, mass = _tube(length, 0.5 * (sections[ends[0]] + sections[ends[1]]), file.number("FEMMod") > 2)
-            axes, block = _axes((end - start) / length), np.ix_(one + two, one + two)
+            section = section_of(0.5 * (rows[ends[0]] + rows[ends[1]]))
+            stiffness, mass = _element(length, section, file.number("FEMMod") > 2)
+            spin = float(rest[1]) if kind == "1r" and len(rest) > 1 and is_number(rest[1]) else 0.0
+            axes = np.kron(np.eye(4), rigid_body.member_axes((end - start) / length, math.radians(spin)))
+            block = np.ix_(one + two, one + two)
             self.stiffness[block] += axes.T @ stiffness @ axes
             self.mass[block] += axes.T @ mass @ axes
-            diameter = 0.5 * (sections[ends[0]][3] + sections[ends[1]][3])
-            self.tubes.append((one + two, np.array([start, end]), math.pi / 4 * diameter**2 * length))
-        for index, (number, mass_value, *rotary), _ in _rows(file, "NCmass", 5):
+            self.tubes.append((one + two, np.array([start, end]), section.displaced * length))
+        for index, (number, mass_value, *rotary), rest in _rows(file, "NCmass", 5):
             at = self.joint(index, number)[0]
-            self.mass[at, at] += [mass_value] * 3 + rotary
+            offset = [float(word) for word in rest[3:6]] if sum(map(is_number, rest[:6])) == 6 else [0.0] * 3
+            self.mass[np.ix_(at, at)] += rigid_body.weights(offset, mass_value, np.diag(rotary)).mass
 
     def add_supports(self) -> list[int]:
         """Add the soil's springs, and return the degrees of freedom that are held."""
@@ -129,7 +180,7 @@ class _Frame:
 def read_foundations(
     file: DeckFile, base_height: float, density: float, depth: float
 ) -> tuple[tuple[Foundation, Foundation], sea.WaveLoads | None]:
-    """Return the fore-aft and side-side foundation. Raises NotImplementedError for members other than tubes."""
+    """Return the fore-aft and side-side foundation. Raises NotImplementedError for springs."""
     frame = _Frame(file)
     frame.add_members()
     fixed = frame.add_supports()
@@ -150,3 +201,14 @@ def read_foundations(
         for plane, sign in PLANES
     )
     return (fore_aft, side), frame.wave_loads(shapes, density, depth)
+
+
+def read_rigid(file: DeckFile) -> Body:
+    """Return the frame's mass and weight, as one rigid body."""
+    frame = _Frame(file)
+    frame.add_members()
+    shapes = np.zeros((frame.size, 6))
+    for place, position in frame.joints.values():
+        shapes[6 * place : 6 * place + 6] = np.r_[rigid_body.moves(position)[0], np.eye(6)[3:]]
+    mass = shapes.T @ frame.mass @ shapes
+    return Body(mass=mass) + rigid_body.upright([0, 0, mass[0, 4] / max(mass[0, 0], 1e-9)], -GRAVITY * mass[0, 0])

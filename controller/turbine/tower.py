@@ -12,6 +12,7 @@ from rotorloop.blocks.declare import Array
 from rotorloop.turbine.blade import running_integral
 
 GRAVITY = 9.80665
+RADIATION_ROUNDS = 4
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,19 @@ class TopMass:
 
 
 @dataclass(frozen=True)
+class Radiation:
+    """The water's added mass and damping, over frequency."""
+
+    frequencies: Array
+    mass: Array
+    damping: Array
+
+    def at(self, frequency: float) -> tuple[Array, Array]:
+        shares = [np.interp(frequency, self.frequencies, unit) for unit in np.eye(len(self.frequencies))]
+        return np.tensordot(shares, self.mass, 1), np.tensordot(shares, self.damping, 1)
+
+
+@dataclass(frozen=True)
 class Foundation:
     """Stiffness, mass and damping, each 2 x 2, for the translation and the slope of the tower's base."""
 
@@ -44,6 +58,7 @@ class Foundation:
     mass: Array
     damping: Array = field(default_factory=lambda: np.zeros((2, 2)))
     height: float = 0.0  # of the base above where the stiffness takes the turbine's weight to act
+    radiation: Radiation | None = None
 
 
 @dataclass(frozen=True)
@@ -87,19 +102,30 @@ def lowest_modes(column: Column, top: TopMass, foundation: Foundation | None, wa
         stiffness[count:, count:] += foundation.stiffness
         stiffness[-1, -1] -= GRAVITY * (top.mass + below[-1]) * foundation.height
 
-    squares, vectors = eigh(stiffness, mass)
-    if not squares[0] > 0:
-        raise ValueError("the tower cannot carry its own weight")
+    def solve(number: int) -> tuple[Array, float, Array, Array]:
+        """Return a mode, its frequency, and the mass and the foundation's damping, with the water's at that frequency."""
+        whole, damping, frequency = mass.copy(), foundation.damping if foundation else np.zeros((2, 2)), 0.0
+        radiation, waves = foundation.radiation if foundation else None, np.zeros((2, 2))
+        for _ in range(RADIATION_ROUNDS if radiation else 1):
+            if radiation:
+                added, waves = radiation.at(frequency)
+                whole[count:, count:] = mass[count:, count:] + added
+            squares, vectors = eigh(stiffness, whole)
+            if not squares[0] > 0:
+                raise ValueError("the tower cannot carry its own weight")
+            frequency = float(np.sqrt(squares[number]))
+        return vectors[:, number], frequency, whole, damping + waves
+
     # ElastoDyn's damping ratio is that of the bare tower: c = 2 z k / w, with no top mass in w.
     bare = np.sqrt(elastic[0, 0] / (value[0] ** 2 @ (density * weights)))
 
-    def scaled(vector: Array, square: float) -> TowerMode:
+    def scaled(vector: Array, frequency: float, whole: Array, damping: Array) -> TowerMode:
         mode = vector / (tip @ vector)
-        modal_mass, frequency = float(mode @ mass @ mode), float(np.sqrt(square))
+        modal_mass = float(mode @ whole @ mode)
         shape, top_slope = mode @ value, float(mode @ turn)
         base = mode[count:] if foundation else np.zeros(2)
         friction = column.damping * (mode @ elastic @ mode) / bare
-        friction += 0.5 * base @ foundation.damping @ base if foundation else 0.0
+        friction += 0.5 * base @ damping @ base
         lean = (shape - base[0]) @ (density * weights) + top.mass * (1 - base[0]) + top.moment * top_slope
         return TowerMode(
             mass=modal_mass,
@@ -116,4 +142,4 @@ def lowest_modes(column: Column, top: TopMass, foundation: Foundation | None, wa
             base=(float(base[0]), float(base[1])),
         )
 
-    return [scaled(vectors[:, i], squares[i]) for i in range(wanted)]
+    return [scaled(*solve(number)) for number in range(wanted)]
