@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from rotorloop.bindings.controller import Controller
     from rotorloop.bindings.hosts.builtin import simulate
     from rotorloop.bindings.library.adding import add_law
+    from rotorloop.bindings.trial.tuning import tune
     from rotorloop.files import InputError
     from rotorloop.parameters.values import Parameters
-    from rotorloop.tuning.tuner import tune
     from rotorloop.turbine.turbine import Turbine
 
 __all__ = ["Controller", "InputError", "Parameters", "Turbine", "add_law", "simulate", "tune"]
@@ -25,7 +25,7 @@ _HOMES = {
     "Turbine": "turbine.turbine",
     "add_law": "bindings.library.adding",
     "simulate": "bindings.hosts.builtin",
-    "tune": "tuning.tuner",
+    "tune": "bindings.trial.tuning",
 }
 
 

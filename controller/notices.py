@@ -177,6 +177,10 @@ LAW_YAW = _declare(
 LAW_PITCH = _declare(
     74, WARNING, "a law asks for pitch, but the blades are fixed", remedy="Use torque, or switch `fixed_pitch` off"
 )
+LONG_STEP = _declare(
+    75, WARNING, "the host's step (record 3) is longer than actuator.longest_step, so the tuner's margins do not hold",
+    remedy="Shorten the step, or tune with `--host-step`",
+)
 # fmt: on
 
 # Each of a user's laws has one of each, from these numbers on.

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import control
 import numpy as np
-from scipy.linalg import matrix_balance, schur
+from scipy.linalg import matrix_balance
 from scipy.optimize import linear_sum_assignment
 
 from rotorloop.analysis.edge import NEUTRAL, REACH, first_change
@@ -69,16 +69,6 @@ def _grid(poles: Response) -> Array:
     return np.asarray(grid[np.r_[True, np.diff(np.log(grid)) > 2e-5]])
 
 
-def _response(loop: System, frequency: Array) -> Response:
-    """As `System.response`, but one Schur form serves all frequencies: the grid is long, and a model may be large."""
-    upper, basis = schur(loop.a, output="complex")
-    b, width = basis.conj().T @ loop.b, len(loop.inputs)
-    s, states = np.repeat(1j * frequency, width), np.tile(b, len(frequency))
-    for i in reversed(range(len(upper))):
-        states[i] = (states[i] + upper[i, i + 1 :] @ states[i + 1 :]) / (s - upper[i, i])
-    return np.asarray((loop.c @ basis @ states).reshape(width, -1, width).transpose(1, 0, 2))
-
-
 def _loci(response: Response) -> Response:
     """Return the eigenvalues, ordered so that each column is a continuous curve."""
     loci = np.asarray(np.linalg.eigvals(response), complex)
@@ -123,7 +113,7 @@ def _peak(loop: System, frequency: Array, response: Response, centre: float) -> 
 
     coarse = distances(response)
     top = int(np.clip(np.argmax(coarse), 1, len(coarse) - 2))
-    fine = distances(_response(loop, np.geomspace(frequency[top - 1], frequency[top + 1], 20)))
+    fine = distances(loop.response(np.geomspace(frequency[top - 1], frequency[top + 1], 20)))
     return max(float(coarse.max()), float(fine.max()), 1 - centre)  # the last is its value at infinite frequency
 
 
@@ -141,7 +131,7 @@ def margins(loop: System) -> Margins:
 
     closed = _poles(loop, 1)
     frequency = _grid(np.r_[_poles(loop, 0), closed])
-    response = _response(loop, frequency)
+    response = loop.response(frequency)
     loci = _loci(response)
     trials, stable = _trials(loci), bool(closed.real.max() < NEUTRAL)
     below = first_change(is_stable, stable, trials[trials < 1][::-1], TOLERANCE)

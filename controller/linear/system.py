@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
+from scipy.linalg import matrix_balance, schur
 
 from rotorloop.blocks.declare import Array
 
 Response = NDArray[np.complex128]
+FEW = 12  # states or frequencies, for which solving at each frequency is quicker
 
 
 @dataclass(frozen=True)
@@ -25,8 +27,24 @@ class System:
 
     def response(self, frequency: Array) -> Response:
         """Return the transfer matrix at each frequency (rad/s), which is the first axis."""
+        if len(self.a) > FEW and len(frequency) > FEW:
+            return self._swept(np.asarray(frequency))
         pencil = 1j * np.asarray(frequency)[:, None, None] * np.eye(len(self.a)) - self.a
         return np.asarray(self.c @ np.linalg.solve(pencil, self.b.astype(complex)) + self.d)
+
+    def _swept(self, frequency: Array) -> Response:
+        """One Schur form serves all frequencies. The states are balanced first, as their units span many decades."""
+        a, (scale, _) = matrix_balance(self.a, permute=False, separate=True)
+        upper, basis = schur(a, output="complex")
+        width = self.b.shape[1]
+        s, states = (
+            np.repeat(1j * frequency, width),
+            np.tile(basis.conj().T @ (self.b / scale[:, None]), len(frequency)),
+        )
+        for i in reversed(range(len(upper))):
+            states[i] = (states[i] + upper[i, i + 1 :] @ states[i + 1 :]) / (s - upper[i, i])
+        found = (self.c * scale @ basis @ states).reshape(len(self.c), len(frequency), width)
+        return np.asarray(found.transpose(1, 0, 2) + self.d)
 
 
 def transfer(numerator: Sequence[float], denominator: Sequence[float], source: str, target: str) -> System:

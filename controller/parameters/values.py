@@ -9,7 +9,7 @@ import numpy as np
 
 from rotorloop import files, notices
 from rotorloop.files import InputError, StrPath
-from rotorloop.parameters import reader, writer
+from rotorloop.parameters import reader, source, writer
 from rotorloop.parameters.schema import DOCUMENT, FORMAT, Value, spell
 
 
@@ -45,28 +45,32 @@ class Parameters(Mapping[str, Any]):
         except reader.ParseError as error:
             raise InputError(error.cause) from None
         self.notes = tuple(notes)
+        self._source: source.Source | None = None
 
     @classmethod
     def load(cls, path: StrPath) -> Self:
         """Read a parameter file."""
         loaded = cls.__new__(cls)
         try:
-            parsed = reader.parse(files.read_bytes(Path(path), reader.LARGEST_FILE))
+            parsed = reader.parse(data := files.read_bytes(Path(path), reader.LARGEST_FILE))
         except reader.ParseError as error:
             raise InputError(f"{path}, {error}") from None
         for name in parsed.unset_laws:
             unset = notices.FOR_EACH_LAW[notices.LAW_UNSET]
             warnings.warn(f"{path}: {unset.text.format(name=name)}. {unset.remedy}", stacklevel=1)
         loaded._values, loaded.notes = parsed.values, ()
+        loaded._source = source.find(files.decode(data), Path(path))
         return loaded
 
     def save(self, path: StrPath) -> None:
         """Write a commented parameter file, whole or not at all."""
-        files.write_text(path, writer.render(self._values, self.notes))
+        files.write_text(path, writer.render(self._values, [*self.notes, *source.record(self._source, Path(path))]))
 
     def replace(self, changes: Mapping[str, object]) -> Self:
         """Return a copy with some values changed. Nothing is retuned, so the tuner's notes are dropped."""
-        return type(self)(self._values | check_each(changes))
+        changed = type(self)(self._values | check_each(changes))
+        changed._source = self._source
+        return changed
 
     def __getitem__(self, name: str) -> Any:
         return self._values[name]
@@ -79,6 +83,15 @@ class Parameters(Mapping[str, Any]):
 
     def __repr__(self) -> str:
         return f"<Parameters for {self['turbine.rated_power'] / 1e6:g} MW, {len(self)} keys>"
+
+
+def with_source(parameters: Parameters, tuned_for: source.Source) -> Parameters:
+    parameters._source = tuned_for
+    return parameters
+
+
+def recorded_source(parameters: Parameters) -> source.Source | None:
+    return parameters._source
 
 
 def settings_record(parameters: Parameters) -> Any:

@@ -7,10 +7,13 @@ from rotorloop.files import InputError
 from rotorloop.parameters.schema import KEYS, SECTIONS, Key, Value, spell
 
 WIDTH = 120
+UNBROKEN = ("Turbine: ", "Command: ")  # notes that are read or pasted as one line
 
 
 def _comment(text: str) -> list[str]:
     printable = "".join(c if c.isprintable() else " " for c in text)
+    if text.startswith(UNBROKEN):
+        return [f"# {printable}"]
     return [f"# {line}" for line in textwrap.wrap(printable, WIDTH - 2, drop_whitespace=True)] or ["#"]
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from rotorloop.analysis.model import Model, built_in
 from rotorloop.blocks.declare import Array
-from rotorloop.files import InputError
 from rotorloop.laws import floating
 from rotorloop.linear.feedback import Feedback
 from rotorloop.linear.system import System
@@ -39,8 +38,6 @@ class AsFiled(Design):
     """A design whose values are the file's, with gain tables read between their entries as the controller does."""
 
     def __init__(self, machine: Machine, parameters: Parameters, step: float) -> None:
-        if parameters["turbine.blades"] != 3 or parameters["fixed_pitch.enabled"]:
-            raise InputError("the analysis needs a rotor of three blades that pitch")
         super().__init__(machine, parameters)
         self.values |= {f"{law.name}.enabled": parameters.get(f"{law.name}.enabled", False) for law in all_laws.users()}
         self.delay = step / 2
@@ -130,18 +127,39 @@ class AsFiled(Design):
         torques = bem.solve(self.machine, winds, self.top_speed, [self._least_pitch(w, 1.0) for w in winds]).torque
         return float(winds[np.argmax(torques > self.top_torque * self.gearing)])
 
-    def settle(self, wind: float) -> tuple[Model, Regime] | None:
-        """Return the built-in model where this controller holds the turbine, or None where it makes no power."""
+    def _at_fixed_pitch(self, wind: float) -> tuple[Point, float, Regime]:
+        pitch, power = self["fixed_pitch.angle"], self.top_torque * self.top_speed
+        speed, torque, regime = self._below_rated(wind, pitch)
+        if speed * torque > power:
+            speeds = speed * np.geomspace(1, 0.2 if self.values["fixed_pitch.regulation"] == "stall" else 8, 200)
+            powers = bem.solve(self.machine, wind, speeds, pitch).torque * speeds / self.gearing
+            speed = float(speeds[np.argmax(powers <= power)])
+            torque, regime = power / speed, Regime.ABOVE_RATED
+        return Point(wind, speed, pitch), torque, regime
+
+    def steady(self, wind: float) -> tuple[Point, float, Regime]:
+        """Return where this controller holds the turbine, and the generator's torque there."""
+        if self["fixed_pitch.enabled"]:
+            return self._at_fixed_pitch(wind)
         pitch, load = self._least_pitch(wind, 1.0), self.top_torque * self.gearing
         held = float(operation.pitch_for_torque(self.machine, wind, self.top_speed, load, pitch))
         if held > pitch:
-            return built_in(self.machine, Point(wind, self.top_speed, held), self.top_torque), Regime.ABOVE_RATED
+            return Point(wind, self.top_speed, held), self.top_torque, Regime.ABOVE_RATED
         for _ in range(8):  # the least pitch may depend on the power that it leaves
             speed, torque, regime = self._below_rated(wind, pitch)
             pitch, before = self._least_pitch(wind, self._loading(speed, torque)), pitch
             if abs(pitch - before) < 1e-4:
                 break
-        return (built_in(self.machine, Point(wind, speed, before), torque), regime) if torque > 0 else None
+        return Point(wind, speed, before), torque, regime
+
+    @property
+    def can_be_analysed(self) -> bool:
+        return self["turbine.blades"] == 3 and not self["fixed_pitch.enabled"]
+
+    def settle(self, wind: float) -> tuple[Model, Regime] | None:
+        """Return the built-in model where this controller holds the turbine, or None where it makes no power."""
+        point, torque, regime = self.steady(wind)
+        return (built_in(self.machine, point, torque), regime) if torque > 0 else None
 
     def regime_of(self, model: Model) -> Regime:
         """Return what this controller does at a steady point that another one, with other ratings, may have found."""

@@ -24,6 +24,7 @@ class Gust:
     start: float
     sigma: float
     reference_wind: float = REFERENCE_WIND["I"]
+    rise: float = 0.0  # of the kind "step", which is none of the standard's
 
 
 class History(NamedTuple):
@@ -58,6 +59,8 @@ def history(gust: Gust, mean: float, hub: float, radius: float, time: Array) -> 
     def rise(duration: float) -> Array:
         return 0.5 - 0.5 * np.cos(np.pi * share(duration))
 
+    if gust.kind == "step":
+        return History(gust.rise * share(STEP), none, none, none)
     if gust.kind == "eog":
         one_year_gust = 0.8 * 1.4 * gust.reference_wind
         height = min(1.35 * (one_year_gust - mean), 3.3 * gust.sigma / (1 + 0.1 * size))

@@ -17,6 +17,7 @@ from rotorloop.stages.condition import damps_on_blade_loads
 from rotorloop.stages.telling import tell
 from rotorloop.stages.user_laws import Hooks
 
+STEP_SLACK = 1.1  # a rig's step jitters
 _LAGS, _BIQUADS = (np.array(offsets_of(kind, State)) for kind in (Lag, Biquad))
 _lag_at, _biquad_at = record_at(Lag), record_at(Biquad)
 
@@ -62,4 +63,5 @@ def step(p: Settings, s: State, hooks: Hooks) -> None:
     if dt != s.dt:
         _change(p, s, hooks, dt)
     tell(s, notices.DOUBTFUL_STEP, clock.is_doubtful(s.clock))
+    tell(s, notices.LONG_STEP, s.dt > STEP_SLACK * p.actuator.longest_step)
     s.steps += 1

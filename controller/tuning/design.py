@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,11 +13,12 @@ from rotorloop.files import InputError
 from rotorloop.linear.feedback import Feedback
 from rotorloop.linear.system import System, close, parallel, series, transfer
 from rotorloop.parameters.schema import KEYS, Value, key_of
+from rotorloop.simulation.wind import REFERENCE_INTENSITY
 from rotorloop.turbine import bem, linear, ports
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Optimum, Point, optimum
 
-DELAY = 0.025  # s, between a measurement and its effect: what holding a demand for a step of 50 ms adds
+SHORTEST_STEP = 0.001  # s; a shorter one changes no margin
 
 
 @dataclass(frozen=True)
@@ -59,8 +60,6 @@ class Design:
     `values` and `fixed` are as in the file.
     """
 
-    delay = DELAY
-
     def __init__(self, machine: Machine, fixed: Mapping[str, Value]) -> None:
         self.machine = machine
         self.fixed = frozenset(fixed)
@@ -70,6 +69,8 @@ class Design:
         self.laws: dict[str, Law] = {}
         self.remarks: list[str] = []
         self.rated_wind = math.nan
+        self.delay = self["actuator.longest_step"] / 2  # from a measurement to its effect: a demand is held for a step
+        self._prompt: dict[Point, Feedback] = {}
 
     def put(self, name: str, value: ArrayLike) -> None:
         declared = KEYS[name := key_of(name)].field
@@ -148,20 +149,31 @@ class Design:
     def above_rated(self) -> list[Station]:
         return [station for station in self.stations if station.entry is not None]
 
-    def actuators(self, point: Point) -> System:
+    @property
+    def roughest_turbulence(self) -> float:
+        """The intensity at 15 m/s in which nothing may trip."""
+        return max(self["tuning.reference_turbulence"], REFERENCE_INTENSITY["A"])
+
+    def actuators(self, point: Point, delay: float | None = None) -> System:
         """From the demands to the blades' pitch and the generator's torque."""
-        frequency, damping = self["actuator.frequency"], self["actuator.damping"]
-        lag = np.polymul([1 / frequency**2, 2 * damping / frequency, 1], [self.delay, 1]).tolist()
+        frequency, damping, delay = self["actuator.frequency"], self["actuator.damping"], delay or self.delay
+        lag = np.polymul([1 / frequency**2, 2 * damping / frequency, 1], [delay, 1]).tolist()
         pitch = [transfer([1], lag, name, name) for name in ports.PITCH]
-        drives, order = parallel([*pitch, transfer([1], [self.delay, 1], "torque", "torque")]), len(lag) - 1
+        drives, order = parallel([*pitch, transfer([1], [delay, 1], "torque", "torque")]), len(lag) - 1
         # The pitch actuators turn with the blades, which couples the states of the cos and sin ones.
         cosine, sine = np.arange(order, 2 * order), np.arange(2 * order, 3 * order)
         drives.a[cosine, sine], drives.a[sine, cosine] = -point.speed, point.speed
         return drives
 
-    def station_at(self, point: Point, entry: int | None) -> Station:
-        plant = series(self.actuators(point), linear.linearise(self.machine, point))
+    def station_at(self, point: Point, entry: int | None, delay: float | None = None) -> Station:
+        plant = series(self.actuators(point, delay), linear.linearise(self.machine, point))
         return Station(point, entry, Feedback(plant, [3 * point.speed, 6 * point.speed]))
+
+    def prompt(self, station: Station) -> Station:
+        """Return the station under a host with a very short step, where a lead for the longest one is too much."""
+        if station.point not in self._prompt:
+            self._prompt[station.point] = self.station_at(station.point, station.entry, SHORTEST_STEP / 2).feedback
+        return replace(station, feedback=self._prompt[station.point])
 
     def add_station(self, point: Point, entry: int | None) -> None:
         self.stations.append(self.station_at(point, entry))

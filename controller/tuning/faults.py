@@ -7,12 +7,11 @@ from scipy.special import ndtri
 
 from rotorloop.faults import blade_moments
 from rotorloop.identification.instruments import moment_gains
+from rotorloop.simulation.wind import REFERENCE_INTENSITY
 from rotorloop.tuning import fatigue
 from rotorloop.tuning.design import Design
 from rotorloop.turbine import operation, ports
 
-CLASS_A = 0.16 / 0.14  # over class B
-CUT_OUT = 25.0
 YAW_MOMENTS = 1.5  # the range of the yaw moment in extreme turbulence, in rated root moments
 TOWER_THRUSTS = (2, 3)  # the tower's inertial load that trips, in rated thrusts: on land, and in waves
 SMOOTHNESS = 0.05  # the noise on a moment's third difference, over the sensor's own
@@ -29,7 +28,7 @@ def _drift_density(d: Design) -> float:
 
     What stands still on a blade whirls backwards at the rotor's speed in the fixed frame.
     """
-    station = min(d.above_rated, key=lambda s: abs(s.point.wind - CUT_OUT))
+    station = min(d.above_rated, key=lambda s: abs(s.point.wind - d["supervisor.cut_out_wind"]))
     band = station.point.speed * np.array([0.99, 1.0, 1.01])
     plant = d.closed(station, *d.laws)
     rows, columns = (
@@ -38,7 +37,7 @@ def _drift_density(d: Design) -> float:
     )
     gain = np.linalg.norm(plant.response(band)[1][np.ix_(rows, columns)], 2)
     one_sided = fatigue.Turbulence(d.machine, station.point, band).variance[1, 1:].max() / (band[1] - band[0])
-    return 1.5 * CLASS_A * float(gain) * math.sqrt(math.pi * one_sided)
+    return 1.5 * d.roughest_turbulence / REFERENCE_INTENSITY["B"] * float(gain) * math.sqrt(math.pi * one_sided)
 
 
 def tune(d: Design) -> None:

@@ -8,7 +8,6 @@ from rotorloop.tuning.design import Design
 from rotorloop.turbine import bem
 
 GUST_TORQUE, GUST_SPEED = 1.5, 1.3  # over the steady values
-CUT_OUT = 25.0
 
 
 def tune(d: Design) -> None:
@@ -22,7 +21,8 @@ def tune(d: Design) -> None:
         return
 
     stall = d.values["fixed_pitch.regulation"] == "stall"
-    winds = np.linspace(d.rated_wind, max(min(CUT_OUT, d["supervisor.storm_wind"]), d.rated_wind), 12)[:, None]
+    highest = min(d["supervisor.cut_out_wind"], d["supervisor.storm_wind"])
+    winds = np.linspace(d.rated_wind, max(highest, d.rated_wind), 12)[:, None]
     speeds = d.rated_speed * (np.linspace(0.3, 1, 60) if stall else np.linspace(8, 1, 120))
     torques = bem.solve(machine, winds, speeds, d["fixed_pitch.angle"]).torque
     excess = torques * speeds > d.rated_torque * d.gearing * d.rated_speed

@@ -6,8 +6,8 @@ fatigue, in turbulence and waves.
 """
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, cast
 
 import numpy as np
@@ -21,23 +21,23 @@ from rotorloop.linear.system import System, close, gain_at, selector, series
 from rotorloop.tuning import law_tuner, pitch
 from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.fatigue import Turbulence
-from rotorloop.turbine import linear
+from rotorloop.turbine import linear, natural
 from rotorloop.turbine.sea import Sea
 
-PI = ("pitch.proportional_gain", "pitch.integral_gain")
+PI = pitch.GAINS
 FEEDBACK = tuple(f"floating.{actuator}{kind}_gain" for actuator in floating.ACTUATORS for kind in ("", "_lag"))
 READ, ACTUATORS = ("generator_speed", "nod_acceleration"), ("pitch", "torque")
 REPORTED = ("generator_speed", "platform_pitch", "fore_aft_moment", "applied_pitch", "applied_torque")
-SPEED_WEIGHT, PLATFORM_WEIGHT = 1.6, 0.7  # beside tuning.tower_weight
+SPEED_WEIGHT, PLATFORM_WEIGHT = 4.0, 0.7  # beside tuning.tower_weight; the first is a factor on tuning.speed_weight
 USUAL_TORQUE, USUAL_TRAVEL, EFFORT_WEIGHT = 0.015, 0.014, 0.05  # the first two are over rated torque and speed
-LEAST_RESET = 0.3  # integral over proportional gain, over the platform's frequency: the wind's mean moves too
-BAND = (0.3, 0.5, 2, 4)  # over the platform's frequency: every mode between the middle two counts as its pitching
-OUTSIDE = 0.2  # share of the stated damping that the modes beyond need, such as the surge
+BAND = (0.3, 0.5, 1.7, 2.5)  # over the platform's frequency: every mode between the middle two counts as its pitching
+SHARES = (0.1, 1, 1, 0.01)  # of the stated damping that a mode needs at each. The slower ones are the surge's
 FALLBACK_DAMPING = 0.3  # share of the stated damping that the speed loop keeps without the feedback
 FASTEST = 8  # of the modes that count in that damping, over the platform's
+LARGEST_JUMP, PULL = 2.5, 0.01  # between neighbouring entries: the factor on the PI, and the cost of any change
 BANDS, STRIDE, SLACK = 8, 0.6, 0.003
-_BOUNDS = np.array([[-4, math.log(LEAST_RESET), -3, -3, -3, -3], [2, 2, 3, 3, 3, 3]])
-_STARTS = np.array([[-1, -1, 0, 0, 0, 0], [-3.0, -1, 0, 0, 0, 0]])
+_BOUNDS = np.array([[-4, 0, -3, -3, -3, -3], [2, 4, 3, 3, 3, 3]])
+_STARTS = np.array([[-1, 0.5, 0, 0, 0, 0], [-3.0, 0.5, 0, 0, 0, 0]])
 _OWN = {"collective pitch", *floating.LOOPS}
 _LAW_OF = np.array([0, 0, 1, 1, 2, 2])  # of each gain
 _ACTUATOR_OF = [0, 0, 1]  # of each law
@@ -49,7 +49,7 @@ def design_sea(d: Design) -> Sea:
 
 def weights(d: Design) -> Array:
     """Return the worth of 1% less of each of the first three of REPORTED."""
-    return np.array([SPEED_WEIGHT, PLATFORM_WEIGHT, d["tuning.tower_weight"]])
+    return np.array([SPEED_WEIGHT * d["tuning.speed_weight"], PLATFORM_WEIGHT, d["tuning.tower_weight"]])
 
 
 def usual(d: Design) -> Array:
@@ -93,7 +93,7 @@ class Problem:
         poles = np.linalg.eigvals(close(self.upright, self.laws(gains)).a)
         centre = self.d.machine.pitching.frequency
         poles = poles[(np.abs(poles) > 1e-6) & ((np.abs(poles) < FASTEST * centre) | (poles.real > 0))]
-        share = np.interp(np.abs(poles) / centre, BAND, [OUTSIDE, 1, 1, OUTSIDE])
+        share = np.interp(np.abs(poles) / centre, BAND, SHARES)
         return float((-poles.real / np.abs(poles) / share).min())
 
     def evaluate(self, gains: Array) -> tuple[Array, Array]:
@@ -111,11 +111,18 @@ class Problem:
         return float(weights(self.d) @ np.log(figures[:3]) + EFFORT_WEIGHT * efforts @ efforts)
 
 
+def _gains_at(d: Design, station: Station) -> Array:
+    return np.array([d.at(name, station) if name in PI or d["floating.enabled"] else 0.0 for name in PI + FEEDBACK])
+
+
 def _optimise(
-    problem: Problem, start: Mapping[str, float], free: NDArray[np.bool_], guess: Array, damping: float
+    problem: Problem, free: NDArray[np.bool_], guess: Array, damping: float, beside: Array | None
 ) -> tuple[Array, Array]:
-    """Return the best gains, and their coordinates: logarithms for the PI, shares of decoupling for the feedback."""
-    d, present = problem.d, np.array([start[name] for name in (*PI, *FEEDBACK)])
+    """Return the best gains, and their coordinates: logarithms for the PI, shares of decoupling for the feedback.
+
+    The PI stays near that of the gains `beside` it.
+    """
+    d, present = problem.d, _gains_at(problem.d, problem.station)
     goals = d["tuning.modulus_margin"] + 0.03, damping  # later loops need a little of the margin
     known: dict[bytes, tuple[float, Array]] = {}
 
@@ -123,7 +130,7 @@ def _optimise(
         whole = np.zeros(6)
         whole[free] = x
         proportional = problem.unit_gain * math.exp(whole[0]) if free[0] else present[0]
-        integral = max(proportional, 0.05 * problem.unit_gain) * d.machine.pitching.frequency * math.exp(whole[1])
+        integral = max(proportional, 0.01 * problem.unit_gain) / pitch.longest_reset(d) * math.exp(whole[1])
         return np.asarray(
             np.where(free, np.r_[proportional, integral, whole[2:] * np.repeat(problem.decoupling, 2)], present)
         )
@@ -132,14 +139,17 @@ def _optimise(
         if x.tobytes() not in known:
             figures, margins = problem.evaluate(gains(x))
             room = np.r_[margins - goals[0], problem.damping(gains(x)) - goals[1]]
-            known[x.tobytes()] = problem.cost(figures) + 0.002 * float(x @ x), room
+            if beside is not None:
+                jumps = np.log(gains(x)[:2][free[:2]] / beside[:2][free[:2]])
+                room = np.r_[room, 0.1 * (math.log(LARGEST_JUMP) - np.r_[jumps, -jumps])]
+            known[x.tobytes()] = problem.cost(figures) + 0.002 * float(x @ x) + PULL * np.sum((x - guess) ** 2), room
         return known[x.tobytes()]
 
     cost: Any = lambda x: trial(x)[0]  # noqa: E731
     holds: Any = {"type": "ineq", "fun": lambda x: trial(x)[1]}
     search: Any = {"maxiter": 15, "ftol": 1e-3, "eps": 1e-5}
     for first in (guess, *_STARTS[:, free]):
-        for _ in range(3):  # in short strides, since a long one can leap to gains whose margins hide an instability
+        for _ in range(5):  # in short strides, since a long one can leap to gains whose margins hide an instability
             box: Any = np.clip(first[:, None] + [-STRIDE, STRIDE], *_BOUNDS[:, free, None])
             found = minimize(cost, first, method="SLSQP", bounds=box, constraints=holds, options=search).x
             inside, first = np.abs(found - first).max() < 0.99 * STRIDE, found
@@ -163,29 +173,40 @@ def _within_reach(most: float) -> float:
     return most - 0.2 * abs(most)
 
 
+def _choose(problem: Problem, chosen: list[str], guess: Array, beside: Array | None = None) -> Array:
+    """Put the best gains into the tables, and return their coordinates."""
+    d, free = problem.d, np.array([name in chosen for name in PI + FEEDBACK])
+    gains, found = _optimise(problem, free, guess, goal := d["tuning.platform_damping"], beside)
+    if 0 < (reached := problem.damping(gains)) < goal - SLACK:
+        gains, found = _optimise(problem, free, guess, _within_reach(reached), beside)
+    for name, gain in zip(chosen, gains[free], strict=True):
+        d.put_at(name, problem.station, gain)
+    return found
+
+
+def _choose_all(d: Design, problems: list[Problem], chosen: list[str]) -> None:
+    """Go down from high wind, where the problem is easy. Then go up, and ease each jump that the hard end has left."""
+    found = [np.array([0.0, 1.5, 0, 0.5, 0, 0])[[name in chosen for name in PI + FEEDBACK]]]
+    for problem in reversed(problems):
+        found.insert(0, _choose(problem, chosen, found[0]))
+    for entry, (below, problem) in enumerate(pairwise(problems), 1):
+        beside, own = (_gains_at(d, each.station) for each in (below, problem))
+        pairs = [(a, b) for name, a, b in zip(PI, beside, own, strict=False) if name in chosen]
+        if any(max(pair) > LARGEST_JUMP * min(pair) for pair in pairs):
+            found[entry] = _choose(problem, chosen, 0.5 * (found[entry - 1] + found[entry]), beside)
+
+
 def tune(d: Design) -> None:
     if not d.machine.platform:
         return
-    chosen = [name for name in PI + FEEDBACK * bool(d["floating.enabled"]) if name not in d.fixed]
-    free = np.array([name in chosen for name in (*PI, *FEEDBACK)])
-    guess, least = np.array([0.0, 0, 0, 0.5, 0, 0])[free], math.inf
-    goal = d["tuning.platform_damping"]
-    for station in reversed(d.above_rated):  # from high wind, where the problem is easy
-        problem, start = Problem(d, station), {name: d.at(name, station) for name in (*PI, *FEEDBACK)}
-        if not d["floating.enabled"]:
-            start |= dict.fromkeys(FEEDBACK, 0.0)
-        gains = np.array(list(start.values()))
-        if chosen:
-            gains, found = _optimise(problem, start, free, guess, goal)
-            if (reached := problem.damping(gains)) < goal - SLACK and reached > 0:
-                gains, found = _optimise(problem, start, free, guess, _within_reach(reached))
-            guess = found
-        for name, gain in zip(chosen, gains[free], strict=True):
-            d.put_at(name, station, gain)
-        d.put_at("floating.fallback", station, _fallback(problem, gains))
-        least = min(least, problem.damping(gains))
+    problems, goal = [Problem(d, station) for station in d.above_rated], d["tuning.platform_damping"]
+    if chosen := [name for name in PI + FEEDBACK * bool(d["floating.enabled"]) if name not in d.fixed]:
+        _choose_all(d, problems, chosen)
+    for problem in problems:
+        d.put_at("floating.fallback", problem.station, _fallback(problem, _gains_at(d, problem.station)))
+    least = min(problem.damping(_gains_at(d, problem.station)) for problem in problems)
     d.fixed |= set(PI)  # the optimiser of the other gains knows nothing of the platform
-    period = 2 * math.pi / d.machine.pitching.frequency
+    period = 1 / natural.frequencies(d.machine).platform
     d.remarks.append(
         f"The platform pitches with a period of {period:.1f} s, and its least damping ratio is {least:.2f}."
     )

@@ -9,7 +9,7 @@ from rotorloop.tuning.design import Design
 from rotorloop.turbine import bem, operation
 from rotorloop.turbine.operation import Point
 
-CUT_IN = 3.0
+LIGHTEST_WIND = 3.0  # m/s, at which the table of the least pitch begins
 MOST_TORQUE, FLOATING_TORQUE = 1.1, 1.04  # over rated
 GUST_MARGIN = 0.1  # over rated wind; normal turbulence seldom outruns the filter by as much
 SHAVING_LAG = 0.63  # rad of the rotor's turn: a gust's thrust is there within a blade's passage
@@ -48,7 +48,7 @@ def _refuse_ratings(d: Design, why: str) -> InputError:
 
 def _least_pitch(d: Design, best: operation.Optimum, rated_wind: float) -> None:
     machine, stop = d.machine, d["actuator.min_angle"]
-    winds = np.r_[np.linspace(min(CUT_IN, 0.5 * rated_wind), rated_wind, 30), rated_wind * np.linspace(1.05, 2.5, 12)]
+    winds = np.r_[np.linspace(min(LIGHTEST_WIND, 0.5 * rated_wind), rated_wind, 30), rated_wind * np.linspace(1.05, 2.5, 12)]
     speeds = np.clip(best.tip_speed_ratio * winds / machine.radius, d["torque.min_speed"], d.rated_speed)
     slowest = speeds <= d["torque.min_speed"]
     pitch = np.where(slowest, operation.pitch_for_power(machine, winds, speeds, stop), best.pitch)
@@ -62,6 +62,14 @@ def _least_pitch(d: Design, best: operation.Optimum, rated_wind: float) -> None:
     power = bem.solve(machine, winds, speeds, pitch).torque * speeds / (d.rated_torque * d.gearing * d.rated_speed)
     d.put("min_pitch.power", np.linspace(0, 1, 21))
     d.put("min_pitch.by_power", np.interp(d.table("min_pitch.power"), np.maximum.accumulate(power), pitch))
+
+
+def _takeover_pitch(d: Design) -> float:
+    """Return the pitch at which the speed loop takes over from peak shaving, in a steady wind."""
+    winds = d.rated_wind * np.linspace(1, 1.5, 51)
+    least = np.interp(winds, d.table("min_pitch.wind"), d.along("min_pitch.by_wind", "min_pitch.wind"))
+    torques = bem.solve(d.machine, winds, d.rated_speed, least).torque
+    return float(least[np.argmax(torques > d.rated_torque * d.gearing)])
 
 
 def rated_wind_of(d: Design) -> float:
@@ -82,13 +90,19 @@ def tune(d: Design) -> None:
     machine, best, ratio, torque = d.machine, d.optimum, d["turbine.gear_ratio"], d.rated_torque * d.gearing
     d.put("torque.gain", best.torque_gain / (d.gearing * ratio**2))
     d.put("torque.tip_speed_ratio", best.tip_speed_ratio)
-    d.put("torque.min_speed", min(best.tip_speed_ratio * CUT_IN / machine.radius, 0.6 * d.rated_speed))
+    at_cut_in = best.tip_speed_ratio * d["supervisor.cut_in_wind"] / machine.radius
+    d.put("torque.min_speed", min(at_cut_in, 0.6 * d.rated_speed))
+    if d["torque.min_speed"] > d.rated_speed:
+        raise InputError(f"the least rotor speed, {d.values['torque.min_speed_rpm']} rpm, is above the rated one")
     d.put("sensors.max_root_moment", 10 * d.rated_flow.root_moment)
     _least_pitch(d, best, rated_wind)
 
     for speed in (max(d["torque.min_speed"], 0.2 * d.rated_speed), d.rated_speed):
         d.add_station(Point(min(speed * machine.radius / best.tip_speed_ratio, rated_wind), speed, best.pitch), None)
     pitches = best.pitch + SCHEDULE
+    if machine.platform and d["min_pitch.enabled"]:  # no gains would hold the platform where the loop never works
+        first = _takeover_pitch(d)
+        pitches = np.r_[first, pitches[pitches > first + SCHEDULE[0]]] if first > pitches[0] else pitches
     d.put("schedule.pitch", pitches[operation.wind_for_torque(machine, d.rated_speed, pitches, torque) < 45])
     pitches = d.table("schedule.pitch")
     for entry, wind in enumerate(operation.wind_for_torque(machine, d.rated_speed, pitches, torque)):

@@ -14,20 +14,21 @@ import numpy as np
 from scipy.optimize import minimize
 
 from rotorloop.blocks.declare import Array
-from rotorloop.linear.feedback import largest_gain
+from rotorloop.linear.feedback import Feedback, largest_gain
 from rotorloop.linear.system import Response, System, selector
-from rotorloop.tuning import fatigue
+from rotorloop.tuning import fatigue, pitch
 from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.fatigue import Figures, Turbulence
 from rotorloop.turbine import ports
 
 REFERENCE_WIND = 1.4  # over rated wind
 TRAVEL = math.radians(1.97)  # the recommended rms pitch rate at that wind, for each rad/s of rated rotor speed
+PEAK_RATE = 2.5  # over its rms; a loop that the rate limit cuts more often than that loses its phase
 SIDE_WEIGHT = 0.1
 BANDS = 8  # of frequency, each with a margin constraint of its own: one peak over all would not be smooth
 LQG = "multivariable pitch"
 _GAINS = {
-    "collective pitch": ("pitch.proportional_gain", "pitch.integral_gain"),
+    "collective pitch": pitch.GAINS,
     "fore-aft damper": ("fore_aft_damper.gain", "fore_aft_damper.lead_gain"),
     "1p and 2p pitch": ("ipc.gain_1p", "ipc.gain_2p"),
     LQG: ("lqg.gain",),
@@ -46,9 +47,11 @@ class Term:
 
 
 @lru_cache(maxsize=32)
-def _surroundings(d: Design, entry: int, closed: frozenset[str]) -> tuple[System, Response, Turbulence]:
+def _surroundings(
+    d: Design, entry: int, feedback: Feedback, closed: frozenset[str]
+) -> tuple[System, Response, Turbulence]:
     """The plant with the torque loops closed, which no pitch law changes; its response; and the wind."""
-    station = d.above_rated[entry]
+    station = replace(d.above_rated[entry], feedback=feedback)
     plant, frequency = d.closed(station, *closed), station.feedback.frequency
     return plant, plant.response(frequency), Turbulence(d.machine, station.point, frequency)
 
@@ -60,7 +63,8 @@ class Problem:
         self.d, self.station = d, station
         laws, frequency = d.laws_at(station), station.feedback.frequency
         self.laws = {name: laws[name] for name in _GAINS if name in laws}
-        plant, response, self.turbulence = _surroundings(d, station.entry, frozenset(laws.keys() - self.laws.keys()))
+        others = frozenset(laws.keys() - self.laws.keys())
+        plant, response, self.turbulence = _surroundings(d, station.entry, station.feedback, others)
         signals = [name for law in self.laws.values() for name in law.outputs]
         self.signals = len(signals)
         self.response = response @ selector(plant.inputs, [*signals, *ports.WIND])
@@ -134,16 +138,28 @@ def score(d: Design, station: Station) -> float:
     return _cost(d, station, figures) + 5 * max(d["tuning.modulus_margin"] - 0.005 - float(margins.min()), 0.0)
 
 
-def _optimise(d: Design, station: Station, keys: Collection[str], guess: Array | None) -> Array | None:
-    """Search the logarithms of the gains and the changes of the leads; return them as a guess for the next station."""
-    problem = Problem(d, station)
+def _bounds(d: Design, station: Station, key: str, start: float) -> tuple[float, float]:
+    # The spectrum knows only wind, but waves and stops ring the tower too: its damper keeps a share of its gain.
+    low, high = -0.8 if key == "fore_aft_damper.gain" else -2.5, 1.8
+    if key in pitch.GAINS and station.entry:
+        before, jump = math.log(d.at(key, d.above_rated[station.entry - 1]) / start), math.log(pitch.LARGEST_JUMP)
+        return before - jump, before + jump
+    return low, high
+
+
+def _optimise(d: Design, stations: list[Station], keys: Collection[str], guess: Array | None) -> Array | None:
+    """Search the logarithms of the gains and the changes of the leads; return them as a guess for the next station.
+
+    The `stations` are one point under hosts of different steps. The first gives the cost, and all keep their margins.
+    """
+    station, (problem, *others) = stations[0], (Problem(d, each) for each in stations)
     start = problem.present()
     free = [key for key in start if key in keys and key not in d.fixed]
     if not free:
         return None
     lead_scale = start.get("fore_aft_damper.gain", 0) / d.machine.fore_aft.frequency
     steps = {"fore_aft_damper.lead_gain": lead_scale} | dict.fromkeys(LEADS.values(), 0.5)
-    known: dict[bytes, tuple[float, Array]] = {}
+    goal, known = d["tuning.modulus_margin"] + 0.003, dict[bytes, tuple[float, Array]]()
 
     def values(x: Array) -> dict[str, float]:
         return start | {
@@ -152,27 +168,24 @@ def _optimise(d: Design, station: Station, keys: Collection[str], guess: Array |
 
     def trial(x: Array) -> tuple[float, Array]:
         if x.tobytes() not in known:
-            figures, margins = problem.evaluate(values(x))
-            known[x.tobytes()] = (
-                _cost(d, station, figures) + 0.002 * float(x @ x),
-                margins,
-            )  # the pull keeps tables smooth
+            figures, margins = problem.evaluate(tried := values(x))
+            room = np.concatenate([margins, *(other.evaluate(tried)[1] for other in others)]) - goal
+            if pitch.GAINS[1] in free:
+                room = np.append(room, 1 - tried[pitch.GAINS[0]] / tried[pitch.GAINS[1]] / pitch.longest_reset(d))
+            known[x.tobytes()] = _cost(d, station, figures) + 0.002 * float(x @ x), room  # the pull keeps tables smooth
         return known[x.tobytes()]
 
-    # The spectrum knows only wind, but waves and stops ring the tower too: its damper keeps a share of its gain.
-    bounds = [(-0.8 if key == "fore_aft_damper.gain" else -2.5, 1.8) for key in free]
-    goal = d["tuning.modulus_margin"] + 0.003
+    def margin(trial: dict[str, float]) -> float:
+        return min(min(d.margins(replace(each, trial=trial)).values()) for each in stations)
+
+    bounds = [_bounds(d, station, key, start[key]) for key in free]
     cost: Any = lambda x: trial(x)[0]  # noqa: E731
-    margin_holds: Any = {"type": "ineq", "fun": lambda x: trial(x)[1] - goal}
+    holds: Any = {"type": "ineq", "fun": lambda x: trial(x)[1]}
     for first in ([] if guess is None else [guess]) + [np.zeros(len(free))]:
-        found: Array = minimize(
-            cost, first, method="SLSQP", bounds=bounds,
-            constraints=margin_holds,
-            options=_SEARCH,
-        ).x  # fmt: skip
+        first = np.clip(first, *np.transpose(bounds))
+        found: Array = minimize(cost, first, method="SLSQP", bounds=bounds, constraints=holds, options=_SEARCH).x
         chosen = values(found)
-        margins = [min(d.margins(s).values()) for s in (replace(station, trial=chosen), station)]
-        if margins[0] > 0 and margins[0] >= min(goal - 0.005, margins[1]):
+        if (reached := margin(chosen)) > 0 and (reached >= goal - 0.005 or reached >= margin({})):
             for key in free:
                 d.put_at(key, station, chosen[key])
             return found
@@ -183,9 +196,11 @@ def refine(d: Design, keys: Collection[str]) -> None:
     """Optimise these tables, entry by entry."""
     guess = None
     for station in d.above_rated:
-        guess = _optimise(d, station, keys, guess)
+        guess = _optimise(d, [station], keys, guess)
+        if min(d.margins(d.prompt(station)).values()) < min(d["tuning.modulus_margin"], *d.margins(station).values()):
+            _optimise(d, [station, d.prompt(station)], keys, None)
 
 
 def tune(d: Design) -> None:
-    d.put("tuning.pitch_rate_rms", TRAVEL * d.rated_speed)
+    d.put("tuning.pitch_rate_rms", min(TRAVEL * d.rated_speed, d["actuator.max_rate"] / PEAK_RATE))
     refine(d, [*(gain for gains in _GAINS.values() for gain in gains), *LEADS.values()])

@@ -7,6 +7,17 @@ from rotorloop.tuning import speed_filter
 from rotorloop.tuning.design import Design, Station
 
 FREQUENCY, DAMPING = 0.3, 0.9  # where the optimiser starts; the frequency is over rated rotor speed
+GAINS = ("pitch.proportional_gain", "pitch.integral_gain")
+LONGEST_RESET, RESET_ANGLE = (
+    35.0,
+    15.0,
+)  # of the proportional over the integral gain: in s, and in rad of the rotor's turn
+LARGEST_JUMP = 1.8  # factor between the gains of neighbouring entries
+
+
+def longest_reset(d: Design) -> float:
+    """Less integral action would lower the fatigue in turbulence, and leave the speed high long after a step."""
+    return LONGEST_RESET if d.machine.platform else min(RESET_ANGLE / d.rated_speed, LONGEST_RESET)
 
 
 def law(d: Design, station: Station) -> System | None:
@@ -24,8 +35,9 @@ def _apply(d: Design, station: Station, scale: float) -> None:
     drag = -(gain_at(plant, frequency, "torque", "generator_speed") ** -1).real
     drag *= d.gearing * d["turbine.gear_ratio"] / d.machine.inertia
     authority = abs(complex(drag, frequency) / inverse)
-    d.put_at("pitch.proportional_gain", station, max(2 * damping * frequency - drag, damping * frequency) / authority)
-    d.put_at("pitch.integral_gain", station, frequency**2 / authority)
+    proportional = max(2 * damping * frequency - drag, damping * frequency) / authority
+    d.put_at("pitch.proportional_gain", station, proportional)
+    d.put_at("pitch.integral_gain", station, max(frequency**2 / authority, proportional / longest_reset(d)))
 
 
 def tune(d: Design) -> None:

@@ -25,9 +25,6 @@ def _operating_range(d: Design) -> None:
     d.put("supervisor.cut_out_time", 600)
     d.put("supervisor.storm_wind", STORM * cut_out)
     d.put("supervisor.restart_wind", min(RESTART * cut_out, 0.9 * d["supervisor.storm_wind"]))
-    assumed = [flag for flag in ("cut-in", "cut-out") if f"supervisor.{flag.replace('-', '_')}_wind" not in d.fixed]
-    doubt = f" A deck does not say: {' and '.join(assumed)} assumed; give --{' and --'.join(assumed)}." * bool(assumed)
-    d.remarks.append(f"It runs from a cut-in of {cut_in:g} to a cut-out of {cut_out:.3g} m/s.{doubt}")
 
 
 def tune(d: Design) -> None:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Callable, Mapping
 
 from rotorloop.files import InputError
-from rotorloop.parameters.values import Parameters, check_each
+from rotorloop.parameters.values import Parameters, check_each, with_source
 from rotorloop.tuning import (
+    assumptions,
     blade_wind,
     esc,
     faults,
@@ -31,8 +32,9 @@ from rotorloop.tuning import (
     yaw,
 )
 from rotorloop.tuning.design import Design
+from rotorloop.turbine import natural
 from rotorloop.turbine.hydrostatic import as_driven
-from rotorloop.turbine.turbine import Turbine, machine_of
+from rotorloop.turbine.turbine import Turbine, machine_of, source_of
 
 _FIRST = (operating_curve, hydrostatic, speed_filter, tower_motion)
 _LOOPS = (torque, pitch, floating_gains, ipc, optimiser, lqg, lpv, lidar, support_lqr)
@@ -66,12 +68,14 @@ def design(
     for done, stage in enumerate(stages(), 1):
         stage(d)
         progress(done)
+    d.remarks += assumptions.remarks(d, settings)
     return d
 
 
 def least_margins(d: Design) -> dict[str, tuple[float, float]]:
     """Return each loop's least modulus margin over the operating range, and the wind at which it occurs."""
-    found = [(margin, s.point.wind, name) for s in d.stations for name, margin in d.margins(s).items()]
+    stations = [*d.stations, *map(d.prompt, d.stations)]
+    found = [(margin, s.point.wind, name) for s in stations for name, margin in d.margins(s).items()]
     return {name: min((margin, wind) for margin, wind, loop in found if loop == name) for *_, name in found}
 
 
@@ -89,22 +93,21 @@ def warnings(d: Design, margins: Mapping[str, tuple[float, float]]) -> list[str]
 
 
 def parameters_of(turbine: Turbine, d: Design, margins: Mapping[str, tuple[float, float]]) -> Parameters:
-    fore_aft, side = (mode.frequency / (2 * math.pi) for mode in (d.machine.fore_aft, d.machine.side))
+    fore_aft, side, _ = natural.frequencies(d.machine)
     notes = [
         f"Tuned for {turbine.name}. Tower modes: {fore_aft:.3f} Hz fore-aft and {side:.3f} Hz side-side.",
         *d.remarks,
-        "Least modulus margin of each loop on the linear model, with the gain and phase margins that it guarantees:",
+        f"Least modulus margin of each loop on the linear model, at any step up to {d['actuator.longest_step']:g} s, "
+        "and what it guarantees:",
     ]
     for name, (margin, wind) in margins.items():
         gain, phase = -20 * math.log10(max(1 - margin, 0.01)), math.degrees(2 * math.asin(min(margin, 1) / 2))
         notes.append(f"  {name}: {margin:.2f} at {wind:.1f} m/s ({gain:.1f} dB, {phase:.0f} deg)")
-    return Parameters(d.values, notes + [f"Warning: {text}" for text in warnings(d, margins)])
+    parameters = Parameters(d.values, notes + [f"Warning: {text}" for text in warnings(d, margins)])
+    return with_source(parameters, source_of(turbine))
 
 
 def tune(turbine: Turbine, settings: Mapping[str, object] | None = None) -> Parameters:
-    """Return the recommended controller. The `settings`, by `"section.key"`, hold; the rest is tuned to suit.
-
-    The result's `notes` state the margins, and warn where one falls short.
-    """
+    """Return the design on the linear model, which `rotorloop.tune` goes on to try."""
     d = design(turbine, settings or {})
     return parameters_of(turbine, d, least_margins(d))

@@ -30,7 +30,9 @@ def refuse_others(main: DeckFile) -> None:
 def air_density(main: DeckFile, aero: DeckFile) -> float:
     file = aero if aero.has("AirDens") and aero.text("AirDens").lower() != "default" else main
     if (density := file.number("AirDens", 0.1, default=1.225)) > THICKEST_AIR:
-        raise file.error(file.place("AirDens"), f"AirDens = {density:g} is no air, and marine turbines are not supported")
+        raise file.error(
+            file.place("AirDens"), f"AirDens = {density:g} is no air, and marine turbines are not supported"
+        )
     return density
 
 

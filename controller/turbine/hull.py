@@ -79,7 +79,9 @@ class Member:
         first, last = sorted(np.clip([(low - start) / rise, (high - start) / rise], 0, 1))
         return first, last
 
-    def strips(self, low: float, high: float, size: float = STRIP, most: int = MOST_STRIPS) -> tuple[Array, Array, float]:
+    def strips(
+        self, low: float, high: float, size: float = STRIP, most: int = MOST_STRIPS
+    ) -> tuple[Array, Array, float]:
         """Cut the part between two heights evenly. Returns the strips' centres and sides, and their length."""
         first, last = self.between(low, high)
         count = min(max(math.ceil((last - first) * self.length / size), 8), most)
@@ -158,7 +160,9 @@ def _morison(member: Member, density: float, depth: float) -> Body:
         return Body(damping=np.asarray(damping))
     widening = (member.sides[1] - member.sides[0]) / member.length
     taper = (sides[:, ::-1] @ widening) * (math.pi / 4 if member.is_round else 1) * length  # the area that a strip adds
-    added = density * np.c_[math.pi / 4 * sides**2 * length * c.added, 0.5 * c.axial_added * np.abs(taper) * sides[:, 0]]
+    added = (
+        density * np.c_[math.pi / 4 * sides**2 * length * c.added, 0.5 * c.axial_added * np.abs(taper) * sides[:, 0]]
+    )
     displaced = density * c.pressure * np.outer(member.area(sides) * length, [1, 1, 0])
     directions = np.array([*facing, axes[2]])
     mass, inertia = (directions.T * part[:, None] @ directions for part in (added, added + displaced))

@@ -62,7 +62,10 @@ class _Files:
 
     def _matrix(self, rows: Array, power: int) -> Array:
         """Fill a matrix from rows of two modes and a value."""
-        matrix, rows = np.zeros((self.size, self.size)), rows[np.isin(rows[:, :2], 1 + np.arange(self.size)).all(axis=1)]
+        matrix, rows = (
+            np.zeros((self.size, self.size)),
+            rows[np.isin(rows[:, :2], 1 + np.arange(self.size)).all(axis=1)],
+        )
         matrix[rows[:, 0].astype(int) - 1, rows[:, 1].astype(int) - 1] = rows[:, 2]
         return np.asarray(matrix * self.length ** (power + self.turns[:, None] + self.turns))
 

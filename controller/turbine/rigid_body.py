@@ -12,7 +12,8 @@ from rotorloop.turbine.tower import GRAVITY
 
 HEADINGS = np.radians(np.arange(-180.0, 180, 10))
 FREQUENCIES = np.linspace(0, FASTEST_WAVE, 129)[1:]
-USUAL_SPEEDS = np.array([0.2, 0.2, 0.2, 0.004, 0.004, 0.004])  # rms in m/s and rad/s, at which drag is made linear
+# Drag is made linear at these rms speeds through the water, in m/s and rad/s. The waves' own motion is part of them.
+USUAL_SPEEDS = np.array([0.35, 0.35, 0.35, 0.004, 0.004, 0.004])
 LINEAR_DRAG = math.sqrt(8 / math.pi)  # |v| v is nearest to this times rms(v) v, for a Gaussian v
 
 

@@ -78,13 +78,18 @@ def _element(length: float, section: _Section, timoshenko: bool) -> tuple[Array,
     stiffness, mass, pair = *np.zeros((2, 12, 12)), np.array([[1, -1], [-1, 1]])
     for ((move, turn), sign), rigidity in zip(PLANES, section.bending, strict=True):
         soft = 12 * rigidity / (section.shearing * length**2) if timoshenko else 0.0
-        bending = np.array([[12, 6, -12, 6], [6, 4 + soft, -6, 2 - soft], [-12, -6, 12, -6], [6, 2 - soft, -6, 4 + soft]])
+        bending = np.array(
+            [[12, 6, -12, 6], [6, 4 + soft, -6, 2 - soft], [-12, -6, 12, -6], [6, 2 - soft, -6, 4 + soft]]
+        )
         block = np.ix_(*[[move, turn, move + 6, turn + 6]] * 2)
         scale = np.outer(*[np.tile(sign * [1, length], 2)] * 2)
         stiffness[block] = bending * scale * rigidity / (length**3 * (1 + soft))
         stiffness[np.ix_([move, move + 6], [move, move + 6])] += section.tension / length * pair
         mass[block] = inertia * scale * section.mass * length
-    for axis, rigidity, per_length in ((2, section.stretching, section.mass), (5, section.twisting, section.polar_inertia)):
+    for axis, rigidity, per_length in (
+        (2, section.stretching, section.mass),
+        (5, section.twisting, section.polar_inertia),
+    ):
         block = np.ix_([axis, axis + 6], [axis, axis + 6])
         stiffness[block] = rigidity / length * pair
         mass[block] = per_length * length / 6 * np.array([[2, 1], [1, 2]])

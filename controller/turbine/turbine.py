@@ -19,6 +19,7 @@ class Turbine:
     rated_power: float | None
     rated_rpm: float | None
     _machine: Machine = field(repr=False)
+    _path: Path | None = field(default=None, repr=False)
 
     @classmethod
     def from_deck(cls, path: StrPath, *, rated_power: float | None = None, rated_rpm: float | None = None) -> Self:
@@ -26,7 +27,7 @@ class Turbine:
         for what, value in (("power", rated_power), ("speed", rated_rpm)):
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"the rated {what} must be a positive number, not {value}")
-        return cls(Path(path).name, rated_power, rated_rpm, read_machine(Path(path)))
+        return cls(Path(path).name, rated_power, rated_rpm, read_machine(Path(path)), Path(path).resolve())
 
     @classmethod
     def nrel5mw(cls) -> Self:
@@ -36,3 +37,7 @@ class Turbine:
 
 def machine_of(turbine: Turbine) -> Machine:
     return turbine._machine
+
+
+def source_of(turbine: Turbine) -> Path | str:
+    return turbine._path or turbine.name.removesuffix(" as measured")

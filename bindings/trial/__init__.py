@@ -1,0 +1,1 @@
+"""Trying a tuning on the non-linear plant, and tuning again where it fails."""

@@ -1,0 +1,67 @@
+"""The runs of a trial: steps of the wind, gusts, and turbulence, from light wind to cut-out."""
+
+from typing import NamedTuple
+
+from rotorloop.bindings.hosts import builtin
+from rotorloop.bindings.hosts.run import Run
+from rotorloop.bindings.hosts.scenario import Scenario
+from rotorloop.review.as_filed import AsFiled
+from rotorloop.parameters.values import Parameters
+from rotorloop.simulation.gusts import Gust
+
+BEFORE = 40.0  # s ahead of a step or a gust
+SETTLING, SETTLING_AFLOAT = 160.0, 400.0  # s after a step
+TURBULENCE, TURBULENCE_AFLOAT, GUST = 400.0, 800.0, 50.0  # s
+FIRST_SEED = 9001  # far from those that a user checks the result on
+# Whatever follows a clock, reaches outside, disturbs on purpose or stops for the weather takes no part.
+QUIET = {
+    **{f"{name}.enabled": False for name in ("open_loop", "cables", "structural", "excitation", "wake_mixing", "esc")},
+    **{"black_box.enabled": False, "farm.port": 0, "setpoints.from_host": False, "faults.spare_moment_record": 0},
+    **{"supervisor.start_time": 0, "supervisor.stop_time": 1e9, "supervisor.emergency_time": 1e9},
+    **{"supervisor.cut_in_wind": 0, "supervisor.cut_out_wind": 200, "supervisor.storm_wind": 200},
+    "yaw.enabled": False,
+}
+
+
+class Case(NamedTuple):
+    words: str  # such as "after a step to 14.0 m/s"
+    wind: float  # at the end
+    scenario: Scenario
+
+    @property
+    def is_step(self) -> bool:
+        return bool(self.scenario.gust and self.scenario.gust.kind == "step")
+
+
+def _scenario(d: AsFiled, wind: float, seconds: float, gust: Gust | None = None, seed: int = 0) -> Scenario:
+    """With a `seed` the wind is turbulent, and the design sea runs."""
+    start = d.steady(wind)[0]
+    sea = (d["tuning.wave_height"], d["tuning.wave_period"], 0.0) if seed and d.machine.wave_loads else None
+    return Scenario(wind, seconds, start.speed, start.pitch, _sigma(d, wind) * bool(seed), seed, gust=gust, sea=sea)
+
+
+def _sigma(d: AsFiled, wind: float) -> float:
+    return d.roughest_turbulence * (0.75 * wind + 5.6)
+
+
+def cases(d: AsFiled) -> list[Case]:
+    afloat, top = d.machine.platform, min(d["supervisor.cut_out_wind"], 3 * d.rated_wind)
+    light, near = 0.7 * d.rated_wind, min(max(d.pitching_wind(), d.rated_wind) + 1.5, top)
+    middle, found = 0.5 * (near + top), []
+    for wind, rise in ((light, 1.0), (near, 1.0), (middle, 2.0), (top, 2.0)):
+        step, seconds = Gust("step", 1, BEFORE, 0, rise=rise), BEFORE + (SETTLING_AFLOAT if afloat else SETTLING)
+        found.append(Case(f"after a step to {wind:.1f} m/s", wind, _scenario(d, wind - rise, seconds, step)))
+    for wind in (near, top):
+        gust = Gust("eog", 1, BEFORE, _sigma(d, wind), d["tuning.reference_wind"])
+        found.append(Case(f"in an operating gust at {wind:.1f} m/s", wind, _scenario(d, wind, BEFORE + GUST, gust)))
+    for seed, wind in enumerate((light, near, middle, top), FIRST_SEED):
+        scenario = _scenario(d, wind, TURBULENCE_AFLOAT if afloat else TURBULENCE, seed=seed)
+        found.append(Case(f"in turbulence at {wind:.1f} m/s", wind, scenario))
+    return found
+
+
+def run(case: Case, d: AsFiled, parameters: Parameters) -> Run:
+    """Run at the longest step that was tuned for. Raises InputError where the plant diverges."""
+    actuator = parameters["actuator.frequency_hz"], parameters["actuator.damping"]
+    quiet = parameters.replace({key: value for key, value in QUIET.items() if key in parameters})
+    return builtin.play(case.scenario, d.machine, quiet, None, parameters["actuator.longest_step"], actuator)

@@ -1,0 +1,138 @@
+"""The whole of `tune`: design, check the margins as `analyze` does, try the result, and design again if it fails."""
+
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+from rotorloop.bindings.trial import cases, remedies
+from rotorloop.bindings.trial.findings import SPEED_LOOP, Finding, Kind, findings
+from rotorloop.files import InputError
+from rotorloop.parameters.schema import spell
+from rotorloop.parameters.values import Parameters, check_each
+from rotorloop.review import loops
+from rotorloop.review.as_filed import AsFiled
+from rotorloop.tuning import blame, laws, tuner
+from rotorloop.tuning.design import Design
+from rotorloop.turbine.turbine import Turbine, machine_of
+
+ATTEMPTS = 3
+DESIGN_SHARE = 0.6  # of an attempt's time
+FAILED = "FAILED: "
+Margins = dict[str, tuple[float, float]]
+Progress = Callable[[int, float], object]  # takes the attempt, from 0, and the share of it that is done
+
+
+@dataclass(frozen=True)
+class Attempt:
+    design: Design
+    filed: AsFiled
+    margins: Margins
+    changes: dict[str, object]  # to the settings, after earlier attempts
+    found: list[Finding]
+
+    @property
+    def badness(self) -> tuple[int, int]:
+        return sum(finding.fails for finding in self.found), len(self.found)
+
+
+@dataclass(frozen=True)
+class Result:
+    """`failures` each name a loop, a wind and a remedy. They and the `warnings` are among the parameters' notes too."""
+
+    parameters: Parameters
+    attempt: Attempt
+    warnings: list[str]
+    failures: list[str]
+
+
+def _on_linear_model(d: Design, margins: Margins) -> Iterator[Finding]:
+    if d.machine.floating and not d.machine.platform:
+        yield Finding(Kind.UNMODELLED, SPEED_LOOP, d.rated_wind, "it may undamp the platform, which is not modelled")
+    if unstable := [wind for margin, wind in margins.values() if margin == 0]:
+        station = min(d.stations, key=lambda station: abs(station.wind - min(unstable)))
+        loop = blame.unstable_loop(d, station) if 0 in d.margins(station).values() else None
+        text = f"the linear model is UNSTABLE at {min(unstable):.1f} m/s"
+        yield Finding(Kind.UNSTABLE, loop or (SPEED_LOOP if station.is_above_rated else "torque"), min(unstable), text)
+
+
+def _on_plant(d: AsFiled, parameters: Parameters, progress: Callable[[float], object]) -> Iterator[Finding]:
+    """A user's law may well mean to move the turbine off its set-points, or to keep it moving."""
+    lenient = (Kind.RINGS, Kind.UNSETTLED) if any(law.is_on(d) for law in laws.users()) else ()
+    for done, case in enumerate(planned := cases.cases(d), 1):
+        try:
+            found = findings(d, case, cases.run(case, d, parameters))
+        except InputError as error:
+            if "diverged" not in str(error):
+                raise
+            found = [Finding(Kind.UNSTABLE, SPEED_LOOP, case.wind, f"the plant diverges {case.words}")]
+        yield from (finding._replace(fails=False) if finding.kind in lenient else finding for finding in found)
+        progress(done / len(planned))
+
+
+def _attempt(
+    turbine: Turbine, settings: Mapping[str, object], changes: dict[str, object], trial: bool,
+    progress: Callable[[float], object],
+) -> Attempt:  # fmt: skip
+    d = tuner.design(turbine, {**changes, **settings}, lambda done: progress(DESIGN_SHARE * done / len(tuner.stages())))
+    parameters = Parameters(d.values)
+    filed = AsFiled(d.machine, parameters, d["actuator.longest_step"])
+    margins = loops.least_margins(filed) if filed.can_be_analysed else tuner.least_margins(d)
+    found = list(_on_linear_model(d, margins))
+    if trial and not found:
+        found += _on_plant(filed, parameters, lambda done: progress(DESIGN_SHARE + (1 - DESIGN_SHARE) * done))
+    return Attempt(d, filed, margins, changes, found)
+
+
+def _sentence(finding: Finding) -> str:
+    return f"The {finding.loop} loop: {finding.text}."
+
+
+def _story(attempts: list[Attempt], best: Attempt, trial: bool) -> list[str]:
+    if not trial:
+        return ["It was not tried on the non-linear plant."]
+    changes = ", ".join(f"{key} = {spell(value)}" for key, value in check_each(best.changes).items())
+    told = [f"Tuned again with {changes}, since at first {attempts[0].found[0].text}."] if changes else []
+    if not best.badness[0]:
+        told.append(
+            "Tried on the non-linear plant in steps, gusts and turbulence of "
+            f"{best.design.roughest_turbulence:g} at 15 m/s, up to cut-out, without a trip."
+        )
+    return told
+
+
+def tune_and_try(
+    turbine: Turbine, settings: Mapping[str, object], trial: bool = True, progress: Progress = lambda *done: None,
+    finish: Callable[[Design], object] = lambda d: None,
+) -> Result:  # fmt: skip
+    """Return the best of a few attempts. `finish` may add to that design before it is written down."""
+    attempts, changes = list[Attempt](), dict[str, object]()
+    held = {*check_each(settings), *machine_of(turbine).stated}
+    for number in range(ATTEMPTS):
+        attempts.append(last := _attempt(turbine, settings, changes, trial, partial(progress, number)))
+        more = remedies.changes(last.design, last.found, held, number) if trial else {}
+        if changes | more == changes or any(law.is_on(last.design) for law in laws.users()):
+            break
+        changes = changes | more
+    best = min(attempts, key=lambda attempt: attempt.badness)
+    d, first_of_each = best.design, {(found.kind, found.loop, found.fails): found for found in reversed(best.found)}
+    failures = [f"{_sentence(f)} {remedies.advice(d, f, held)}" for f in reversed(first_of_each.values()) if f.fails]
+    doubts = [_sentence(finding) for finding in reversed(first_of_each.values()) if not finding.fails]
+    finish(d)
+    d.remarks += _story(attempts, best, trial)
+    parameters = tuner.parameters_of(turbine, d, best.margins)
+    parameters.notes = (*(FAILED + text for text in failures), *parameters.notes, *(f"Warning: {x}" for x in doubts))
+    return Result(parameters, best, tuner.warnings(d, best.margins) + doubts, failures)
+
+
+def tune(turbine: Turbine, settings: Mapping[str, object] | None = None, *, trial: bool = True) -> Parameters:
+    """Return the recommended controller. The `settings`, by `"section.key"`, hold; the rest is tuned to suit.
+
+    The result's `notes` state what was assumed and the margins, and warn where one falls short. With `trial`, it is run
+    on the built-in plant and tuned again if need be. Each failure that remains is a Python warning, and a note that
+    begins with "FAILED".
+    """
+    result = tune_and_try(turbine, settings or {}, trial)
+    for failure in result.failures:
+        warnings.warn(f"{turbine.name}: the tuning failed. {failure}", stacklevel=2)
+    return result.parameters

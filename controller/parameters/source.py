@@ -1,0 +1,34 @@
+"""The comment in which a parameter file records the turbine that it was tuned for."""
+
+import json
+import os
+import re
+from pathlib import Path
+
+BUILT_IN = "nrel5mw"
+Source = Path | str  # a file, or the name of a turbine whose file is not known
+_RECORD = re.compile(r'^# Turbine: (\["[^\n]*"\]) *$', re.MULTILINE)
+_TITLE = re.compile(r"^# Tuned for (.+?)(?: as measured)?\. Tower modes", re.MULTILINE)
+
+
+def record(source: Source | None, file: Path) -> list[str]:
+    """Return the comment for `file`. A path from its folder outlives a move of both, and a full one a move of it alone."""
+    if not isinstance(source, Path):
+        return []
+    try:
+        paths = [Path(os.path.relpath(source, file.resolve().parent)), source]
+    except ValueError:  # they lie on different drives
+        paths = [source]
+    names = [path.as_posix() for path in paths]
+    return [f"Turbine: {json.dumps(names, ensure_ascii=not source.as_posix().isprintable())}"]
+
+
+def find(text: str, file: Path) -> Source | None:
+    """Return what the head of `file` records. An earlier release gave the name alone."""
+    try:
+        names = json.loads(found[1]) if (found := _RECORD.search(text)) else []
+        if paths := [Path(os.path.normpath(file.resolve().parent / name)) for name in names]:
+            return next((path for path in paths if path.is_file()), paths[-1])
+    except (ValueError, TypeError, OSError, RecursionError):
+        pass
+    return title[1] if (title := _TITLE.search(text)) else None
