@@ -65,8 +65,8 @@ def refuse_missing_masses(root: Node) -> None:
     if _gear_ratio(root) != 1:
         needed += [_find(root, "generator inertia"), _find(root, "whole stiffness") or _find(root, "stiffness")]
     if missing := [node for node in needed if not node]:
-        others = "".join(f", and so is {node.path}" for node in missing[1:])
-        raise missing[0].error(f"is missing{others}. The modes of the tower and the shaft cannot be found without")
+        others = f". Add also {', '.join(node.path for node in missing[1:])}" if missing[1:] else ""
+        raise missing[0].error(f"is missing, and the modes of the tower or the shaft rest on it{others}")
 
 
 def read_nacelle(root: Node, yaw_stiffness: float, notes: list[str]) -> Nacelle:

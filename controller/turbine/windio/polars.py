@@ -1,6 +1,7 @@
 """The polar at each station of a blade, blended from those of its airfoils."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,20 +17,20 @@ MOST_POLARS = 100  # of one airfoil
 
 @dataclass(frozen=True)
 class _Placed:
-    """An airfoil on the blade. Without `shares` of its configurations it has its first."""
+    """An airfoil on the blade. It has `shares` of its configurations, among which None is the default one."""
 
     airfoil: Node
     position: float
-    shares: list[tuple[Node, float]]
+    shares: Sequence[tuple[Node | None, float]] = ((None, 1.0),)
 
     @property
     def thickness(self) -> float:
         return self.airfoil.first("rthick", "relative_thickness").number(TINY, 2)
 
 
-def _shares(entry: Node) -> list[tuple[Node, float]]:
+def _shares(entry: Node) -> Sequence[tuple[Node | None, float]]:
     if not entry["configuration"]:
-        return []
+        return [(None, 1.0)]
     names = entry["configuration"].entries(MOST_POLARS)
     weights = entry["weight"].numbers(0, 1, len(names)) if entry["weight"] or len(names) > 1 else np.ones(1)
     if abs(weights.sum() - 1) > 0.01:
@@ -42,7 +43,7 @@ def _placed(shape: Node, airfoils: dict[str, Node]) -> list[_Placed]:
         grid, labels = table.grid(0, 1), table["labels"].entries(MOST_AIRFOILS)
         if len(labels) != len(grid):
             raise table["labels"].error(f"has {len(labels)} names, but its grid has {len(grid)} points")
-        return [_Placed(label.among(airfoils, "airfoils"), at, []) for label, at in zip(labels, grid, strict=True)]
+        return [_Placed(label.among(airfoils, "airfoils"), at) for label, at in zip(labels, grid, strict=True)]
     entries = shape["airfoils"].entries(MOST_AIRFOILS)
     if shape["rthick"] and not all(entry["spanwise_position"] for entry in entries):
         positions = list(np.linspace(0, 1, len(entries)))  # the thickness places them; this only keeps their order
@@ -80,7 +81,7 @@ def _coefficient(table: Node, unit: float, partial: list[str]) -> Array:
 def _polar(placed: _Placed, reynolds: float, unit: float, partial: list[str]) -> Array:
     """Return rows of lift and drag over ANGLES, from the sets nearest to a Reynolds number."""
     blend = np.zeros((len(ANGLES), 2))
-    for configuration, share in placed.shares or [(None, 1.0)]:
+    for configuration, share in placed.shares:
         sets = _reynolds_sets(placed.airfoil, configuration)
         nearest = sets[0]
         if len(sets) > 1:

@@ -11,6 +11,7 @@ from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.sea import WaveLoads
 from rotorloop.turbine.tower import Foundation
 from rotorloop.turbine.windio import nacelle, ratings, rotor, tubes
+from rotorloop.turbine.windio.floating import read_platform
 from rotorloop.turbine.windio.monopile import read_monopile
 from rotorloop.turbine.windio.node import Node
 
@@ -31,16 +32,17 @@ def _refuse_other_kinds(root: Node, path: Path) -> None:
         raise marine.error("is true, but a marine turbine's buoyancy and added mass are not modelled")
     if jacket := root["components.jacket"]:
         raise jacket.error("is not modelled, and without it the tower's frequency would be wrong")
-    if floater := root["components"].first("floating_platform", "mooring"):
-        raise floater.error(
-            "is not modelled from windIO, and a tuning for a fixed tower would undamp the platform's pitching. "
-            "Tune from an OpenFAST deck"
-        )
+    if root["components.mooring"] and not root["components.floating_platform"]:
+        raise root["components.floating_platform"].error("is missing, but the turbine has a mooring")
+    if root["components.monopile"] and root["components.floating_platform"]:
+        raise root["components.monopile"].error("and components.floating_platform cannot both carry the tower")
 
 
 def _support(
-    root: Node, base: float, notes: list[str]
+    root: Node, base: float, turbine_mass: float, notes: list[str]
 ) -> tuple[tuple[Foundation | None, Foundation | None], WaveLoads | None]:
+    if root["components.floating_platform"]:
+        return read_platform(root, base, turbine_mass, notes)
     if root["components.monopile"]:
         return read_monopile(root, base, notes)
     if abs(base) > 1:
@@ -63,7 +65,10 @@ def _machine(root: Node) -> Machine:
     nacelle.refuse_missing_masses(root)
     tower = tubes.read_tube(root, root["components.tower"], notes)
     base, top = float(tower.sections.z[0]), float(tower.sections.z[-1])
-    foundations, wave_loads = _support(root, base, notes)
+    head = nacelle.read_nacelle(root, tower.twisting_stiffness, notes)
+    mass = tower.mass + head.mass + head.hub_mass + blades * float(blade.mass.sum())
+    foundations, wave_loads = _support(root, base, mass, notes)
+    floating = bool(root["components.floating_platform"])
     rated_speed = ratings.rated_speed(root, blade.tip_radius)
     if blades == 2:
         notes.append("The hub of the two blades is modelled as rigid, since windIO does not say whether it teeters.")
@@ -74,14 +79,16 @@ def _machine(root: Node) -> Machine:
         cone=rotor.read_cone(root),
         flexible_edge=True,
         drive_train=nacelle.read_drive_train(root, blades * blade.inertia, rated_speed, notes),
-        nacelle=nacelle.read_nacelle(root, tower.twisting_stiffness, notes),
+        nacelle=head,
         tower_top=top,
         shadow_radius=tower.radius_at(top - 0.7 * blade.tip_radius),
         columns=tubes.columns_of(tower, notes),
         foundations=foundations,
         air_density=root["environment.air_density"].number(0.1, DENSEST_AIR, default=AIR_DENSITY),
         start_speed=rated_speed or 0.0,
+        floating=floating,
         blades=blades,
+        platform=floating,
         wave_loads=wave_loads,
         passing_radius=tower.radius_at(top - blade.tip_radius),
         stated=ratings.read_stated(root, blade.tip_radius, notes),
@@ -96,7 +103,9 @@ def read_machine(path: Path) -> Machine:
         with np.errstate(over="raise", invalid="raise", divide="raise"):
             machine = _machine(root)
     except (FloatingPointError, np.linalg.LinAlgError):
-        raise InputError(f"{path}: a blade or tube has no modes: its mass or stiffness is out of scale") from None
+        raise InputError(
+            f"{path}: a size, a mass or a stiffness is so far out of scale that no modes are found"
+        ) from None
     machine = replace(machine, notes=(*machine.notes, *_other_sizes(root, machine)))
     if machine.hub_height < machine.radius * math.cos(machine.cone):
         raise root["components.tower"].error(
@@ -105,5 +114,7 @@ def read_machine(path: Path) -> Machine:
     try:
         _ = machine.supports
     except (ValueError, np.linalg.LinAlgError):
+        if machine.platform:
+            raise root["components.floating_platform"].error("capsizes or drifts away, or its tower buckles") from None
         raise root["components.tower"].error("buckles under its own weight and that of the nacelle") from None
     return machine

@@ -27,6 +27,10 @@ class Tube:
         return 0.5 * float(np.interp(z, *self.diameter))
 
     @property
+    def mass(self) -> float:
+        return float(np.trapezoid(self.sections.mass, self.sections.z))
+
+    @property
     def torsion(self) -> Array:
         """The rigidity, which for a round tube follows from that in bending if the file has none."""
         from_bending = 0.5 * sum(self.sections.bending) / (1 + USUAL_POISSON)
