@@ -1,6 +1,7 @@
 """A floating platform as one rigid body, which its variable ballast floats at the draught that it is drawn at."""
 
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -55,7 +56,8 @@ def read_platform(
     platform, materials = root["components.floating_platform"], root["materials"].by_name()
     water = root["environment.water_density"].number(500, 2000, default=sea.WATER_DENSITY)
     struts, joints = members.read_struts(root)
-    if sum(len(strut.pieces(0, 1, member_masses.wall_of(strut))) for strut in struts) > MOST_PIECES:
+    counts = accumulate(len(strut.pieces(0, 1, member_masses.wall_of(strut))) for strut in struts)
+    if any(count > MOST_PIECES for count in counts):
         raise platform["members"].error(f"have more than the limit of {MOST_PIECES} stretches between grid points")
     mooring = read_mooring(root, joints, water)
     wet = [replace(piece, coefficients=members.coefficients(s.node)) for s in struts for _, piece in s.pieces(0, 1)]

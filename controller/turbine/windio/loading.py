@@ -17,7 +17,8 @@ LARGEST_FILE = 16 << 20  # with all that it includes
 MOST_ITEMS = 1_000_000  # the IEA 22 MW has 40,000
 DEEPEST = 50
 INCLUDE = "!include"
-_PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "bool", "seq", "map"))}
+_PLAIN_KINDS = ("str", "int", "float", "bool", "null", "seq", "map")
+_PLAIN_TAGS = {None, "!", *(f"tag:yaml.org,2002:{kind}" for kind in _PLAIN_KINDS)}
 _NOTHING = ("", "~", "null", "Null", "NULL")
 
 
@@ -135,7 +136,7 @@ def _scalar(event: Any, here: Item) -> Item:
         if not event.value.isprintable():
             raise here.error(f"{INCLUDE} needs a file's name")
         return here._replace(content=here.file.parent / event.value.replace("\\", "/"))
-    if event.tag == "tag:yaml.org,2002:null" or (not event.style and event.value in _NOTHING):
-        return here
     _check_tag(event.tag, here)
+    if not event.style and event.value in _NOTHING:
+        return here
     return Item(event.value, here.file, here.line)

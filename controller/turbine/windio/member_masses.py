@@ -12,6 +12,7 @@ from rotorloop.turbine.windio.members import Strut
 from rotorloop.turbine.windio.node import TINY, Curve, Node
 
 MOST_PARTS = 20  # layers, or tanks, of one member
+MOST_BULKHEADS = 100
 LEVEL = 0.1  # rise over length, below which ballast spreads along the whole of its tank
 
 
@@ -66,6 +67,7 @@ def steel(root: Node, strut: Strut, materials: dict[str, Node], notes: list[str]
             depth += thickness
     if bulkhead := structure["bulkhead"]:
         table = bulkhead["thickness"]
+        table["grid"].entries(MOST_BULKHEADS)
         for share, thickness in zip(*table["values"].on(table.grid(0, 1), 0, 10), strict=True):
             half = 0.5 * thickness / strut.length
             centre = float(np.clip(share, strut.reach[0] + half, strut.reach[1] - half))
