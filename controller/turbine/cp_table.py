@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rotorloop import files
 from rotorloop.blocks.declare import Array
@@ -106,7 +106,7 @@ def _matrix(rows: list[_Row], width: int) -> Array:
     return np.array([_numbers(row) for row in rows])
 
 
-def _order(values: Array, lines: list[int], name: str) -> ArrayLike:
+def _order(values: Array, lines: list[int], name: str) -> NDArray[np.intp]:
     """Return the indices that sort an axis."""
     if not SHORTEST_AXIS <= len(values) <= LONGEST_AXIS:
         raise _LineError(lines[-1], f"the table has {len(values)} {name}s, but needs {SHORTEST_AXIS} to {LONGEST_AXIS}")
@@ -173,10 +173,14 @@ def _from_rosco(rows: list[_Row]) -> _Found:
     )
 
 
+def _is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell) or _DECIMAL_COMMA.fullmatch(cell))
+
+
 def _is_numeric(row: _Row) -> bool:
     """Titles, notes and comments are not."""
     cells = [_DEGREES.sub("", cell).rstrip("% ") for cell in row.cells if cell]
-    count = sum(bool(_NUMBER.fullmatch(cell) or _DECIMAL_COMMA.fullmatch(cell)) for cell in cells)
+    count = sum(_is_number(cell) for cell in cells)
     return count >= max(2, len(cells) / 2) and not row.cells[0].startswith("#")
 
 
@@ -185,20 +189,16 @@ def _from_matrix(rows: list[_Row]) -> _Found:
     if len(numeric) < 2:
         raise _LineError(rows[0].line, f"is no Cp table, in ROSCO's format or as a matrix, where {_LAYOUT}")
     # Once the table has begun, a row that starts with a number belongs to it, however spoilt the rest is.
-    header, *body = (
-        row
-        for row in rows
-        if row.line >= numeric[0].line and (_is_numeric(row) or _NUMBER.fullmatch(row.cells[0]))
-    )
-    margin = min(next(i for i, cell in enumerate(row.cells) if cell) for row in body)
-    body = [_Row(row.line, row.cells[margin:]) for row in body]
+    begun = [row for row in rows if row.line >= numeric[0].line]
+    table = [row for row in begun if _is_numeric(row) or _NUMBER.fullmatch(row.cells[0])]
+    used = {i for row in table for i, cell in enumerate(row.cells) if cell}
+    header, *body = (_Row(row.line, [cell for i, cell in enumerate(row.cells) if i in used]) for row in table)
     labels = [_DEGREES.sub("", cell) for cell in header.cells]
-    while not _NUMBER.fullmatch(labels[0]) and not _DECIMAL_COMMA.fullmatch(labels[0]) and len(labels) > 1:
-        labels.pop(0)
-    if len(labels) == len(header.cells) - margin == len(body[0].cells):  # the corner holds a number
+    if len(labels) == len(body[0].cells) or not _is_number(labels[0]):  # the corner may hold anything, or be left out
         labels.pop(0)
     degrees = _numbers(_Row(header.line, labels))
-    if np.abs(degrees).max() < BETZ and np.ptp(np.sign(np.diff(degrees))) > 0:
+    steps = np.diff(degrees)
+    if (np.abs(degrees) < BETZ).all() and (steps > 0).any() and (steps <= 0).any():
         raise _LineError(header.line, "the first row must hold the pitch angles, but holds coefficients")
     lines = [row.line for row in body]
     ratio = np.array([_number(row.line, row.cells[0]) for row in body])
@@ -241,8 +241,8 @@ def read(path: Path) -> CpTable:
             raise InputError(f"{path}: is empty")
         is_rosco = re.search(f"{_PITCH}|{_RATIO}", text, re.IGNORECASE)
         found = _from_rosco(rows) if is_rosco else _from_matrix(rows)
-        across = np.asarray(_order(found.degrees, [found.degrees_line] * len(found.degrees), "pitch angle"))
-        down = np.asarray(_order(found.ratio, found.ratio_lines, "tip-speed ratio"))
+        across = _order(found.degrees, [found.degrees_line] * len(found.degrees), "pitch angle")
+        down = _order(found.ratio, found.ratio_lines, "tip-speed ratio")
         _check_meaning(found)
     except _LineError as error:
         raise InputError(f"{path}, {error}") from None

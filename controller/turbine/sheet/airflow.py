@@ -51,8 +51,8 @@ def _polar(shape: Shape) -> tuple[Array, Array]:
     softness = 0.1 * math.exp(0.4 * shape.stall_softness)
     stalled = _beyond(line - 1.45 * math.exp(0.15 * shape.most_lift), softness)
     stalled_below = _beyond(-line - 0.8 * math.exp(0.3 * shape.least_lift), softness)
-    drag = 0.006 * math.exp(0.6 * shape.least_drag)
-    drag += 0.004 * math.exp(0.8 * shape.drag_growth) * (line - 0.4 - 0.25 * shape.drag_centre) ** 2
+    drag = 0.004 * math.exp(0.8 * shape.drag_growth) * (line - 0.4 - 0.25 * shape.drag_centre) ** 2
+    drag += 0.006 * math.exp(0.6 * shape.least_drag)
     drag += 0.1 * math.exp(0.7 * shape.stall_drag) * stalled**1.5
     drag += 0.1 * math.exp(0.7 * shape.negative_stall_drag) * stalled_below**1.5
     plate = np.interp(np.abs(ANGLES), np.radians([22, 45]), [0, 1])

@@ -43,13 +43,13 @@ def _check_frequencies(sheet: Sheet) -> None:
     for name in ("blade_flap_frequency_hz", "blade_edge_frequency_hz"):
         if (hertz := getattr(sheet, name)) and not BLADE_MODES[0] < hertz / turning < BLADE_MODES[1]:
             raise sheet.error(name, f"that is {hertz / turning:.2g} times rated speed, where 3 to 7 is usual")
-    if hertz := sheet.drive_train_frequency_hz:
-        if hertz < max(SLOWEST_DRIVE_TRAIN * turning, sheet.blade_edge_frequency_hz or 0):
-            cause = "that is as low as the mode with the generator held; give the one with the generator free"
-            raise sheet.error("drive_train_frequency_hz", cause)
-    if hertz := sheet.tower_side_frequency_hz:
-        if not SIDE_FREQUENCIES[0] < hertz / sheet.tower_frequency_hz < SIDE_FREQUENCIES[1]:
-            raise sheet.error("tower_side_frequency_hz", "that is too far from tower_frequency_hz for a round tower")
+    lowest = max(SLOWEST_DRIVE_TRAIN * turning, sheet.blade_edge_frequency_hz or 0)
+    if (hertz := sheet.drive_train_frequency_hz) and hertz < lowest:
+        cause = "that is as low as the mode with the generator held; give the one with the generator free"
+        raise sheet.error("drive_train_frequency_hz", cause)
+    side = sheet.tower_side_frequency_hz or sheet.tower_frequency_hz
+    if not SIDE_FREQUENCIES[0] < side / sheet.tower_frequency_hz < SIDE_FREQUENCIES[1]:
+        raise sheet.error("tower_side_frequency_hz", "that is too far from tower_frequency_hz for a round tower")
 
 
 def check(sheet: Sheet) -> None:

@@ -157,7 +157,9 @@ class Region:
         if not table.ratio[0] < table.ratio[np.argmax(table.power.max(axis=1))] < table.ratio[-1]:
             raise self.refuse("has its highest Cp at its first or last tip-speed ratio; it must reach past the peak")
         if self.peak.pitch > sheet.least_pitch + PEAK_PITCHES:
-            cause = f"Cp peaks at {math.degrees(self.peak.pitch):.1f} degrees, so the least pitch must be nearer to that"
+            cause = (
+                f"Cp peaks at {math.degrees(self.peak.pitch):.1f} degrees, so the least pitch must be nearer to that"
+            )
             raise sheet.error("min_pitch_deg", f"{cause}; or is the table transposed?")
         if sheet.cut_out_wind_m_s and sheet.cut_out_wind_m_s <= self.rated_wind:
             raise sheet.error("cut_out_wind_m_s", f"it must be above the rated wind of {self.rated_wind:.1f} m/s")

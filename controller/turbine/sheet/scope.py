@@ -10,7 +10,7 @@ from rotorloop.turbine.sheet.region import Region
 NEED_BLADES = ("lqg", "balancing", "pitch_yaw", "flaps", "blade_wind", "blade_model", "tower_observer", "events")
 NEED_SUPPORT = ("floating", "support_lqr")
 NEVER = 1e12  # N m; the detectors share one switch, so one of them is silenced by its threshold
-BLIND_CORNER = 2.5  # over rated speed; at the usual corner, the torque loop drives a mode that has no notch
+GENTLE_CORNER, GENTLE_FREQUENCY, GENTLE_DAMPING = 5, 0.07, 0.8  # the first two are over rated speed
 TRIP_THRUSTS = 3  # the tuner's for a tower in waves, since a sheet does not say whether there are any
 WORTH_SAYING = 0.005  # share of the power
 
@@ -18,6 +18,19 @@ WORTH_SAYING = 0.005  # share of the power
 def _tower_trip(region: Region, fit: Fit) -> float:
     flow = bem.solve(fit.machine, region.rated_wind, region.sheet.rated_speed, fit.best.pitch)
     return round(TRIP_THRUSTS * float(flow.thrust) / fit.machine.fore_aft.mass, 2)
+
+
+def _gentle_torque_loop(sheet: Sheet, fit: Fit) -> dict[str, float]:
+    """The tuner's own PI would drive a torsional mode that has no notch, and a model that lacks it cannot show that."""
+    frequency = GENTLE_FREQUENCY * sheet.rated_speed
+    inertia = fit.machine.inertia * sheet.gearbox_efficiency / sheet.gear_ratio**2
+    values = {
+        "speed_filter.corner_hz": GENTLE_CORNER * sheet.rated_speed_rpm / 60,
+        "torque.proportional_gain": 2 * GENTLE_DAMPING * frequency * inertia,
+        "torque.integral_gain": frequency**2 * inertia,
+        "torque.tracking_time": 2 * GENTLE_DAMPING / frequency,
+    }
+    return {name: float(f"{value:.6g}") for name, value in values.items()}
 
 
 def stated(region: Region, fit: Fit) -> dict[str, object]:
@@ -30,8 +43,7 @@ def stated(region: Region, fit: Fit) -> dict[str, object]:
     values |= {"faults.moment_jump": NEVER, "faults.drift_allowance": NEVER, "faults.yaw_slip_deg": 180}
     values["faults.tower_trip"] = _tower_trip(region, fit)
     if not sheet.drive_train_frequency_hz:
-        values["drive_train_damper.enabled"] = False
-        values["speed_filter.corner_hz"] = round(BLIND_CORNER * sheet.rated_speed_rpm / 60, 4)
+        values |= {"drive_train_damper.enabled": False} | _gentle_torque_loop(sheet, fit)
     if fit.thrust_misfit is None:
         values["tuning.thrust_limit"] = 1  # its section stays on, since it also holds the fine pitch
     return values
@@ -80,6 +92,6 @@ def notes(region: Region, fit: Fit) -> tuple[str, ...]:
     if not region.sheet.drive_train_frequency_hz:
         said.append(
             "The drive-train damper is off, since the sheet has no drive_train_frequency_hz. The margins leave that "
-            "mode out, and a slow speed filter keeps the loops off it, so the speed is held less tightly."
+            "mode out, and the speed filter and the torque loop are slowed to keep off it."
         )
     return tuple(said)

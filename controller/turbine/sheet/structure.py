@@ -92,7 +92,9 @@ def _with_drive_train_mode(machine: Machine, frequency: float, speed: float) -> 
 
 def _column(sheet: Sheet, length: float, stiffness: float) -> Column:
     mass = TOWER_MASS * sheet.top_mass_kg / length * np.array([1.4, 0.6])
-    return Column(length, np.array([0.0, 1.0]), mass, stiffness * np.array([1, 0.2]), [TOWER_SHAPE], [1.0], TOWER_DAMPING)
+    return Column(
+        length, np.array([0.0, 1.0]), mass, stiffness * np.array([1, 0.2]), [TOWER_SHAPE], [1.0], TOWER_DAMPING
+    )
 
 
 def _with_tower(machine: Machine, sheet: Sheet, stiff: float) -> Machine:
@@ -101,7 +103,9 @@ def _with_tower(machine: Machine, sheet: Sheet, stiff: float) -> Machine:
     stiffer = replace(machine, columns=(_column(sheet, length, 2 * stiff),) * 2)
     wanted = sheet.tower_frequency_hz, sheet.tower_side_frequency_hz or sheet.tower_frequency_hz
     columns = []
-    for hertz, low, high in zip(wanted, (machine.fore_aft, machine.side), (stiffer.fore_aft, stiffer.side), strict=True):
+    for hertz, low, high in zip(
+        wanted, (machine.fore_aft, machine.side), (stiffer.fore_aft, stiffer.side), strict=True
+    ):
         beyond = ((2 * math.pi * hertz) ** 2 - low.frequency**2) / (high.frequency**2 - low.frequency**2)
         columns.append(_column(sheet, length, stiff * (1 + beyond)))
     return replace(machine, columns=(columns[0], columns[1]))
