@@ -4,6 +4,7 @@ import codecs
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -64,6 +65,18 @@ def replacing(path: StrPath) -> Iterator[Path]:
             scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def check_writable(path: Path) -> None:
+    """Refuse, ahead of long work, a file that `replacing` could not write."""
+    target = path.resolve()
+    folder = next(parent for parent in target.parents if parent.exists())
+    if target.exists() and not target.is_file():
+        raise InputError(f"{path}: cannot be written: it is not a file")
+    try:
+        tempfile.TemporaryFile(dir=folder).close()
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 

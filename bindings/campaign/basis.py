@@ -7,7 +7,7 @@ import numpy as np
 
 from rotorloop.bindings.campaign.lifetime import Site
 from rotorloop.simulation import wind as winds
-from rotorloop.turbine import operation
+from rotorloop.turbine import classes, operation
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Optimum
 
@@ -51,7 +51,7 @@ class Basis:
 
     @property
     def reference_wind(self) -> float:
-        return winds.REFERENCE_WIND[self.wind_class]
+        return classes.REFERENCE_WIND[self.wind_class]
 
     def normal_sigma(self, wind: float) -> float:
         return winds.deviation(wind, self.category)

@@ -12,8 +12,8 @@ from rotorloop.bindings.campaign.load_cases import LOAD_CASES, Depth
 from rotorloop.bindings.campaign.table import Table
 from rotorloop.bindings.hosts.builtin import LONGEST_RUN
 from rotorloop.parameters.values import Parameters
-from rotorloop.simulation.wind import REFERENCE_WIND
 from rotorloop.turbine import operation
+from rotorloop.turbine.classes import REFERENCE_WIND
 from rotorloop.turbine.turbine import Turbine, machine_of
 
 SETS = ("quick", "full")

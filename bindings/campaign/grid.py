@@ -15,7 +15,7 @@ from rotorloop.bindings.campaign.case import COMMANDS, Case, Conditions, Situati
 from rotorloop.bindings.campaign.design_file import Design
 from rotorloop.bindings.campaign.lifetime import Site
 from rotorloop.bindings.campaign.table import Table
-from rotorloop.bindings.hosts.builtin import LONGEST_RUN, check_match
+from rotorloop.bindings.hosts.builtin import LONGEST_RUN, check_match, warn_if_for_another
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
 from rotorloop.simulation.wind import deviation
@@ -168,6 +168,7 @@ def _check_count(top: Table, count: int) -> None:
 def read(path: Path) -> Grid:
     top = Table.read(path)
     top.allow(*_KEYS)
+    unnamed = "turbines" not in top.values
     top.values.setdefault("turbines", {"nrel5mw": "nrel5mw"})
     conditions, site = _conditions(top), top.table("site")
     site.allow("mean_wind", "weibull_shape")
@@ -188,6 +189,9 @@ def read(path: Path) -> Grid:
             controller: _controller(controllers.table(controller), turbines, name, turbine, assumed_actuator)
             for controller in controllers.values
         }
+        for given in inputs.values():
+            if unnamed and given.own:
+                warn_if_for_another(given.own, str(given.files["file"]))
         if "design" in top.values:
             ours = next((found.own for found in inputs.values() if found.own), None)
             design = designs[name] = design_file.read(top, entry, turbine, ours)

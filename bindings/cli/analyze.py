@@ -22,7 +22,7 @@ def _winds(text: str) -> list[float]:
 def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", type=Path, metavar="FILE", help="a parameter file; its values are analysed as they stand")
-    add("--turbine", default=common.BUILT_IN, metavar="DECK.fst", help=f"the file's deck (default {common.BUILT_IN})")
+    common.add_turbine(parser)
     add(
         "--lin",
         type=Path,
@@ -63,11 +63,12 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.turbine.turbine import machine_of
 
     a, source = arguments, str(arguments.file)
-    if not 0.001 <= a.step <= 0.05:
-        raise InputError(f"--step must be from 0.001 to 0.05 s, not {a.step:g}")
+    if not 0.001 <= a.step <= 0.25:
+        raise InputError(f"--step must be from 0.001 to 0.25 s, not {a.step:g}")
     output, paths = a.output or Path(f"{a.file.stem}-analysis.html"), lin_models.paths_in(a.lin or [])
-    common.refuse_overwriting(output, a.file, a.turbine, *paths)
-    parameters, turbine = Parameters.load(a.file), common.open_turbine(a.turbine)
+    parameters, deck = Parameters.load(a.file), common.turbine_for(a.file, a.turbine)
+    common.refuse_overwriting(output, a.file, deck, *paths)
+    turbine = common.open_turbine(deck)
     turbine = as_driven(turbine, parameters["hydrostatic.enabled"])
     check_match(parameters, turbine, source)
     if a.waves and paths:
@@ -79,6 +80,8 @@ def run(arguments: argparse.Namespace) -> None:
         groups = stability.choose_samples(groups, a.wind, parameters, source)
     try:
         d = AsFiled(machine_of(turbine), parameters, a.step)
+        if not d.can_be_analysed:
+            raise InputError("the analysis needs a rotor of three blades that pitch")
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     cases = stability.lin_cases(d, groups) if paths else stability.built_in_cases(d, a.wind, source)

@@ -64,9 +64,34 @@ def say_laws_unused(arguments: argparse.Namespace) -> None:
 
 
 def open_turbine(deck: str) -> "Turbine":
-    from rotorloop.turbine.turbine import Turbine
+    from rotorloop.turbine.turbine import Turbine, from_file
 
-    return Turbine.nrel5mw() if deck.lower() == BUILT_IN else Turbine.from_deck(deck)
+    return Turbine.nrel5mw() if deck.lower() == BUILT_IN else from_file(deck)
+
+
+def add_turbine(group: "argparse._ActionsContainer") -> None:
+    group.add_argument(
+        "--turbine", metavar="DECK.fst",
+        help=f"a deck, windIO file or data sheet, or {BUILT_IN} (default: what FILE records, or else {BUILT_IN})",
+    )  # fmt: skip
+
+
+def turbine_for(file: Path, named: str | None) -> str:
+    """Return the turbine that the user names, or else that which the parameter file was tuned for, and say so."""
+    from rotorloop.parameters import source
+
+    if named:
+        return named
+    recorded = source.read(file)
+    if isinstance(recorded, Path):
+        if not recorded.is_file():
+            raise InputError(f"{file}: was tuned for {recorded}, which is not there; name the turbine with --turbine")
+        print(f"Taking the turbine that {file} was tuned for: {recorded}", file=sys.stderr)
+        return str(recorded)
+    if recorded != BUILT_IN:
+        why = f"was tuned for {recorded}, but does not say where that is" if recorded else "records no turbine"
+        print(f"warning: {file} {why}, so the built-in NREL 5 MW is taken; see --turbine", file=sys.stderr)
+    return BUILT_IN
 
 
 def plot_beside(output: Path) -> Path:

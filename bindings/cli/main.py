@@ -50,6 +50,7 @@ def _show_warning(message: Warning | str, *origin: object, **more: object) -> No
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = make_parser().parse_args(argv)
+    arguments.words = list(sys.argv[1:] if argv is None else argv)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads only wait for each other
     try:
         if (output := getattr(arguments, "output", None)) and output.is_dir():

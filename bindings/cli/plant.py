@@ -27,7 +27,7 @@ def declare_case(group: "argparse._ActionsContainer") -> None:
     add("--wind", type=common.positive, default=16.0, metavar="M_PER_S", help="mean speed at the hub (default 16)")
     add("--turbulence", metavar="CLASS", help="A+, A, B, C, or an intensity in percent; steady wind if left out")
     add("--seed", type=int, default=1, help="of the turbulence and of the losses (default 1)")
-    add("--turbine", default=common.BUILT_IN, metavar="DECK.fst", help=f"the plant's deck (default {common.BUILT_IN})")
+    common.add_turbine(group)
     add("--fault", action="append", default=[], metavar="KIND,WHERE,TIME,SIZE", help="as for `rotorloop simulate`")
     add("--lose", type=float, default=0.0, metavar="PERCENT", help="drop this share of the frames, each way")
     add("--silence", type=_spell, metavar="TIME,SECONDS", help="send nothing for a while, to try the watchdog")
@@ -57,7 +57,7 @@ def play(a: argparse.Namespace, host: str, port: int, at_end: Callable[[], objec
         return plant.play(
             Parameters.load(a.file), host, port, rate=a.rate, seconds=seconds, lockstep=a.lockstep, loss=a.lose / 100,
             progress=show, at_end=at_end, wind=a.wind, turbulence=a.turbulence, seed=a.seed, faults=a.fault,
-            turbine=common.open_turbine(a.turbine), silence=a.silence or (0, 0),
+            turbine=common.open_turbine(common.turbine_for(a.file, a.turbine)), silence=a.silence or (0, 0),
         )  # fmt: skip
 
 

@@ -46,7 +46,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     )
     add("--damper", action="append", default=[], type=Path, metavar="StC.dat", help="a mass damper in the nacelle")
     add("--step", type=common.positive, default=0.01, metavar="SECONDS", help="between controller calls (default 0.01)")
-    add("--turbine", default=common.BUILT_IN, metavar="DECK.fst", help=f"the plant's deck (default {common.BUILT_IN})")
+    common.add_turbine(parser)
     add("--library", type=Path, metavar="ANY.so", help="a DISCON library to run in place of the built-in one")
     add("-o", "--output", type=Path, metavar="FILE.csv", help="also write the time series and log channels")
     common.add_uncompiled(parser)
@@ -58,9 +58,10 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings.hosts.builtin import simulate
 
     a = arguments
+    deck = common.turbine_for(a.file, a.turbine)
     if a.output:
-        common.refuse_overwriting(a.output, a.file, a.turbine, *a.damper)
-    turbine = common.open_turbine(a.turbine)
+        common.refuse_overwriting(a.output, a.file, deck, *a.damper)
+    turbine = common.open_turbine(deck)
     with common.progress("simulating", a.seconds, "s") as show, common.stdout_to_stderr():
         result = simulate(
             a.file, wind=a.wind, turbulence=a.turbulence, seed=a.seed, seconds=a.seconds, turbine=turbine,

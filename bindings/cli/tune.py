@@ -1,81 +1,217 @@
-"""Derive every gain from an OpenFAST deck, and write a commented parameter file."""
+"""Derive every gain from a deck, a windIO file or a data sheet, try the result, and write a parameter file."""
 
 import argparse
 import json
+import re
+import shlex
 import sys
+from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rotorloop.bindings.cli import common
 from rotorloop.files import InputError
 
-EXAMPLE = (
-    "rotorloop tune IEA-15.fst --rated-power 15e6 --rated-speed 7.56 --set actuator.max_rate_deg_s=4 -o iea15.toml"
-)
+if TYPE_CHECKING:
+    from rotorloop.bindings.trial.tuning import Result
+    from rotorloop.tuning.identified import Correction
+    from rotorloop.turbine.turbine import Turbine
+
+EXAMPLE = "rotorloop tune IEA-15.fst --rated-power 15e6 --rated-speed 7.56 --class IB --pitch-rate 4 -o iea15.toml"
+TABLE_SPACING, PLOT_SPACING = 2.0, 0.25  # m/s
+_KEYS = {  # of the flags that give one value
+    "rated_power": "turbine.rated_power",
+    "rated_speed": "turbine.rated_speed_rpm",
+    "cut_in": "supervisor.cut_in_wind",
+    "cut_out": "supervisor.cut_out_wind",
+    "min_speed": "torque.min_speed_rpm",
+    "pitch_rate": "actuator.max_rate_deg_s",
+    "min_pitch": "actuator.min_angle_deg",
+    "host_step": "actuator.longest_step",
+}
+
+
+def _class(text: str) -> dict[str, float]:
+    from rotorloop.turbine.classes import REFERENCE_INTENSITY, REFERENCE_WIND
+
+    if not (found := re.fullmatch(r"(I{1,3}|[123]) ?(A\+?|B|C)", text.strip().upper())):
+        raise argparse.ArgumentTypeError(f"needs I, II or III and then A+, A, B or C, such as IB, not {text!r}")
+    wind = REFERENCE_WIND["I" * int(found[1]) if found[1].isdigit() else found[1]]
+    return {"tuning.reference_wind": wind, "tuning.reference_turbulence": REFERENCE_INTENSITY[found[2]]}
+
+
+def _actuator(text: str) -> dict[str, float]:
+    if text.count(",") != 1 or "." not in text:  # 1,5 may well be meant as one and a half
+        raise argparse.ArgumentTypeError(f"needs HZ,DAMPING with a decimal point, such as 1,0.7, not {text!r}")
+    return dict(zip(("actuator.frequency_hz", "actuator.damping"), map(common.positive, text.split(",")), strict=True))
 
 
 def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("deck", metavar="DECK.fst", help=f"an OpenFAST main file, or {common.BUILT_IN}, which needs no ratings")
-    add("--rated-power", type=common.positive, metavar="WATTS", help="rated electrical power")
-    add("--rated-speed", type=common.positive, metavar="RPM", help="rated rotor speed")
+    add(
+        "deck",
+        metavar="DECK.fst",
+        help=f"an OpenFAST main file, a windIO .yaml, a data sheet .toml, or {common.BUILT_IN}",
+    )
+    add("--rated-power", type=common.positive, metavar="WATTS", help="rated electrical power; a deck needs it")
+    add("--rated-speed", type=common.positive, metavar="RPM", help="rated rotor speed; a deck needs it")
     add("--cut-in", type=common.positive, metavar="M_PER_S", help="mean wind to start at (assumed: 3)")
     add("--cut-out", type=common.positive, metavar="M_PER_S", help="highest mean wind to run in (assumed: 25)")
+    add("--min-speed", type=float, metavar="RPM", help="least rotor speed (assumed: the best one at cut-in)")
+    add("--class", type=_class, dest="iec_class", metavar="CLASS", help="of IEC 61400-1, such as IIB (assumed: IA)")
+    add("--actuator", type=_actuator, metavar="HZ,DAMPING", help="the pitch actuator (assumed: the deck's, or 1,0.7)")
+    add("--pitch-rate", type=common.positive, metavar="DEG_PER_S", help="its fastest rate (assumed: 10)")
+    add("--min-pitch", type=float, metavar="DEGREES", help="its least angle (assumed: 0)")
+    add("--host-step", type=common.positive, metavar="SECONDS", help="longest step of the host (assumed: 0.05)")
     add("--from-rosco", type=Path, metavar="DISCON.IN", help="carry over this ROSCO tuning, ratings included")
     add("--open-loop", type=Path, metavar="CSV", help="time series to play in place of the loops' demands")
     add("--identified", type=Path, metavar="MODEL.json", help="tune for what `rotorloop identify` measured")
     add("--set", action="append", default=[], metavar="section.key=value", help="hold a value, and tune around it")
+    add("--no-trial", action="store_true", help="do not run the result on the non-linear plant")
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="the parameter file to write")
+    add("--plot", type=Path, metavar="FILE.png", help="also draw the steady curves")
+    add("--cp-table", type=Path, metavar="FILE.txt", help="also write the rotor's Cp, Ct and Cq, in ROSCO's format")
     common.add_json(parser)
 
 
-def run(arguments: argparse.Namespace) -> None:
+def _check_outputs(a: argparse.Namespace) -> None:
+    from rotorloop import files
+    from rotorloop.bindings.hosts import deck_copy
+    from rotorloop.parameters import source
+
+    taken = [path for path in (a.deck, a.from_rosco, a.open_loop, a.identified) if path]
+    if Path(a.deck).is_file():  # a deck may name the parameter file as its controller's input, and that is ours
+        taken += [path for path in deck_copy.dependencies(Path(a.deck)) if not source.is_ours(path)]
+    if a.plot and a.plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--plot {a.plot}: must end in .png, .svg or .pdf")
+    outputs = [path for path in (a.output, a.plot, a.cp_table) if path]
+    for output in outputs:
+        common.refuse_overwriting(output, *taken)
+        files.check_writable(output)
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise InputError("-o, --plot and --cp-table each need a file of their own")
+
+
+def _settings(a: argparse.Namespace, turbine: "Turbine") -> tuple[dict[str, object], list[str]]:
+    """Return what the tuner must hold, and what a ROSCO file has that does not carry over."""
     from rotorloop.bindings.formats import open_loop_file
     from rotorloop.bindings.rosco.conversion import Conversion
-    from rotorloop.identification import model_file
-    from rotorloop.parameters.values import read_assignment
-    from rotorloop.tuning import identified, tuner
+    from rotorloop.parameters.values import check_each, read_assignment
+    from rotorloop.turbine.turbine import machine_of
 
-    common.refuse_overwriting(arguments.output, arguments.deck)
-    ratings = {"turbine.rated_power": arguments.rated_power, "turbine.rated_speed_rpm": arguments.rated_speed}
     settings: dict[str, object] = {}
     left_out: list[str] = []
-    if arguments.from_rosco:
-        common.refuse_overwriting(arguments.output, arguments.from_rosco)
-        converted = Conversion(arguments.from_rosco)
+    if a.from_rosco:
+        converted = Conversion(a.from_rosco, machine_of(turbine).stated)
         settings, left_out = converted.settings, converted.left_out
-    if arguments.open_loop:
-        common.refuse_overwriting(arguments.output, arguments.open_loop)
+    if a.open_loop:
         settings = {name: value for name, value in settings.items() if not name.startswith("open_loop.")}
-        settings |= open_loop_file.read(arguments.open_loop)
-    winds = {"supervisor.cut_in_wind": arguments.cut_in, "supervisor.cut_out_wind": arguments.cut_out}
-    settings |= {name: value for name, value in (ratings | winds).items() if value is not None}
-    for text in arguments.set:
+        settings |= open_loop_file.read(a.open_loop)
+    flags = {f"--{name.replace('_', '-')}": {key: vars(a)[name]} for name, key in _KEYS.items()}
+    for flag, values in (flags | {"--class": a.iec_class or {}, "--actuator": a.actuator or {}}).items():
+        try:
+            settings |= check_each({key: value for key, value in values.items() if value is not None})
+        except InputError as error:
+            raise InputError(f"{flag}: {error}") from None
+    for text in a.set:
         try:
             settings |= read_assignment(text)
         except InputError as error:
             raise InputError(f"--set {text}: {error}") from None
-    turbine = common.open_turbine(arguments.deck)
-    if turbine.rated_power is None and not ratings.keys() <= settings.keys():
-        raise InputError(f"{arguments.deck}: a deck holds no ratings; give --rated-power WATTS and --rated-speed RPM")
+    ratings = {
+        "--rated-power WATTS": turbine.rated_power or settings.get(_KEYS["rated_power"]),
+        "--rated-speed RPM": turbine.rated_rpm or settings.get(_KEYS["rated_speed"]),
+    }
+    if missing := [flag for flag, rating in ratings.items() if rating is None]:
+        what = "a deck holds no ratings" if a.deck.lower().endswith(".fst") else "does not state all ratings"
+        raise InputError(f"{a.deck}: {what}; give {' and '.join(missing)}")
+    return settings, left_out
 
-    correction = None
-    if arguments.identified:
-        common.refuse_overwriting(arguments.output, arguments.identified)
-        correction = identified.correct(turbine, settings, model_file.load(arguments.identified))
+
+def _tune(a: argparse.Namespace, turbine: "Turbine") -> tuple["Result", list[str]]:
+    from rotorloop.bindings.trial.tuning import tune_and_try
+    from rotorloop.identification import model_file
+    from rotorloop.tuning import identified
+    from rotorloop.tuning.design import Design
+
+    settings, left_out = _settings(a, turbine)
+    correction: Correction | None = None
+    if a.identified:
+        correction = identified.correct(turbine, settings, model_file.load(a.identified))
         turbine, settings = correction.turbine, correction.settings
 
-    with common.progress("tuning", len(tuner.stages()), "loop") as show:
-        design = tuner.design(turbine, settings, show)
-    design.remarks += [f"Not carried over from ROSCO: {text}" for text in left_out]
-    margins = tuner.least_margins(design)
-    if correction:
-        correction.finish(design)
-    parameters, warnings = tuner.parameters_of(turbine, design, margins), tuner.warnings(design, margins)
-    parameters.save(arguments.output)
-    if arguments.json:
-        loops = {name: {"modulus_margin": round(m, 3), "wind": round(wind, 1)} for name, (m, wind) in margins.items()}
-        print(json.dumps({"file": str(arguments.output), "loops": loops, "warnings": warnings, "left_out": left_out}))
+    def finish(d: Design) -> None:
+        d.remarks += [f"Not carried over from ROSCO: {text}" for text in left_out]
+        if correction:
+            correction.finish(d)
+
+    if not a.no_trial:
+        common.build_library()
+    with ExitStack() as stack:
+        bars = {}
+
+        def show(attempt: int, share: float) -> None:
+            if attempt not in bars:
+                stack.close()
+                bars[attempt] = stack.enter_context(common.progress("tuning again" if attempt else "tuning", 100, "%"))
+            bars[attempt](100 * share)
+
+        show(0, 0.0)
+        with common.stdout_to_stderr():
+            return tune_and_try(turbine, settings, not a.no_trial, show, finish), left_out
+
+
+def _write_extras(a: argparse.Namespace, turbine: "Turbine", result: "Result") -> list[Path]:
+    from rotorloop import files
+    from rotorloop.review import curves
+    from rotorloop.turbine import cp_table
+
+    if a.plot:
+        from rotorloop.bindings.reports import plots
+
+        plots.draw_curves(a.plot, turbine.name, curves.curves(result.attempt.filed, PLOT_SPACING))
+    if a.cp_table:
+        files.write_text(a.cp_table, cp_table.render(cp_table.of_machine(result.attempt.design.machine)))
+    return [path for path in (a.plot, a.cp_table) if path]
+
+
+def run(arguments: argparse.Namespace) -> None:
+    from rotorloop.bindings.trial.tuning import FAILED
+    from rotorloop.review import curves
+    from rotorloop.turbine import natural
+
+    a = arguments
+    turbine = common.open_turbine(a.deck)
+    _check_outputs(a)
+    result, left_out = _tune(a, turbine)
+    parameters, steady, output = result.parameters, curves.curves(result.attempt.filed, TABLE_SPACING), a.output
+    if result.failures and output.exists():
+        output = output.with_name(f"{output.stem}.failed{output.suffix}")
+    said = [note for note in parameters.notes if not note.startswith((FAILED, "Warning: "))]
+    parameters.notes += (f"Command: {shlex.join(['rotorloop', *a.words])}",)
+    parameters.save(output)
+    written = [output, *_write_extras(a, turbine, result)]
+    if a.json:
+        margins = result.attempt.margins
+        figures = {
+            "file": str(output),
+            "loops": {name: {"modulus_margin": round(m, 3), "wind": round(u, 1)} for name, (m, u) in margins.items()},
+            "warnings": result.warnings,
+            "left_out": left_out,
+            "failures": result.failures,
+            "assumed": result.assumed,
+            "retuned_with": result.attempt.changes,
+            "frequencies_hz": natural.frequencies(result.attempt.design.machine)._asdict(),
+            "curves": steady,
+        }
+        print(json.dumps(figures))
     else:
-        print(*parameters.notes[: len(parameters.notes) - len(warnings)], f"Wrote {arguments.output}", sep="\n")
-    for warning in warnings:
+        print(*said, "Steady curves:", *curves.table(steady), f"Wrote {', '.join(map(str, written))}", sep="\n")
+    for warning in result.warnings:
         print(f"warning: {warning}", file=sys.stderr)
+    for failure in result.failures:
+        print(f"rotorloop: the tuning failed. {failure}", file=sys.stderr)
+    if result.failures:
+        kept = f", and {a.output} is as it was" * (output != a.output)
+        print(f"rotorloop: do not use {output}; it is there to be studied{kept}", file=sys.stderr)
+        sys.exit(1)

@@ -3,6 +3,7 @@
 import math
 import tempfile
 import threading
+import warnings
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from pathlib import Path
@@ -19,11 +20,12 @@ from rotorloop.bindings.interface.channels import CHANNELS
 from rotorloop.bindings.library import law_python
 from rotorloop.blocks.declare import Array, allocate
 from rotorloop.files import InputError, StrPath
-from rotorloop.parameters.values import Parameters
+from rotorloop.parameters.source import BUILT_IN
+from rotorloop.parameters.values import Parameters, recorded_source
 from rotorloop.simulation import assembly, figures, gusts
 from rotorloop.simulation import waves as seas
 from rotorloop.simulation import wind as winds
-from rotorloop.turbine import operation
+from rotorloop.turbine import classes, operation
 from rotorloop.turbine.freedoms import AZIMUTH
 from rotorloop.turbine.hydrostatic import as_driven
 from rotorloop.turbine.machine import Machine
@@ -72,6 +74,12 @@ def check_match(
             f"{source}: tuned for a rotor radius of {tuned[0]:g} m and a gear ratio of {tuned[1]:g}, but "
             f"{turbine.name} has {present[0]:g} m and {present[1]:g}. {remedy}"
         )
+
+
+def warn_if_for_another(own: Parameters, name: str) -> None:
+    """For a run that takes the built-in turbine unasked. One of the same rotor would pass `check_match`."""
+    if (recorded := recorded_source(own)) not in (None, BUILT_IN):
+        warnings.warn(f"{name}: tuned for {recorded}, but no turbine is named, so it runs on {BUILT_IN}", stacklevel=3)
 
 
 def steady_point(machine: Machine, wind: float, own: Parameters | None) -> Point:
@@ -169,9 +177,9 @@ def play(
 def _sigma(wind: float, turbulence: str | float | None, extreme: bool) -> float:
     if not extreme:
         return winds.deviation(wind, turbulence)
-    if (category := str(turbulence).strip().upper()) not in winds.REFERENCE_INTENSITY:
+    if (category := str(turbulence).strip().upper()) not in classes.REFERENCE_INTENSITY:
         raise InputError(f"extreme turbulence needs a category, A+, A, B or C, not {turbulence!r}")
-    return winds.extreme_deviation(wind, category, winds.REFERENCE_WIND["I"])
+    return winds.extreme_deviation(wind, category, classes.REFERENCE_WIND["I"])
 
 
 def simulate(
@@ -214,9 +222,11 @@ def simulate(
     _check("the shear exponent", shear, -1, 1)
     _check("the yaw error", yaw_error_deg, *((-180, 180) if parked else (-80, 80)), " degrees")
     _check("the heading", heading_deg, -360, 360, " degrees")
-    _check("the step", dt, 0.001, 0.05, " s")
+    _check("the step", dt, 0.001, 0.25, " s")
     sigma = _sigma(wind, turbulence, extreme)
     own = _own_parameters(parameters, library is not None)
+    if own and not turbine:
+        warn_if_for_another(own, "the parameters" if isinstance(parameters, Parameters) else str(parameters))
     turbine = as_driven(turbine or Turbine.nrel5mw(), own and own["hydrostatic.enabled"])
     machine = machine_of(turbine)
     if own:

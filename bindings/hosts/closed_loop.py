@@ -172,7 +172,7 @@ def run(
     last_step: int,
 ) -> bool:
     """Step until `last_step`, or until the library has something to say. Returns False once the plant has diverged."""
-    substeps = math.ceil(clock.dt / plant.LONGEST_STEP)
+    substeps = math.ceil(clock.dt / m.longest_step)
     dt = clock.dt / substeps
     fail[0] = 0
     while clock.step < last_step and fail[0] == 0:

@@ -12,6 +12,7 @@ from rotorloop import files
 from rotorloop.bindings.formats.series_file import unit_of
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.blocks.declare import Array
+from rotorloop.review.curves import COLUMNS, Curves
 from rotorloop.simulation.figures import SETTLING
 
 COLOURS = ("#8a8f98", "#0b62c4", "#d1600a")
@@ -59,4 +60,16 @@ def draw_channels(path: Path, title: str, series: Mapping[str, Array]) -> None:
         axes.set_title(f"{stem} [{unit_of(names[0])}]", fontsize=9, loc="right")
         axes.tick_params(labelsize=8)
     figure.supxlabel("time [s]")
+    save(figure, path)
+
+
+def draw_curves(path: Path, title: str, curves: Curves) -> None:
+    figure = Figure(figsize=(8, 10), layout="constrained")
+    figure.suptitle(f"Steady curves of {title}", parse_math=False)
+    names = [name for name in COLUMNS if name != "wind"]
+    for axes, name in zip(figure.subplots(len(names), sharex=True), names, strict=True):
+        axes.plot(curves["wind"], curves[name], color=COLOURS[1])
+        axes.set_ylabel(COLUMNS[name][0])
+        axes.grid(alpha=0.3)
+    figure.supxlabel(COLUMNS["wind"][0])
     save(figure, path)

@@ -1,13 +1,16 @@
 """The runs of a trial: steps of the wind, gusts, and turbulence, from light wind to cut-out."""
 
+from dataclasses import astuple
 from typing import NamedTuple
 
 from rotorloop.bindings.hosts import builtin
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.bindings.hosts.scenario import Scenario
-from rotorloop.review.as_filed import AsFiled
 from rotorloop.parameters.values import Parameters
+from rotorloop.review.as_filed import AsFiled
 from rotorloop.simulation.gusts import Gust
+from rotorloop.tuning.floating_gains import design_sea
+from rotorloop.turbine.sea import Sea
 
 BEFORE = 40.0  # s ahead of a step or a gust
 SETTLING, SETTLING_AFLOAT = 160.0, 400.0  # s after a step
@@ -16,10 +19,18 @@ FIRST_SEED = 9001  # far from those that a user checks the result on
 # Whatever follows a clock, reaches outside, disturbs on purpose or stops for the weather takes no part.
 QUIET = {
     **{f"{name}.enabled": False for name in ("open_loop", "cables", "structural", "excitation", "wake_mixing", "esc")},
-    **{"black_box.enabled": False, "farm.port": 0, "setpoints.from_host": False, "faults.spare_moment_record": 0},
-    **{"supervisor.start_time": 0, "supervisor.stop_time": 1e9, "supervisor.emergency_time": 1e9},
-    **{"supervisor.cut_in_wind": 0, "supervisor.cut_out_wind": 200, "supervisor.storm_wind": 200},
+    "black_box.enabled": False,
+    "farm.port": 0,
+    "setpoints.from_host": False,
+    "faults.spare_moment_record": 0,
+    "supervisor.start_time": 0,
+    "supervisor.stop_time": 1e9,
+    "supervisor.emergency_time": 1e9,
+    "supervisor.cut_in_wind": 0,
+    "supervisor.cut_out_wind": 200,
+    "supervisor.storm_wind": 200,
     "yaw.enabled": False,
+    "faults.tower_trip": 0,  # so that the run shows how high it has to be
 }
 
 
@@ -33,10 +44,15 @@ class Case(NamedTuple):
         return bool(self.scenario.gust and self.scenario.gust.kind == "step")
 
 
+def rougher_sea(d: AsFiled) -> Sea:
+    """Return the deck's sea or the design's."""
+    return max(filter(None, (design_sea(d), d.machine.sea)), key=lambda sea: sea.height)
+
+
 def _scenario(d: AsFiled, wind: float, seconds: float, gust: Gust | None = None, seed: int = 0) -> Scenario:
-    """With a `seed` the wind is turbulent, and the design sea runs."""
+    """With a `seed` the wind is turbulent, and the sea runs."""
     start = d.steady(wind)[0]
-    sea = (d["tuning.wave_height"], d["tuning.wave_period"], 0.0) if seed and d.machine.wave_loads else None
+    sea = astuple(rougher_sea(d)) if seed and d.machine.wave_loads else None
     return Scenario(wind, seconds, start.speed, start.pitch, _sigma(d, wind) * bool(seed), seed, gust=gust, sea=sea)
 
 
@@ -51,7 +67,7 @@ def cases(d: AsFiled) -> list[Case]:
     for wind, rise in ((light, 1.0), (near, 1.0), (middle, 2.0), (top, 2.0)):
         step, seconds = Gust("step", 1, BEFORE, 0, rise=rise), BEFORE + (SETTLING_AFLOAT if afloat else SETTLING)
         found.append(Case(f"after a step to {wind:.1f} m/s", wind, _scenario(d, wind - rise, seconds, step)))
-    for wind in (near, top):
+    for wind in (near, middle):
         gust = Gust("eog", 1, BEFORE, _sigma(d, wind), d["tuning.reference_wind"])
         found.append(Case(f"in an operating gust at {wind:.1f} m/s", wind, _scenario(d, wind, BEFORE + GUST, gust)))
     for seed, wind in enumerate((light, near, middle, top), FIRST_SEED):

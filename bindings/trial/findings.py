@@ -23,7 +23,7 @@ RPM = 30 / math.pi
 
 
 class Kind(Enum):
-    UNSTABLE, RINGS, OVERSPEED, VIBRATION, ALARM, UNSETTLED, UNMODELLED = range(7)
+    UNSTABLE, RINGS, OVERSPEED, VIBRATION, MOMENT_ALARM, ALARM, UNSETTLED, UNMODELLED = range(8)
 
 
 class Finding(NamedTuple):
@@ -32,6 +32,7 @@ class Finding(NamedTuple):
     wind: float
     text: str
     fails: bool = True  # otherwise it is worth tuning again for, and a warning
+    size: float = 0.0  # of a vibration
 
 
 def _azimuth(run: Run) -> Array:
@@ -56,7 +57,7 @@ def _quarters(run: Run) -> tuple[Array, Array]:
     return (share > 0.5) & (share <= 0.75), share > 0.75
 
 
-def _speed_keeper(d: AsFiled, wind: float) -> str:
+def speed_keeper(d: AsFiled, wind: float) -> str:
     return SPEED_LOOP if d.steady(wind)[2] == Regime.ABOVE_RATED and not d["fixed_pitch.enabled"] else "torque"
 
 
@@ -69,7 +70,7 @@ def _ringing_loop(d: AsFiled, case: Case, signal: str, frequency: float) -> str:
         return f"{tower[1]} damper"
     if d["drive_train_damper.enabled"] and frequency > 0.8 * d.machine.blade.edge.frequency:
         return "drive-train damper"
-    return _speed_keeper(d, case.wind)
+    return speed_keeper(d, case.wind)
 
 
 def _ringing(d: AsFiled, case: Case, run: Run) -> Iterator[Finding]:
@@ -97,7 +98,7 @@ def _ringing(d: AsFiled, case: Case, run: Run) -> Iterator[Finding]:
 
 def _unsettled(d: AsFiled, case: Case, run: Run) -> Iterator[Finding]:
     """Where pitch holds the speed, both must be at their set-points. Elsewhere they need only be still."""
-    series, last, loop = run.series, _quarters(run)[1], _speed_keeper(d, case.wind)
+    series, last, loop = run.series, _quarters(run)[1], speed_keeper(d, case.wind)
     speed = series["RotSpeed"] / (RPM * d.top_speed)
     for name, signal in (("speed", speed), ("power", speed * series["GenTq"] * 1e3 / d.top_torque)):
         means = _over_turns(run, signal)[last]
@@ -114,8 +115,9 @@ def _alarms(d: AsFiled, case: Case, run: Run) -> Iterator[Finding]:
     for message in run.messages:
         for number, text in serious.items():
             if text in message:
-                kind = {notices.OVERSPEED: Kind.OVERSPEED, notices.TOWER: Kind.VIBRATION}.get(number, Kind.ALARM)
-                loop = _speed_keeper(d, 2 * d.rated_wind) if kind == Kind.OVERSPEED else "fault detection"
+                kind = Kind.OVERSPEED if number == notices.OVERSPEED else Kind.ALARM
+                kind = Kind.MOMENT_ALARM if notices.MOMENT <= number < notices.SPARE else kind
+                loop = speed_keeper(d, 2 * d.rated_wind) if kind == Kind.OVERSPEED else "fault detection"
                 yield Finding(kind, loop, case.wind, f'it reports "{text.partition(";")[0]}" {case.words}')
                 return
 
@@ -123,13 +125,13 @@ def _alarms(d: AsFiled, case: Case, run: Run) -> Iterator[Finding]:
 def _near_trips(d: AsFiled, case: Case, run: Run) -> Iterator[Finding]:
     late = run.series["Time"] > 0.5 * BEFORE
     peak, trip = run.series["RotSpeed"][late].max() / (RPM * d.rated_speed), d["supervisor.overspeed_trip"]
-    if peak - 1 > NEAR * (trip - 1):
+    if case.scenario.sigma and peak - 1 > NEAR * (trip - 1):
         text = f"the speed reaches {peak:.2f} of rated {case.words}, and {trip:g} trips"
-        yield Finding(Kind.OVERSPEED, _speed_keeper(d, 2 * d.rated_wind), case.wind, text, fails=False)
+        yield Finding(Kind.OVERSPEED, speed_keeper(d, 2 * d.rated_wind), case.wind, text, fails=False)
     peak, trip = np.hypot(run.series["YawBrTAxp"], run.series["YawBrTAyp"])[late].max(), d["faults.tower_trip"]
     if d["faults.enabled"] and peak > NEAR * trip > 0:
         text = f"the tower top reaches {peak:.2g} m/s^2 {case.words}, and {trip:.2g} trips"
-        yield Finding(Kind.VIBRATION, "fault detection", case.wind, text, fails=False)
+        yield Finding(Kind.VIBRATION, "fault detection", case.wind, text, fails=peak > trip, size=float(peak))
 
 
 def findings(d: AsFiled, case: Case, run: Run) -> list[Finding]:

@@ -7,6 +7,7 @@ from rotorloop.tuning import blame, ipc, optimiser, pitch
 from rotorloop.tuning.design import Design
 
 LEAST_MARGIN, MOST_MARGIN = 0.4, 0.75
+TRIP_ROOM = 1.6  # over the largest vibration of the trial
 _WITHOUT: dict[str, tuple[str, object]] = {  # how to do without a loop
     **dict.fromkeys((INDIVIDUAL, ipc.CYCLIC, "3p pitch", optimiser.LQG), ("ipc.harmonics", [])),
     "fore-aft damper": ("fore_aft_damper.enabled", False),
@@ -28,7 +29,9 @@ def _changes(d: Design, finding: Finding, attempt: int) -> dict[str, object]:
     if finding.kind in (Kind.RINGS, Kind.UNSTABLE):
         if attempt and finding.loop in _WITHOUT:
             return dict([_WITHOUT[finding.loop]])
-        calmer = {"tuning.platform_damping": min(d["tuning.platform_damping"] + 0.05, 0.7)} if d.machine.platform else {}
+        calmer = (
+            {"tuning.platform_damping": min(d["tuning.platform_damping"] + 0.05, 0.7)} if d.machine.platform else {}
+        )
         return {"tuning.modulus_margin": max(min(margin + 0.1, MOST_MARGIN), margin), **calmer}
     if finding.kind in (Kind.OVERSPEED, Kind.UNSETTLED):
         changes: dict[str, object] = {"tuning.speed_weight": min(3 * d["tuning.speed_weight"], 100)}
@@ -37,16 +40,18 @@ def _changes(d: Design, finding: Finding, attempt: int) -> dict[str, object]:
         if attempt:
             changes["tuning.modulus_margin"] = min(max(margin - 0.1, LEAST_MARGIN), margin)
         return changes
-    return {"faults.tower_trip": 1.5 * d["faults.tower_trip"]} if finding.kind == Kind.VIBRATION else {}
+    if finding.kind == Kind.MOMENT_ALARM:
+        return {key: 2 * d[key] for key in ("faults.moment_jump", "faults.drift_threshold")}
+    return {"faults.tower_trip": TRIP_ROOM * finding.size} if finding.kind == Kind.VIBRATION else {}
 
 
 def changes(d: Design, found: Sequence[Finding], held: Collection[str], attempt: int) -> dict[str, object]:
     """Return the settings for the next attempt. Ringing has the last word, and what the user holds stays."""
     wanted: dict[str, object] = {}
-    for finding in sorted(found, key=lambda finding: -finding.kind.value):
+    for finding in sorted(found, key=lambda finding: (-finding.kind.value, finding.size)):
         if not _is_held(finding, held) and not _suits_stall(d, finding):
             wanted |= _changes(d, finding, attempt)
-    return {key: round(x, 3) if isinstance(x, float) else x for key, x in wanted.items() if key not in held}
+    return {key: float(f"{x:.3g}") if isinstance(x, float) else x for key, x in wanted.items() if key not in held}
 
 
 def advice(d: Design, finding: Finding, held: Collection[str]) -> str:
@@ -61,6 +66,6 @@ def advice(d: Design, finding: Finding, held: Collection[str]) -> str:
         return f"Leave its gains to the tuner, check --actuator, or do without it: --set '{key}={str(value).lower()}'."
     if finding.kind == Kind.OVERSPEED:
         return "Check the ratings, --pitch-rate and --actuator; or lower --cut-out, or raise supervisor.overspeed_trip."
-    if finding.kind in (Kind.VIBRATION, Kind.ALARM):
+    if finding.kind in (Kind.VIBRATION, Kind.MOMENT_ALARM, Kind.ALARM):
         return "The manual's list of warnings names the key to raise for this alarm; hold it with --set."
     return "Check the ratings and --actuator, or hold this loop's gains with --set."

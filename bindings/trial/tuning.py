@@ -6,20 +6,20 @@ from dataclasses import dataclass
 from functools import partial
 
 from rotorloop.bindings.trial import cases, remedies
-from rotorloop.bindings.trial.findings import SPEED_LOOP, Finding, Kind, findings
+from rotorloop.bindings.trial.findings import SPEED_LOOP, Finding, Kind, findings, speed_keeper
 from rotorloop.files import InputError
 from rotorloop.parameters.schema import spell
 from rotorloop.parameters.values import Parameters, check_each
-from rotorloop.review import loops
+from rotorloop.review import stated_margins
 from rotorloop.review.as_filed import AsFiled
-from rotorloop.tuning import blame, laws, tuner
+from rotorloop.review.stated_margins import Margins
+from rotorloop.tuning import assumptions, blame, laws, tuner
 from rotorloop.tuning.design import Design
 from rotorloop.turbine.turbine import Turbine, machine_of
 
 ATTEMPTS = 3
 DESIGN_SHARE = 0.6  # of an attempt's time
 FAILED = "FAILED: "
-Margins = dict[str, tuple[float, float]]
 Progress = Callable[[int, float], object]  # takes the attempt, from 0, and the share of it that is done
 
 
@@ -42,6 +42,7 @@ class Result:
 
     parameters: Parameters
     attempt: Attempt
+    assumed: dict[str, str]  # by the flag that gives it
     warnings: list[str]
     failures: list[str]
 
@@ -65,7 +66,7 @@ def _on_plant(d: AsFiled, parameters: Parameters, progress: Callable[[float], ob
         except InputError as error:
             if "diverged" not in str(error):
                 raise
-            found = [Finding(Kind.UNSTABLE, SPEED_LOOP, case.wind, f"the plant diverges {case.words}")]
+            found = [Finding(Kind.UNSTABLE, speed_keeper(d, case.wind), case.wind, f"the plant diverges {case.words}")]
         yield from (finding._replace(fails=False) if finding.kind in lenient else finding for finding in found)
         progress(done / len(planned))
 
@@ -75,9 +76,8 @@ def _attempt(
     progress: Callable[[float], object],
 ) -> Attempt:  # fmt: skip
     d = tuner.design(turbine, {**changes, **settings}, lambda done: progress(DESIGN_SHARE * done / len(tuner.stages())))
-    parameters = Parameters(d.values)
-    filed = AsFiled(d.machine, parameters, d["actuator.longest_step"])
-    margins = loops.least_margins(filed) if filed.can_be_analysed else tuner.least_margins(d)
+    margins = stated_margins.settle(d)
+    filed, parameters = stated_margins.as_filed(d), Parameters(d.values)
     found = list(_on_linear_model(d, margins))
     if trial and not found:
         found += _on_plant(filed, parameters, lambda done: progress(DESIGN_SHARE + (1 - DESIGN_SHARE) * done))
@@ -122,7 +122,7 @@ def tune_and_try(
     d.remarks += _story(attempts, best, trial)
     parameters = tuner.parameters_of(turbine, d, best.margins)
     parameters.notes = (*(FAILED + text for text in failures), *parameters.notes, *(f"Warning: {x}" for x in doubts))
-    return Result(parameters, best, tuner.warnings(d, best.margins) + doubts, failures)
+    return Result(parameters, best, assumptions.assumed(d), tuner.warnings(d, best.margins) + doubts, failures)
 
 
 def tune(turbine: Turbine, settings: Mapping[str, object] | None = None, *, trial: bool = True) -> Parameters:

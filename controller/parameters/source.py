@@ -5,6 +5,9 @@ import os
 import re
 from pathlib import Path
 
+from rotorloop import files
+from rotorloop.parameters.reader import LARGEST_FILE
+
 BUILT_IN = "nrel5mw"
 Source = Path | str  # a file, or the name of a turbine whose file is not known
 _RECORD = re.compile(r'^# Turbine: (\["[^\n]*"\]) *$', re.MULTILINE)
@@ -12,7 +15,7 @@ _TITLE = re.compile(r"^# Tuned for (.+?)(?: as measured)?\. Tower modes", re.MUL
 
 
 def record(source: Source | None, file: Path) -> list[str]:
-    """Return the comment for `file`. A path from its folder outlives a move of both, and a full one a move of it alone."""
+    """Return the comment for `file`. A relative path outlives a move of both files, and a full one a move of this."""
     if not isinstance(source, Path):
         return []
     try:
@@ -32,3 +35,13 @@ def find(text: str, file: Path) -> Source | None:
     except (ValueError, TypeError, OSError, RecursionError):
         pass
     return title[1] if (title := _TITLE.search(text)) else None
+
+
+def read(file: Path) -> Source | None:
+    return find(files.decode(files.read_bytes(file, LARGEST_FILE)), file)
+
+
+def is_ours(file: Path) -> bool:
+    """Whether it begins as a parameter file that we wrote."""
+    with file.open("rb") as opened:
+        return "rotorloop parameters" in files.decode(opened.read(200))

@@ -10,10 +10,8 @@ from rotorloop.analysis.margins import Margins, loop_gain, margins
 from rotorloop.analysis.model import Model
 from rotorloop.analysis.modes import Mode, modes
 from rotorloop.analysis.periodic import Floquet
-from rotorloop.linear.feedback import Feedback
 from rotorloop.linear.system import close
 from rotorloop.review.as_filed import HARMONIC_LAWS, AsFiled, Regime
-from rotorloop.tuning.design import SHORTEST_STEP
 from rotorloop.turbine.operation import Point
 
 WIND_STEP = 2  # m/s
@@ -42,20 +40,6 @@ def usual_winds(d: AsFiled) -> list[float]:
     low, high = d["supervisor.cut_in_wind"], min(d["supervisor.storm_wind"], 40)
     winds = np.r_[np.arange(WIND_STEP, 41, WIND_STEP), round(d.pitching_wind() + 0.2, 1)]
     return [float(wind) for wind in np.unique(winds[(winds >= low) & (winds <= high)])]
-
-
-def least_margins(d: AsFiled) -> dict[str, tuple[float, float]]:
-    """Return each loop's least modulus margin and its wind, over the usual winds and the host's shortest and longest step."""
-    found = []
-    for model, regime in filter(None, map(d.settle, usual_winds(d))):
-        for step in (SHORTEST_STEP, d["actuator.longest_step"]):
-            plant = periodic.actuated(model.mean, d.actuators(model.point, step / 2))
-            laws, speed = d.laws_for(model, regime, plant), model.point.speed
-            feedback = Feedback(plant, [3 * speed, 6 * speed])
-            each = feedback.margins(laws) if feedback.is_stable(laws) else dict.fromkeys(laws, 0.0)
-            found += [(margin, model.point.wind, name) for name, margin in each.items()]
-    names = [name for name in d.laws if any(name == loop for *_, loop in found)]
-    return {name: min((margin, wind) for margin, wind, loop in found if loop == name) for name in names}
 
 
 def review(d: AsFiled, model: Model, regime: Regime) -> Review:

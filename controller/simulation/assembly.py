@@ -9,15 +9,23 @@ from rotorloop.blocks.declare import allocate
 from rotorloop.simulation.model import Model, Plant
 from rotorloop.turbine import bem, freedoms
 from rotorloop.turbine.freedoms import AZIMUTH, EDGE, FLAP, FREEDOMS, PLATFORM, TWIST
+from rotorloop.turbine.linear import linearise
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Point
 
 LOCKED = 1e30  # the mass that keeps a degree of freedom still
+SHORTEST_STEP, LONGEST_STEP, STEP_ANGLE = 2e-4, 0.0101, 1.0  # s, and rad of the fastest pole
 
 
 def _fill(record: Any, **values: Any) -> None:
     for name, value in values.items():
         record[name] = value
+
+
+def _longest_step(machine: Machine) -> float:
+    """A small turbine has modes that the usual step cannot follow."""
+    poles = np.linalg.eigvals(linearise(machine, Point(12.0, 80 / machine.radius, 0.0)).a)
+    return max(min(LONGEST_STEP, STEP_ANGLE / float(np.abs(poles).max())), SHORTEST_STEP)
 
 
 def make_model(machine: Machine, actuator_frequency: float, actuator_damping: float) -> Any:
@@ -79,6 +87,7 @@ def make_model(machine: Machine, actuator_frequency: float, actuator_damping: fl
         yaw_inertia=machine.yaw_inertia,
         actuator_frequency=actuator_frequency,
         actuator_damping=actuator_damping,
+        longest_step=_longest_step(machine),
     )
     return model
 

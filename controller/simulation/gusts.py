@@ -9,7 +9,8 @@ import numpy as np
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
 from rotorloop.simulation import wind
-from rotorloop.simulation.wind import REFERENCE_WIND, SPOKES, STEP, Field
+from rotorloop.simulation.wind import SPOKES, STEP, Field
+from rotorloop.turbine.classes import REFERENCE_WIND
 
 KINDS = ("eog", "ecd", "edc", "ews", "ews-horizontal")
 START = 80.0

@@ -76,6 +76,7 @@ class Model:
     yaw_inertia: float
     actuator_frequency: float
     actuator_damping: float
+    longest_step: float
 
 
 @state

@@ -13,7 +13,6 @@ from rotorloop.turbine.blade import SECTIONS
 from rotorloop.turbine.freedoms import AZIMUTH, EDGE, FLAP, SUPPORTS, TWIST, X, Y
 from rotorloop.turbine.tower import GRAVITY
 
-LONGEST_STEP = 0.0101
 ACTUATOR_SUBSTEPS = 10
 YAW_FRICTION = 0.2  # 1/s, of a free nacelle
 BRAKE_TIME = 0.02  # s in which the brake stills the generator alone, once it holds

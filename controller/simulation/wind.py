@@ -13,11 +13,10 @@ from numpy.typing import NDArray
 
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
+from rotorloop.turbine.classes import REFERENCE_INTENSITY
 
 RINGS, SPOKES = 7, 32
 STEP = 0.1
-REFERENCE_INTENSITY = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
-REFERENCE_WIND = {"I": 50.0, "II": 42.5, "III": 37.5}
 _MODE = np.minimum(np.arange(SPOKES), SPOKES - np.arange(SPOKES))  # modes p and -p are alike
 _BATCH = 2000  # frequencies at a time, which bounds the memory
 

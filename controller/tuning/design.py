@@ -13,8 +13,8 @@ from rotorloop.files import InputError
 from rotorloop.linear.feedback import Feedback
 from rotorloop.linear.system import System, close, parallel, series, transfer
 from rotorloop.parameters.schema import KEYS, Value, key_of
-from rotorloop.simulation.wind import REFERENCE_INTENSITY
 from rotorloop.turbine import bem, linear, ports
+from rotorloop.turbine.classes import REFERENCE_INTENSITY
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Optimum, Point, optimum
 

@@ -7,10 +7,10 @@ from scipy.special import ndtri
 
 from rotorloop.faults import blade_moments
 from rotorloop.identification.instruments import moment_gains
-from rotorloop.simulation.wind import REFERENCE_INTENSITY
 from rotorloop.tuning import fatigue
 from rotorloop.tuning.design import Design
 from rotorloop.turbine import operation, ports
+from rotorloop.turbine.classes import REFERENCE_INTENSITY
 
 YAW_MOMENTS = 1.5  # the range of the yaw moment in extreme turbulence, in rated root moments
 TOWER_THRUSTS = (2, 3)  # the tower's inertial load that trips, in rated thrusts: on land, and in waves

@@ -139,6 +139,9 @@ def _optimise(
         if x.tobytes() not in known:
             figures, margins = problem.evaluate(gains(x))
             room = np.r_[margins - goals[0], problem.damping(gains(x)) - goals[1]]
+            if problem.station.entry == 0:  # its feedback acts below rated too, where the speed loop rests
+                alone = np.r_[0, 0, gains(x)[2:]]
+                room = np.r_[room, problem.evaluate(alone)[1] - goals[0], problem.damping(alone) - 0.5 * goals[1]]
             if beside is not None:
                 jumps = np.log(gains(x)[:2][free[:2]] / beside[:2][free[:2]])
                 room = np.r_[room, 0.1 * (math.log(LARGEST_JUMP) - np.r_[jumps, -jumps])]

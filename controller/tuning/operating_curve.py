@@ -48,7 +48,9 @@ def _refuse_ratings(d: Design, why: str) -> InputError:
 
 def _least_pitch(d: Design, best: operation.Optimum, rated_wind: float) -> None:
     machine, stop = d.machine, d["actuator.min_angle"]
-    winds = np.r_[np.linspace(min(LIGHTEST_WIND, 0.5 * rated_wind), rated_wind, 30), rated_wind * np.linspace(1.05, 2.5, 12)]
+    winds = np.r_[
+        np.linspace(min(LIGHTEST_WIND, 0.5 * rated_wind), rated_wind, 30), rated_wind * np.linspace(1.05, 2.5, 12)
+    ]
     speeds = np.clip(best.tip_speed_ratio * winds / machine.radius, d["torque.min_speed"], d.rated_speed)
     slowest = speeds <= d["torque.min_speed"]
     pitch = np.where(slowest, operation.pitch_for_power(machine, winds, speeds, stop), best.pitch)

@@ -27,7 +27,7 @@ PEAK_RATE = 2.5  # over its rms; a loop that the rate limit cuts more often than
 SIDE_WEIGHT = 0.1
 BANDS = 8  # of frequency, each with a margin constraint of its own: one peak over all would not be smooth
 LQG = "multivariable pitch"
-_GAINS = {
+GAINS = {
     "collective pitch": pitch.GAINS,
     "fore-aft damper": ("fore_aft_damper.gain", "fore_aft_damper.lead_gain"),
     "1p and 2p pitch": ("ipc.gain_1p", "ipc.gain_2p"),
@@ -62,7 +62,7 @@ class Problem:
     def __init__(self, d: Design, station: Station) -> None:
         self.d, self.station = d, station
         laws, frequency = d.laws_at(station), station.feedback.frequency
-        self.laws = {name: laws[name] for name in _GAINS if name in laws}
+        self.laws = {name: laws[name] for name in GAINS if name in laws}
         others = frozenset(laws.keys() - self.laws.keys())
         plant, response, self.turbulence = _surroundings(d, station.entry, station.feedback, others)
         signals = [name for law in self.laws.values() for name in law.outputs]
@@ -84,13 +84,13 @@ class Problem:
         start = 0
         for name, law in self.laws.items():
             rows = slice(start, start := start + len(law.outputs))
-            for gain in _GAINS[name]:
+            for gain in GAINS[name]:
                 along, across = (self._unit(name, gain, lead) for lead in (0, math.pi / 2))
                 if along.any():
                     yield Term(gain, rows, along, across)
 
     def _unit(self, name: str, gain: str, lead: float) -> Response:
-        trial = dict.fromkeys(_GAINS[name], 0.0) | {gain: 1.0} | ({LEADS[gain]: lead} if gain in LEADS else {})
+        trial = dict.fromkeys(GAINS[name], 0.0) | {gain: 1.0} | ({LEADS[gain]: lead} if gain in LEADS else {})
         law = self.d.laws[name](self.d, replace(self.station, trial=trial))
         assert law is not None
         return law.response(self.station.feedback.frequency) @ selector(law.inputs, self.outputs) @ self.response
@@ -203,4 +203,4 @@ def refine(d: Design, keys: Collection[str]) -> None:
 
 def tune(d: Design) -> None:
     d.put("tuning.pitch_rate_rms", min(TRAVEL * d.rated_speed, d["actuator.max_rate"] / PEAK_RATE))
-    refine(d, [*(gain for gains in _GAINS.values() for gain in gains), *LEADS.values()])
+    refine(d, [*(gain for gains in GAINS.values() for gain in gains), *LEADS.values()])

@@ -193,7 +193,7 @@ def _joint(joint: Joint, members: Sequence[Member], density: float, depth: float
 
 
 def in_water(members: Sequence[Member], density: float, depth: float) -> Body:
-    """Return all that the water, the ballast and the growth do to these members. Their walls' mass is not part of it."""
+    """Return all that the water, the ballast and the growth do to these members. Their walls' mass is left out."""
     body = Body()
     for member in members:
         body += _morison(member, density, depth)

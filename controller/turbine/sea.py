@@ -45,7 +45,7 @@ class Sea:
 class WaveLoads:
     """Loads for each metre of the elevation Re exp(j w t), over heading and frequency, which both increase.
 
-    On a machine, the last two axes are the plane, and the load that works on the translation and on the slope of the tower's base.
+    On a machine, the last two axes are the plane, and the load on the translation and the slope of the tower's base.
     """
 
     headings: Array

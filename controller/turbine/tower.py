@@ -103,7 +103,7 @@ def lowest_modes(column: Column, top: TopMass, foundation: Foundation | None, wa
         stiffness[-1, -1] -= GRAVITY * (top.mass + below[-1]) * foundation.height
 
     def solve(number: int) -> tuple[Array, float, Array, Array]:
-        """Return a mode, its frequency, and the mass and the foundation's damping, with the water's at that frequency."""
+        """Return a mode, its frequency, and the mass and the base's damping, with the water's at that frequency."""
         whole, damping, frequency = mass.copy(), foundation.damping if foundation else np.zeros((2, 2)), 0.0
         radiation, waves = foundation.radiation if foundation else None, np.zeros((2, 2))
         for _ in range(RADIATION_ROUNDS if radiation else 1):

@@ -1,9 +1,10 @@
 """A turbine: a machine and its ratings."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Self
+from typing import Self, cast
 
 from rotorloop.files import InputError, StrPath
 from rotorloop.turbine import nrel5mw
@@ -13,7 +14,7 @@ from rotorloop.turbine.machine import Machine
 
 @dataclass(frozen=True, eq=False)
 class Turbine:
-    """Make one with `from_deck` or `nrel5mw`. `rated_power` is electrical, in W; `rated_rpm` is the rotor's."""
+    """Make one with a method below. `rated_power` is electrical, in W; `rated_rpm` is the rotor's."""
 
     name: str
     rated_power: float | None
@@ -22,12 +23,33 @@ class Turbine:
     _path: Path | None = field(default=None, repr=False)
 
     @classmethod
-    def from_deck(cls, path: StrPath, *, rated_power: float | None = None, rated_rpm: float | None = None) -> Self:
-        """Read an OpenFAST deck. A deck holds no ratings: `tune` needs them, `simulate` does not."""
-        for what, value in (("power", rated_power), ("speed", rated_rpm)):
+    def _read(cls, reader: Callable[[Path], Machine], path: Path, power: float | None, rpm: float | None) -> Self:
+        for what, value in (("power", power), ("speed", rpm)):
             if value is not None and not 0 < value < math.inf:
                 raise InputError(f"the rated {what} must be a positive number, not {value}")
-        return cls(Path(path).name, rated_power, rated_rpm, read_machine(Path(path)), Path(path).resolve())
+        machine = reader(path)
+        stated = cast(dict[str, float], machine.stated)
+        power, rpm = power or stated.get("turbine.rated_power"), rpm or stated.get("turbine.rated_speed_rpm")
+        return cls(path.name, power, rpm, machine, path.resolve())
+
+    @classmethod
+    def from_deck(cls, path: StrPath, *, rated_power: float | None = None, rated_rpm: float | None = None) -> Self:
+        """Read an OpenFAST deck. A deck holds no ratings: `tune` needs them, `simulate` does not."""
+        return cls._read(read_machine, Path(path), rated_power, rated_rpm)
+
+    @classmethod
+    def from_windio(cls, path: StrPath, *, rated_power: float | None = None, rated_rpm: float | None = None) -> Self:
+        """Read a windIO turbine file. Ratings that are given here take the place of its own."""
+        from rotorloop.turbine.windio import reading
+
+        return cls._read(reading.read_machine, Path(path), rated_power, rated_rpm)
+
+    @classmethod
+    def from_data_sheet(cls, path: StrPath) -> Self:
+        """Read a data sheet and its Cp table, and fit a stand-in turbine to them."""
+        from rotorloop.turbine.sheet import reading
+
+        return cls._read(reading.read_machine, Path(path), None, None)
 
     @classmethod
     def nrel5mw(cls) -> Self:
@@ -35,9 +57,17 @@ class Turbine:
         return cls("nrel5mw", nrel5mw.RATED_POWER, nrel5mw.RATED_RPM, nrel5mw.machine())
 
 
+def from_file(path: StrPath) -> Turbine:
+    """Read a windIO file, a data sheet or a deck, as the name's ending tells."""
+    suffix = Path(path).suffix.lower()
+    if suffix in (".yaml", ".yml"):
+        return Turbine.from_windio(path)
+    return Turbine.from_data_sheet(path) if suffix == ".toml" else Turbine.from_deck(path)
+
+
 def machine_of(turbine: Turbine) -> Machine:
     return turbine._machine
 
 
 def source_of(turbine: Turbine) -> Path | str:
-    return turbine._path or turbine.name.removesuffix(" as measured")
+    return turbine._path or turbine.name

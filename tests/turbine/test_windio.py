@@ -9,7 +9,6 @@ import pytest
 import yaml
 
 from rotorloop import InputError, Turbine, tune
-from rotorloop.parameters import schema
 from rotorloop.turbine import deck, operation
 from rotorloop.turbine.blade import ANGLES
 from rotorloop.turbine.tower import GRAVITY
@@ -145,8 +144,7 @@ def test_the_tuner_holds_what_the_file_states(read):
         "actuator.max_rate_deg_s": 8,
         "actuator.frequency_hz": 1.5,
     }
-    classes = {"tuning.wind_class": "II", "tuning.turbulence_category": "A"}
-    expected |= {key: value for key, value in classes.items() if key in schema.KEYS}
+    expected |= {"tuning.reference_wind": 42.5, "tuning.reference_turbulence": 0.16}
     assert {key: tuned[key] for key in expected} == pytest.approx(expected)
     assert not [note for note in tuned.notes if "UNSTABLE" in note]
 

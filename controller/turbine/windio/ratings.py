@@ -3,13 +3,12 @@
 import math
 
 from rotorloop.files import InputError
-from rotorloop.parameters import schema
 from rotorloop.parameters.values import check_each
+from rotorloop.turbine.classes import REFERENCE_INTENSITY, REFERENCE_WIND
 from rotorloop.turbine.windio import versions
 from rotorloop.turbine.windio.node import TINY, Node
 
-_CLASSES = {"I": "I", "II": "II", "III": "III", "1": "I", "2": "II", "3": "III"}
-_CATEGORIES = {category: category for category in ("A+", "A", "B", "C")}
+_CLASSES = REFERENCE_WIND | {str(len(name)): wind for name, wind in REFERENCE_WIND.items()}
 
 
 def _rated_speed(root: Node, radius: float) -> tuple[Node, float]:
@@ -53,14 +52,14 @@ def _numbers(root: Node, radius: float) -> dict[str, tuple[Node, float]]:
 def _classes(root: Node, notes: list[str]) -> dict[str, object]:
     stated: dict[str, object] = {}
     for key, node, known in (
-        ("tuning.wind_class", root["assembly.turbine_class"], _CLASSES),
-        ("tuning.turbulence_category", root["assembly.turbulence_class"], _CATEGORIES),
+        ("tuning.reference_wind", root["assembly.turbine_class"], _CLASSES),
+        ("tuning.reference_turbulence", root["assembly.turbulence_class"], REFERENCE_INTENSITY),
     ):
-        if node and key in schema.KEYS:
+        if node:
             if node.text().upper() in known:
                 stated[key] = known[node.text().upper()]
             else:
-                notes.append(f"{node.path} is {node.text()[:20]!r}, which {key} lacks: its default is used.")
+                notes.append(f"{node.path} is {node.text()[:20]!r}, which is no class of IEC 61400-1: set {key}.")
     return stated
 
 
