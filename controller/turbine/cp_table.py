@@ -88,8 +88,8 @@ def _number(line: int, cell: str) -> float:
         raise _LineError(line, f"{cell[:30]!r} has a decimal comma; write {cell[:30].replace(',', '.')}")
     if cell.endswith("%"):
         raise _LineError(line, f"{cell[:30]!r} is in percent; write a coefficient such as 0.48")
-    found = f"{cell[:30]!r} is not a usable number" if cell else "a cell is empty"
-    raise _LineError(line, f"{found}; where the rotor gives no power, write 0")
+    found = f"{cell[:30]!r} is not a usable number" if cell else "a cell has no number"
+    raise _LineError(line, f"{found}; every cell needs one, and 0 will do for a negative Cp")
 
 
 def _numbers(row: _Row) -> Array:
@@ -202,6 +202,8 @@ def _from_matrix(rows: list[_Row]) -> _Found:
         raise _LineError(header.line, "the first row must hold the pitch angles, but holds coefficients")
     lines = [row.line for row in body]
     ratio = np.array([_number(row.line, row.cells[0]) for row in body])
+    if ratio.max() < BETZ:
+        raise _LineError(lines[0], "the first column must hold the tip-speed ratios, but holds coefficients")
     power = _matrix([_Row(row.line, row.cells[1:]) for row in body], len(degrees))
     return _Found(degrees, header.line, ratio, lines, power, lines)
 

@@ -23,6 +23,7 @@ from tests.support import MACHINE, RATED_SPEED, reference_turbine
 ROOT = Path(__file__).parents[2]
 EXAMPLE, EXAMPLE_TABLE = ROOT / "examples/data_sheet.toml", ROOT / "examples/data_sheet_cp.txt"
 TEXT, TABLE = EXAMPLE.read_text(), cp_table.read(EXAMPLE_TABLE)
+FEW_ENTRIES = {"schedule.pitch_deg": [4, 13, 21]}  # for speed
 IEA_15MW = """
 rated_power_w = 15e6
 rated_speed_rpm = 7.56
@@ -53,7 +54,7 @@ def changed(key, value):
 
 
 def tuned_from(machine):
-    return tune(Turbine("sheet", None, None, machine), {"schedule.pitch_deg": [4, 13, 21]})  # few, for speed
+    return tune(Turbine("sheet", None, None, machine), FEW_ENTRIES)
 
 
 def on(machine, parameters):
@@ -132,9 +133,13 @@ def test_a_bare_sheet_shaves_nothing_and_leaves_the_unknown_drive_train_stable(b
     assert least_margin(on(MACHINE, parameters)) > 0.45
 
 
+@pytest.fixture(scope="module")
+def own(turbine):
+    return tune(turbine, FEW_ENTRIES | {"ipc.harmonics": []})
+
+
 @pytest.mark.parametrize("wind", [8, 16])
-def test_on_the_real_turbine_it_does_as_well_as_that_turbines_own_tuning(from_sheet, tuned, wind):
-    own = tuned.replace({"ipc.harmonics": []})
+def test_on_the_real_turbine_it_does_as_well_as_that_turbines_own_tuning(from_sheet, own, wind):
     run, reference = (simulate(p, wind=wind, turbulence="A", seconds=200) for p in (from_sheet, own))
     assert run.messages == []
     assert run.figures["power_mean"] == pytest.approx(reference.figures["power_mean"], rel=0.01)
@@ -193,6 +198,7 @@ def test_a_sheet_from_windows_reads_like_a_clean_one(tmp_path, encoding):
         ("cut_in_wind_m_s", "13", "below the rated wind"),
         ("min_pitch_deg", "-15", "Cp peaks at"),
         ("cp_table", "'missing.csv'", "missing.csv: cannot be read"),
+        ("min_pitch_deg", "20", "Cp stays below"),
         ("cp_table", "3", "name in quotes"),
         ("cp_table", r'"C:\Users\cp.csv"', "single quotes"),
     ],

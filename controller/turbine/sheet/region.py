@@ -11,7 +11,7 @@ from scipy.interpolate import RectBivariateSpline
 
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
-from rotorloop.turbine.cp_table import CpTable
+from rotorloop.turbine.cp_table import LEAST_PEAK, CpTable
 from rotorloop.turbine.sheet.keys import Sheet
 
 CUT_OUT = 25.0
@@ -161,6 +161,8 @@ class Region:
                 f"Cp peaks at {math.degrees(self.peak.pitch):.1f} degrees, so the least pitch must be nearer to that"
             )
             raise sheet.error("min_pitch_deg", f"{cause}; or is the table transposed?")
+        if self.peak.power < LEAST_PEAK:
+            raise sheet.error("min_pitch_deg", f"from there on, the table's Cp stays below {LEAST_PEAK}")
         if sheet.cut_out_wind_m_s and sheet.cut_out_wind_m_s <= self.rated_wind:
             raise sheet.error("cut_out_wind_m_s", f"it must be above the rated wind of {self.rated_wind:.1f} m/s")
         if sheet.cut_in_wind_m_s and sheet.cut_in_wind_m_s >= self.rated_wind:
