@@ -14,9 +14,11 @@ from rotorloop.bindings.hosts import builtin, deck_copy, deck_scenario, openfast
 from rotorloop.bindings.hosts.deck_copy import put, put_present, save
 from rotorloop.bindings.hosts.scenario import Scenario
 from rotorloop.simulation import figures, wind
+from rotorloop.simulation.gusts import Gust
 from rotorloop.turbine.deck_file import DeckFile, is_number, words
 from rotorloop.turbine.turbine import machine_of
 
+TUNED = "tuned.toml"  # another library starts from the steady point of this file, which lies beside its own
 NODES = 20  # of a blade, in ElastoDyn and at least as many in AeroDyn
 STRIP, SEGMENTS = 2.0, 16  # m of a floater's members, and of a mooring line
 
@@ -84,6 +86,7 @@ def quick_copy(entry: Entry, folder: Path) -> Path:
         _coarsen_lines(lines)
     if main.number("CompSub"):
         put(structure, {"PtfmHvDOF": False, "PtfmYDOF": False})  # their modes would need a step of a millisecond
+        put_present(main, {"ModCoupling": 3, "MaxConvIter": 20})
     if main.number("CompSeaSt"):
         changed.append(sea := main.file("SeaStFile"))
         put(sea, {"WvDiffQTF": False, "WvSumQTF": False, "WaveTMax": 700})
@@ -143,16 +146,11 @@ def _prepare(entry, deck, file, own, scenario, folder, other=None, field=None):
     return main, homes[0]
 
 
-def wind_step(entry: Entry, deck: Path, program: Path, folder: Path, file: Path, rated_wind: float) -> dict:
-    """Step the wind from 1.25 to 1.4 times rated in still water. Return the last fifth's largest errors, over turns."""
-    own, floats = Parameters.load(file), bool(DeckFile(deck).number("CompMooring"))
-    seconds = (300 if floats else 150) * min(1, 12 / entry.rpm) ** 0.5
-    main, home = _prepare(entry, deck, file, own, Scenario(1.25 * rated_wind, seconds, 0, 0), folder)
-    inflow = DeckFile(main).file("InflowFile")
-    rows = ((0, 1.25), (0.2 * seconds, 1.25), (0.2 * seconds + 0.1, 1.4))
-    inflow.path.with_name("step.wnd").write_text("".join(f"{t} {x * rated_wind} 0 0 0 0.2 0 0\n" for t, x in rows))
-    put(inflow, {"WindType": 2, "Filename_Uni": '"step.wnd"', "RefHt_Uni": inflow.text("RefHt")})
-    save(inflow)
+def wind_step(entry: Entry, deck: Path, program: Path, folder: Path, file: Path, start: float, end: float) -> dict:
+    """Step the wind in still water. Return the largest errors of the last fifth, in percent, as means over a turn."""
+    seconds = 300 if DeckFile(deck).number("CompMooring") else 160 * min(1, 12 / entry.rpm) ** 0.5
+    scenario = Scenario(start, seconds, 0, 0, gust=Gust("step", 1, 0.15 * seconds, 0, rise=end - start))
+    main, home = _prepare(entry, deck, file, Parameters.load(file), scenario, folder)
     _calm(DeckFile(main))
     series = openfast.run(main, str(program)).series
     turn = round(60 / entry.rpm / (series["Time"][1] - series["Time"][0]))
@@ -166,17 +164,18 @@ def wind_step(entry: Entry, deck: Path, program: Path, folder: Path, file: Path,
 
 
 def turbulence(
-    entry: Entry, deck: Path, program: Path, folder: Path, file: Path, ours: Path, mean: float, seed: int,
-    seconds: float, other: Path | None = None,
+    entry: Entry, deck: Path, program: Path, folder: Path, file: Path, mean: float, seed: int, seconds: float,
+    other: Path | None = None,
 ) -> dict:  # fmt: skip
-    """Run class B turbulence in the deck's own sea. `file` is `ours`, or the input of the `other` library."""
+    """Run class B turbulence in the deck's own sea. `file` is ours, or the input of the `other` library."""
     machine, sigma = machine_of(Turbine.from_deck(deck)), wind.deviation(mean, "B")
-    field = deck.with_name(f"wind-{mean:g}-{seed}-{seconds:g}.bts")
+    field = folder.parent / f"wind-{mean:g}-{seed}-{seconds:g}.bts"
     if not field.exists():
         (folder / "wind").mkdir(parents=True)
         text = turbsim.input_text(mean, sigma, 0.2, machine.hub_height, machine.radius, seconds, seed, points=11)
         turbsim.generate(text, program.with_name("turbsim"), folder / "wind", field)
     scenario = Scenario(mean, seconds, 0, 0, sigma, seed)
-    main, home = _prepare(entry, deck, file, Parameters.load(ours), scenario, folder, other, field)
+    own = Parameters.load(file.with_name(TUNED) if other else file)
+    main, home = _prepare(entry, deck, file, own, scenario, folder, other, field)
     series = openfast.run(main, str(program)).series
     return figures.figures(series) | {"messages": pass_through.messages(home)}

@@ -1,11 +1,12 @@
 """The runs of a trial: steps of the wind, gusts, and turbulence, from light wind to cut-out."""
 
-from dataclasses import astuple
-from typing import NamedTuple
+from dataclasses import astuple, replace
+from typing import NamedTuple, cast
 
 from rotorloop.bindings.hosts import builtin
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.bindings.hosts.scenario import Scenario
+from rotorloop.parameters.schema import KEYS
 from rotorloop.parameters.values import Parameters
 from rotorloop.review.as_filed import AsFiled
 from rotorloop.simulation.gusts import Gust
@@ -30,7 +31,8 @@ QUIET = {
     "supervisor.cut_out_wind": 200,
     "supervisor.storm_wind": 200,
     "yaw.enabled": False,
-    "faults.tower_trip": 0,  # so that the run shows how high it has to be
+    "faults.tower_trip": 0,
+    "supervisor.overspeed_trip": 10,  # so that the run shows how far it goes beyond these
 }
 
 
@@ -44,15 +46,10 @@ class Case(NamedTuple):
         return bool(self.scenario.gust and self.scenario.gust.kind == "step")
 
 
-def rougher_sea(d: AsFiled) -> Sea:
-    """Return the deck's sea or the design's."""
-    return max(filter(None, (design_sea(d), d.machine.sea)), key=lambda sea: sea.height)
-
-
 def _scenario(d: AsFiled, wind: float, seconds: float, gust: Gust | None = None, seed: int = 0) -> Scenario:
-    """With a `seed` the wind is turbulent, and the sea runs."""
+    """With a `seed` the wind is turbulent, and the design sea runs."""
     start = d.steady(wind)[0]
-    sea = astuple(rougher_sea(d)) if seed and d.machine.wave_loads else None
+    sea = astuple(design_sea(d)) if seed and d.machine.wave_loads else None
     return Scenario(wind, seconds, start.speed, start.pitch, _sigma(d, wind) * bool(seed), seed, gust=gust, sea=sea)
 
 
@@ -72,8 +69,17 @@ def cases(d: AsFiled) -> list[Case]:
         found.append(Case(f"in an operating gust at {wind:.1f} m/s", wind, _scenario(d, wind, BEFORE + GUST, gust)))
     for seed, wind in enumerate((light, near, middle, top), FIRST_SEED):
         scenario = _scenario(d, wind, TURBULENCE_AFLOAT if afloat else TURBULENCE, seed=seed)
-        found.append(Case(f"in turbulence at {wind:.1f} m/s", wind, scenario))
+        waves = f" and waves of {scenario.sea[0]:g} m" if scenario.sea else ""
+        found.append(Case(f"in turbulence at {wind:.1f} m/s{waves}", wind, scenario))
     return found
+
+
+def in_usual_sea(case: Case) -> Case | None:
+    """Return the case in the default design sea, if its own is rougher."""
+    usual = Sea(*(cast(float, KEYS[f"tuning.wave_{name}"].field.default) for name in ("height", "period")))
+    if not case.scenario.sea or case.scenario.sea[0] <= usual.height:
+        return None
+    return case._replace(scenario=replace(case.scenario, sea=astuple(usual)))
 
 
 def run(case: Case, d: AsFiled, parameters: Parameters) -> Run:

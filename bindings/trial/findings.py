@@ -15,6 +15,7 @@ from rotorloop.review.as_filed import AsFiled, Regime
 from rotorloop.simulation.figures import PITCHES
 
 SPEED_LOOP, INDIVIDUAL = "collective pitch", "individual pitch"
+DETECTION = "fault detection"
 SETTLED = 0.01  # of rated
 NEAR = 0.85  # share of the way to a trip that another seed may well go on from
 DECAY = 0.7  # of a swing that counts as dying out, from one quarter of a run to the next
@@ -32,7 +33,7 @@ class Finding(NamedTuple):
     wind: float
     text: str
     fails: bool = True  # otherwise it is worth tuning again for, and a warning
-    size: float = 0.0  # of a vibration
+    size: float = 0.0  # of a peak, over its trip
 
 
 def _azimuth(run: Run) -> Array:
@@ -112,31 +113,27 @@ def _unsettled(d: AsFiled, case: Case, run: Run) -> Iterator[Finding]:
 def _alarms(d: AsFiled, case: Case, run: Run) -> Iterator[Finding]:
     """Only the first counts, since a stop brings about others."""
     serious = {n: one.text for n, one in notices.NOTICES.items() if one.severity in (notices.FAULT, notices.TRIP)}
-    for message in run.messages:
-        for number, text in serious.items():
-            if text in message:
-                kind = Kind.OVERSPEED if number == notices.OVERSPEED else Kind.ALARM
-                kind = Kind.MOMENT_ALARM if notices.MOMENT <= number < notices.SPARE else kind
-                loop = speed_keeper(d, 2 * d.rated_wind) if kind == Kind.OVERSPEED else "fault detection"
-                yield Finding(kind, loop, case.wind, f'it reports "{text.partition(";")[0]}" {case.words}')
-                return
+    for number, text in ((n, text) for message in run.messages for n, text in serious.items() if text in message):
+        kind = Kind.MOMENT_ALARM if notices.MOMENT <= number < notices.SPARE else Kind.ALARM
+        yield Finding(kind, DETECTION, case.wind, f'it reports "{text.partition(";")[0]}" {case.words}')
+        return
 
 
-def _near_trips(d: AsFiled, case: Case, run: Run) -> Iterator[Finding]:
+def _trips(d: AsFiled, case: Case, run: Run) -> Iterator[Finding]:
     late = run.series["Time"] > 0.5 * BEFORE
     peak, trip = run.series["RotSpeed"][late].max() / (RPM * d.rated_speed), d["supervisor.overspeed_trip"]
-    if case.scenario.sigma and peak - 1 > NEAR * (trip - 1):
+    if peak - 1 > (NEAR if case.scenario.sigma else 1) * (trip - 1):
         text = f"the speed reaches {peak:.2f} of rated {case.words}, and {trip:g} trips"
-        yield Finding(Kind.OVERSPEED, speed_keeper(d, 2 * d.rated_wind), case.wind, text, fails=False)
+        yield Finding(Kind.OVERSPEED, speed_keeper(d, 2 * d.rated_wind), case.wind, text, peak > trip, peak / trip)
     peak, trip = np.hypot(run.series["YawBrTAxp"], run.series["YawBrTAyp"])[late].max(), d["faults.tower_trip"]
     if d["faults.enabled"] and peak > NEAR * trip > 0:
         text = f"the tower top reaches {peak:.2g} m/s^2 {case.words}, and {trip:.2g} trips"
-        yield Finding(Kind.VIBRATION, "fault detection", case.wind, text, fails=peak > trip, size=float(peak))
+        yield Finding(Kind.VIBRATION, DETECTION, case.wind, text, peak > trip, peak / trip)
 
 
 def findings(d: AsFiled, case: Case, run: Run) -> list[Finding]:
     if alarms := list(_alarms(d, case, run)):
         return alarms
     if case.is_step:
-        return list(_ringing(d, case, run)) or list(_unsettled(d, case, run))
-    return list(_near_trips(d, case, run))
+        return list(_ringing(d, case, run)) or list(_unsettled(d, case, run)) or list(_trips(d, case, run))
+    return list(_trips(d, case, run))

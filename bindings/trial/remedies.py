@@ -42,7 +42,11 @@ def _changes(d: Design, finding: Finding, attempt: int) -> dict[str, object]:
         return changes
     if finding.kind == Kind.MOMENT_ALARM:
         return {key: 2 * d[key] for key in ("faults.moment_jump", "faults.drift_threshold")}
-    return {"faults.tower_trip": TRIP_ROOM * finding.size} if finding.kind == Kind.VIBRATION else {}
+    return (
+        {"faults.tower_trip": TRIP_ROOM * finding.size * d["faults.tower_trip"]}
+        if finding.kind == Kind.VIBRATION
+        else {}
+    )
 
 
 def changes(d: Design, found: Sequence[Finding], held: Collection[str], attempt: int) -> dict[str, object]:

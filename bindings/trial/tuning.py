@@ -32,8 +32,8 @@ class Attempt:
     found: list[Finding]
 
     @property
-    def badness(self) -> tuple[int, int]:
-        return sum(finding.fails for finding in self.found), len(self.found)
+    def badness(self) -> tuple[int, float]:
+        return sum(finding.fails for finding in self.found), sum(1 + 10 * max(f.size - 0.95, 0) for f in self.found)
 
 
 @dataclass(frozen=True)
@@ -57,17 +57,27 @@ def _on_linear_model(d: Design, margins: Margins) -> Iterator[Finding]:
         yield Finding(Kind.UNSTABLE, loop or (SPEED_LOOP if station.is_above_rated else "torque"), min(unstable), text)
 
 
+def _try(case: cases.Case, d: AsFiled, parameters: Parameters) -> list[Finding]:
+    """An overspeed that takes both the roughest wind and a deck's rough sea is a warning."""
+    try:
+        found = findings(d, case, cases.run(case, d, parameters))
+    except InputError as error:
+        if "diverged" not in str(error):
+            raise
+        return [Finding(Kind.UNSTABLE, speed_keeper(d, case.wind), case.wind, f"the plant diverges {case.words}")]
+    trips = [finding for finding in found if finding.kind == Kind.OVERSPEED and finding.fails]
+    milder = cases.in_usual_sea(case) if trips else None
+    if milder and not any(f.fails and f.kind == Kind.OVERSPEED for f in _try(milder, d, parameters)):
+        return [finding._replace(fails=False) if finding in trips else finding for finding in found]
+    return found
+
+
 def _on_plant(d: AsFiled, parameters: Parameters, progress: Callable[[float], object]) -> Iterator[Finding]:
     """A user's law may well mean to move the turbine off its set-points, or to keep it moving."""
     lenient = (Kind.RINGS, Kind.UNSETTLED) if any(law.is_on(d) for law in laws.users()) else ()
     for done, case in enumerate(planned := cases.cases(d), 1):
-        try:
-            found = findings(d, case, cases.run(case, d, parameters))
-        except InputError as error:
-            if "diverged" not in str(error):
-                raise
-            found = [Finding(Kind.UNSTABLE, speed_keeper(d, case.wind), case.wind, f"the plant diverges {case.words}")]
-        yield from (finding._replace(fails=False) if finding.kind in lenient else finding for finding in found)
+        for finding in _try(case, d, parameters):
+            yield finding._replace(fails=False) if finding.kind in lenient else finding
         progress(done / len(planned))
 
 
@@ -93,12 +103,10 @@ def _story(attempts: list[Attempt], best: Attempt, trial: bool) -> list[str]:
         return ["It was not tried on the non-linear plant."]
     changes = ", ".join(f"{key} = {spell(value)}" for key, value in check_each(best.changes).items())
     told = [f"Tuned again with {changes}, since at first {attempts[0].found[0].text}."] if changes else []
-    if not best.badness[0]:
-        told.append(
-            "Tried on the non-linear plant in steps, gusts and turbulence of "
-            f"{best.design.roughest_turbulence:g} at 15 m/s, up to cut-out, without a trip."
-        )
-    return told
+    intensity = best.design.roughest_turbulence
+    tried = f"Tried on the non-linear plant in steps, gusts and turbulence of {intensity:g} at 15 m/s"
+    verdict = "it failed" if best.badness[0] else "see the warnings" if best.found else "it settles, and nothing trips"
+    return [*told, f"{tried}: {verdict}."]
 
 
 def tune_and_try(
@@ -115,9 +123,9 @@ def tune_and_try(
             break
         changes = changes | more
     best = min(attempts, key=lambda attempt: attempt.badness)
-    d, first_of_each = best.design, {(found.kind, found.loop, found.fails): found for found in reversed(best.found)}
-    failures = [f"{_sentence(f)} {remedies.advice(d, f, held)}" for f in reversed(first_of_each.values()) if f.fails]
-    doubts = [_sentence(finding) for finding in reversed(first_of_each.values()) if not finding.fails]
+    d, worst = best.design, {(f.kind, f.loop, f.fails): f for f in sorted(best.found, key=lambda f: (f.size, -f.wind))}
+    failures = [f"{_sentence(f)} {remedies.advice(d, f, held)}" for f in worst.values() if f.fails]
+    doubts = [_sentence(finding) for finding in worst.values() if not finding.fails]
     finish(d)
     d.remarks += _story(attempts, best, trial)
     parameters = tuner.parameters_of(turbine, d, best.margins)

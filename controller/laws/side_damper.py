@@ -98,4 +98,4 @@ def tune(d: Tuner) -> None:
         # Its gain is high, and a host's delay would turn it into a drive of the second mode, which the model lacks.
         d.put("corner", CORNER * frequency)
         gain /= float((-(frequency**2) / np.polyval(_poles(d), 1j * frequency)).real)
-    d.back_off(d.stations, lambda scale: d.put("gain", scale * gain))
+    d.inner.back_off_early(d.stations, lambda scale: d.put("gain", scale * gain))

@@ -12,9 +12,10 @@ from rotorloop.turbine.freedoms import AZIMUTH, EDGE, FLAP, FREEDOMS, PLATFORM, 
 from rotorloop.turbine.linear import linearise
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Point
+from rotorloop.turbine.rotating import ATTACK, STATES
 
 LOCKED = 1e30  # the mass that keeps a degree of freedom still
-SHORTEST_STEP, LONGEST_STEP, STEP_ANGLE = 2e-4, 0.0101, 1.0  # s, and rad of the fastest pole
+SHORTEST_STEP, LONGEST_STEP, STEP_ANGLE = 2e-4, 0.0101, 0.6  # s, and rad of the fastest pole
 
 
 def _fill(record: Any, **values: Any) -> None:
@@ -24,7 +25,8 @@ def _fill(record: Any, **values: Any) -> None:
 
 def _longest_step(machine: Machine) -> float:
     """A small turbine has modes that the usual step cannot follow."""
-    poles = np.linalg.eigvals(linearise(machine, Point(12.0, 80 / machine.radius, 0.0)).a)
+    structure = np.s_[: ATTACK - STATES]  # the air's lags follow any step
+    poles = np.linalg.eigvals(linearise(machine, Point(12.0, 80 / machine.radius, 0.0)).a[structure, structure])
     return max(min(LONGEST_STEP, STEP_ANGLE / float(np.abs(poles).max())), SHORTEST_STEP)
 
 

@@ -33,6 +33,9 @@ def remarks(d: Design, settings: Mapping[str, object]) -> list[str]:
     read = d.machine.stated.keys() - settings.keys()
     taken = [text.format(*(d.values[key] for key in keys)) for _, text, keys in UNSAID if read & set(keys)]
     lines = [f"Read from the turbine's files: {'; '.join(taken)}."] * bool(taken)
+    if d.machine.wave_loads:
+        height, period = d["tuning.wave_height"], d["tuning.wave_period"]
+        lines.append(f"The design sea has waves of {height:g} m and {period:g} s (tuning.wave_height and wave_period).")
     if missing := assumed(d):
         lines += ["Assumed, since nothing states them:", *(f"  {text} ({flag})" for flag, text in missing.items())]
     return lines

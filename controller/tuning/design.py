@@ -192,12 +192,13 @@ class Design:
             return dict.fromkeys(laws, 0.0)
         return station.feedback.margins(laws)
 
-    def back_off(self, stations: Sequence[Station], apply: Callable[[float], None]) -> None:
+    def back_off(self, stations: Sequence[Station], apply: Callable[[float], None], spare: float = 0.0) -> None:
         """Call `apply` with the largest scale up to 1 at which every loop keeps the margin that is asked for.
 
         A loop that lacks it even at a small scale, as one that the user has set may, need only keep most of its own.
+        `spare` is margin to leave for the loops that are closed later.
         """
-        goal, low, high = self["tuning.modulus_margin"], 0.02, 1.0
+        goal, low, high = min(self["tuning.modulus_margin"] + spare, 0.9), 0.02, 1.0
 
         def margins(scale: float) -> list[float]:
             apply(scale)

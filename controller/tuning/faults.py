@@ -55,9 +55,8 @@ def tune(d: Design) -> None:
     d.put("faults.speed_tolerance", 0.04 * d.rated_speed)
     twist = max(YAW_MOMENTS * moment / machine.nacelle.yaw_stiffness, math.radians(0.1))
     d.put("faults.yaw_slip", math.pi if machine.floating else twist)  # a platform turns the nacelle with it
-    d.put(
-        "faults.tower_trip", TOWER_THRUSTS[machine.wave_loads is not None] * d.rated_flow.thrust / machine.fore_aft.mass
-    )
+    lightest = min(mode.mass for mode in machine.supports[0])  # on tension legs, that is the platform's pitching
+    d.put("faults.tower_trip", TOWER_THRUSTS[machine.wave_loads is not None] * d.rated_flow.thrust / lightest)
 
     d.switch_off("events.enabled")
     d.put("events.deviations", _deviations(3600 * d["tuning.false_event_hours"] * d.rated_speed))

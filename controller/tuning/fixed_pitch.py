@@ -37,7 +37,7 @@ def tune(d: Design) -> None:
         runaway = max(np.gradient(torques, speeds, axis=1)[rows, at].max(), 0.0)  # the torque rises with the speed
         most = max(GUST_TORQUE * torques[rows, at].max() / d.gearing, d["torque.max_torque"])
         d.put("torque.max_torque", most)
-        d.put("torque.max_rate", most)
+        d.put("torque.max_rate", most * max(4 * frequency, 1.0))  # a slower one would keep a swing going
         d.put("sensors.max_torque", 5 * most)
         d.put("torque.proportional_gain", (2 * frequency * machine.inertia + runaway) / to_generator)
         d.put("torque.integral_gain", frequency**2 * machine.inertia / to_generator)

@@ -22,6 +22,7 @@ from rotorloop.tuning import law_tuner, pitch
 from rotorloop.tuning.design import Design, Station
 from rotorloop.tuning.fatigue import Turbulence
 from rotorloop.turbine import linear, natural
+from rotorloop.turbine.classes import REFERENCE_INTENSITY
 from rotorloop.turbine.sea import Sea
 
 PI = pitch.GAINS
@@ -29,11 +30,16 @@ FEEDBACK = tuple(f"floating.{actuator}{kind}_gain" for actuator in floating.ACTU
 READ, ACTUATORS = ("generator_speed", "nod_acceleration"), ("pitch", "torque")
 REPORTED = ("generator_speed", "platform_pitch", "fore_aft_moment", "applied_pitch", "applied_torque")
 SPEED_WEIGHT, PLATFORM_WEIGHT = 4.0, 0.7  # beside tuning.tower_weight; the first is a factor on tuning.speed_weight
+# The platform leans most near rated, and the speed comes nearest to its trip near cut-out. So the PI and the feedback
+# weigh the platform by these factors, at these multiples of rated wind.
+PLATFORM_EMPHASIS = (1.5, 1.9), (2.8, 0.5)
 USUAL_TORQUE, USUAL_TRAVEL, EFFORT_WEIGHT = 0.015, 0.014, 0.05  # the first two are over rated torque and speed
 BAND = (0.3, 0.5, 1.7, 2.5)  # over the platform's frequency: every mode between the middle two counts as its pitching
 SHARES = (0.1, 1, 1, 0.01)  # of the stated damping that a mode needs at each. The slower ones are the surge's
 FALLBACK_DAMPING = 0.3  # share of the stated damping that the speed loop keeps without the feedback
 FASTEST = 8  # of the modes that count in that damping, over the platform's
+PEAK, WALL = 4.5, 30  # deviations of speed that must fit below its trip, and the cost of any that do not
+ROUGHEST_SEA = 8.0  # m; a deck with higher waves was last used for a storm
 LARGEST_JUMP, PULL = 2.5, 0.01  # between neighbouring entries: the factor on the PI, and the cost of any change
 BANDS, STRIDE, SLACK = 8, 0.6, 0.003
 _BOUNDS = np.array([[-4, 0, -3, -3, -3, -3], [2, 4, 3, 3, 3, 3]])
@@ -108,7 +114,13 @@ class Problem:
 
     def cost(self, figures: Array) -> float:
         efforts = figures[3:] / usual(self.d)
-        return float(weights(self.d) @ np.log(figures[:3]) + EFFORT_WEIGHT * efforts @ efforts)
+        emphasis = np.interp(self.station.wind / self.d.rated_wind, *PLATFORM_EMPHASIS)
+        roughness = self.d.roughest_turbulence / REFERENCE_INTENSITY["B"]
+        peak = PEAK * roughness * figures[0] / (self.d["turbine.gear_ratio"] * self.d.rated_speed)
+        wall = WALL * max(math.log(peak / max(self.d["supervisor.overspeed_trip"] - 1, 0.05)), 0.0) ** 2
+        return float(
+            weights(self.d) * [1, emphasis, 1] @ np.log(figures[:3]) + EFFORT_WEIGHT * efforts @ efforts + wall
+        )
 
 
 def _gains_at(d: Design, station: Station) -> Array:
@@ -199,9 +211,17 @@ def _choose_all(d: Design, problems: list[Problem], chosen: list[str]) -> None:
             found[entry] = _choose(problem, chosen, 0.5 * (found[entry - 1] + found[entry]), beside)
 
 
+def _take_sea(d: Design) -> None:
+    sea = d.machine.sea
+    if sea and "tuning.wave_height" not in d.fixed and d["tuning.wave_height"] < sea.height <= ROUGHEST_SEA:
+        d.put("tuning.wave_height", sea.height)
+        d.put("tuning.wave_period", sea.period)
+
+
 def tune(d: Design) -> None:
     if not d.machine.platform:
         return
+    _take_sea(d)
     problems, goal = [Problem(d, station) for station in d.above_rated], d["tuning.platform_damping"]
     if chosen := [name for name in PI + FEEDBACK * bool(d["floating.enabled"]) if name not in d.fixed]:
         _choose_all(d, problems, chosen)

@@ -16,6 +16,8 @@ from rotorloop.tuning.design import Design, Station
 from rotorloop.turbine import bem
 from rotorloop.turbine.operation import Point
 
+SPARE_MARGIN = 0.15
+
 
 class Inner:
     """What our own laws need beyond the public interface."""
@@ -27,6 +29,10 @@ class Inner:
     def holds_any(self) -> bool:
         """Whether the user has set any key of the law."""
         return any(name.startswith(f"{self._section}.") for name in self._design.fixed)
+
+    def back_off_early(self, stations: Sequence[Station], apply: Callable[[float], None]) -> None:
+        """As `back_off`, for a loop that shares its actuator with one that is closed later and must not go short."""
+        self._design.back_off(stations, apply, SPARE_MARGIN)
 
     def drive_train_mode(self) -> modes.Mode | None:
         return modes.drive_train(self._design)

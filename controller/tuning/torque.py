@@ -24,7 +24,7 @@ def tune(d: Design) -> None:
         frequency = scale * FREQUENCY * d.rated_speed
         d.put("torque.proportional_gain", 2 * DAMPING * frequency * inertia)
         d.put("torque.integral_gain", frequency**2 * inertia)
-        d.put("torque.tracking_time", 2 * DAMPING / frequency)  # cancels the PI's zero, so that a gust gives no kick
+        d.put("torque.tracking_time", min(2 * DAMPING / frequency, 100))  # cancels the PI's zero: a gust gives no kick
 
     d.laws["torque"] = law
     d.back_off([station for station in d.stations if station.entry is None], apply)
