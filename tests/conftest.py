@@ -14,7 +14,8 @@ def turbine():
 
 @pytest.fixture(scope="session")
 def tuned(turbine):
-    return tune(turbine)
+    """As `rotorloop.tune` gives it. Other tests take the design alone, from `tuning.tuner`, which is quicker."""
+    return tune(turbine, trial=False)
 
 
 @pytest.fixture(scope="session")

@@ -3,10 +3,11 @@ import itertools
 import numpy as np
 import pytest
 
-from rotorloop import Controller, InputError, simulate, tune
+from rotorloop import Controller, InputError, simulate
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.interface import avrswap
 from rotorloop.supervisor import TRANSITIONS, Mode
+from rotorloop.tuning.tuner import tune
 from tests.support import PITCH_DEMANDS, between, replay, run_in, trace, wind_history
 
 

@@ -15,7 +15,7 @@ from rotorloop.bindings.campaign import commands, peaks
 from rotorloop.bindings.campaign.case import Case, Job, Outcome
 from rotorloop.bindings.campaign.keys import Keys, turbsim_input
 from rotorloop.bindings.formats import series_file
-from rotorloop.bindings.hosts import builtin, deck_copy, deck_scenario, openfast, pass_through, turbsim
+from rotorloop.bindings.hosts import builtin, deck_copy, deck_scenario, deck_switches, openfast, pass_through, turbsim
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.bindings.hosts.scenario import Scenario
 from rotorloop.blocks.declare import Array
@@ -57,6 +57,7 @@ def _on_openfast(
     seconds, wind = (scenario.seconds, None) if scenario else (c.seconds, case.wind)
     changes = openfast.Case(seconds, wind, job.wind_field, c.step, builtin.ROW_STEP, c.substeps)
     main = openfast.adapt(case.deck, folder, changes, machine, own, connect)
+    deck_switches.without_beam_actuator(main, folder)
     if scenario:
         deck_scenario.apply(main, folder, scenario, machine, job.wind_field)
     run = openfast.run(main, str(c.programs[0]))

@@ -126,6 +126,11 @@ def _check_ours(file: Path, turbine: Turbine, assumed_actuator: tuple[float, flo
     own = Parameters.load(file)
     turbine = as_driven(turbine, own["hydrostatic.enabled"])
     check_match(own, turbine, str(file), "Give each turbine its own: file = { TURBINE = FILE, ... }")
+    if own["actuator.follows_rate"]:
+        raise InputError(
+            f"{file}: is tuned for the deck's own actuator, but a campaign puts every controller behind a plain lag. "
+            "Tune it with --actuator HZ,DAMPING"
+        )
     tuned_for = own["actuator.frequency_hz"], own["actuator.damping"]
     if assumed_actuator and tuned_for != assumed_actuator:
         raise InputError(

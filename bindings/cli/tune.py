@@ -43,7 +43,8 @@ def _class(text: str) -> dict[str, float]:
 def _actuator(text: str) -> dict[str, float]:
     if text.count(",") != 1 or "." not in text:  # 1,5 may well be meant as one and a half
         raise argparse.ArgumentTypeError(f"needs HZ,DAMPING with a decimal point, such as 1,0.7, not {text!r}")
-    return dict(zip(("actuator.frequency_hz", "actuator.damping"), map(common.positive, text.split(",")), strict=True))
+    hertz, damping = map(common.positive, text.split(","))
+    return {"actuator.frequency_hz": hertz, "actuator.damping": damping, "actuator.follows_rate": False}
 
 
 def declare(parser: argparse.ArgumentParser) -> None:

@@ -154,11 +154,12 @@ def _weather(machine: Machine, c: Scenario) -> tuple[winds.Field, Array]:
 def play(
     scenario: Scenario, machine: Machine, controller: Parameters | Path, library: StrPath | None, dt: float,
     actuator: tuple[float, float], dampers: Sequence[StrPath] = (), progress: Callable[[float], object] | None = None,
+    follows_rate: bool = False,
 ) -> Run:  # fmt: skip
     """Run a scenario. `controller` is our parameters, or the input file of another `library`."""
     own = controller if isinstance(controller, Parameters) else None
     plant_model, plant = (
-        assembly.make_model(machine, 2 * math.pi * actuator[0], actuator[1]),
+        assembly.make_model(machine, 2 * math.pi * actuator[0], actuator[1], follows_rate),
         make_plant(machine, scenario),
     )
     plant_model["upflow"] = scenario.upflow
@@ -238,6 +239,7 @@ def simulate(
         gust=gusts.read(gust, wind, turbulence) if gust else None, heading=math.radians(heading_deg) + yaw_error,
         yaw_error=yaw_error, sea=(sea.height, sea.period, sea.direction) if sea else None,
     )  # fmt: skip
+    follows_rate = bool(own and not actuator and own["actuator.follows_rate"])
     actuator = actuator or ((own["actuator.frequency_hz"], own["actuator.damping"]) if own else (1.0, 0.7))
     controller = parameters if isinstance(parameters, Parameters) else own or Path(parameters)
-    return play(scenario, machine, controller, library, dt, actuator, dampers, progress)
+    return play(scenario, machine, controller, library, dt, actuator, dampers, progress, follows_rate)

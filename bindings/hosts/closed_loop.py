@@ -108,7 +108,7 @@ def _measure(m: Model, s: Plant, clock: Clock, flutter: Array, swap: Swap) -> No
 
 
 @kernel
-def _obey(s: Plant, clock: Clock, swap: Swap) -> None:
+def _obey(m: Model, s: Plant, clock: Clock, swap: Swap) -> None:
     s.generator_torque = swap[avrswap.TORQUE_DEMAND] if swap[avrswap.CONTACTOR] > 0.5 else 0.0
     s.braked = swap[avrswap.BRAKE] > 0.5
     s.yaw_rate = s.yaw_rate if s.yaw_free else swap[avrswap.YAW_RATE_DEMAND]
@@ -116,6 +116,8 @@ def _obey(s: Plant, clock: Clock, swap: Swap) -> None:
         demand = float(swap[avrswap.PITCH_DEMAND + i])
         if clock.step > clock.first_counted_step:
             clock.demand_rate_max = max(clock.demand_rate_max, abs(demand - s.blades[i].pitch_demand) / clock.dt)
+        if not s.blades[i].driven:
+            s.blades[i].pitch_rate += m.actuator_kick * (demand - s.blades[i].pitch_demand)
         s.blades[i].pitch_demand, s.blades[i].flap = demand, swap[avrswap.FLAP_DEMAND + i]
 
 
@@ -191,7 +193,7 @@ def run(
                 for i in range(clock.fault_count):
                     injection.corrupt(clock.faults[i], s.time, swap)
                 call_address(addresses)
-                _obey(s, clock, swap)
+                _obey(m, s, clock, swap)
                 equipment_signals.obey(s, swap)
                 for i in range(clock.fault_count):
                     injection.disable(clock.faults[i], s)

@@ -1,6 +1,8 @@
 """The switches of an OpenFAST deck that must be set before it obeys a DISCON library."""
 
-from rotorloop.bindings.hosts.deck_copy import put, put_present
+from pathlib import Path
+
+from rotorloop.bindings.hosts.deck_copy import open_copy, put, put_present, save
 from rotorloop.parameters.values import Parameters
 from rotorloop.turbine.deck_file import DeckFile
 
@@ -40,3 +42,13 @@ def hand_over(structure: DeckFile, servo: DeckFile, own: Parameters | None) -> N
             raise servo.error(servo.place("YawSpr"), "YawSpr is 0, so the nacelle cannot follow a yaw demand")
         put(servo, {"YawNeut": structure.number("NacYaw")})  # the demanded rate is summed from it
     put_present(servo, modes)
+
+
+def without_beam_actuator(path: Path, folder: Path) -> None:
+    """Switch off the pitch actuator that BeamDyn had before version 5, in the copy whose main file is `path`."""
+    main = DeckFile(path)
+    if main.number("CompElast") == 2:
+        for blade in range(1, main.file("EDFile").count("NumBl") + 1):
+            put_present(beam := open_copy(main, f"BDBldFile({blade})", folder), {"UsePitchAct": False})
+            save(beam)
+        save(main)

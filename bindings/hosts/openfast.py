@@ -4,9 +4,13 @@ import math
 import re
 import shutil
 import subprocess
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
+
+import numpy as np
 
 from rotorloop.bindings import library
 from rotorloop.bindings.formats import series_file
@@ -21,6 +25,7 @@ from rotorloop.turbine.deck_file import DeckFile
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.turbine import Turbine, machine_of
 
+ACTUATOR_KEYS = ("actuator.frequency_hz", "actuator.damping")
 MARKER = ".rotorloop-run"
 STRUCTURE_CHANNELS = (
     *figures.PITCHES, *figures.BLADE_MOMENTS, "RootMxc1", "RootMxc2", "RootMxc3", "Azimuth", "RotSpeed", "GenSpeed",
@@ -33,6 +38,11 @@ _LATE_ADDITIONS = (
     ("HydroFile", "NAddDOF", "PtfmCOByt"),
     ("HydroFile", "HstMod", "AMMod"),
 )
+_FIRST_IN = (
+    ("NRotors", "5"),
+    ("CompSeaSt", "4"),
+    ("MHK", "3.5"),
+)  # a line of the main file, and the version that has it
 
 
 @dataclass(frozen=True)
@@ -121,11 +131,18 @@ def prepare(deck: Path, parameter_file: Path, folder: Path, case: Case) -> Path:
     """Copy the deck into `folder`, connect our library, and return the copy's main file."""
     parameters, turbine, folder = Parameters.load(parameter_file), Turbine.from_deck(deck), folder.resolve()
     check_match(parameters, turbine, str(parameter_file))
+    actuator = [cast(float, x) for key, x in machine_of(turbine).stated.items() if key in ACTUATOR_KEYS]
+    if actuator and not np.allclose(actuator, tuned_for := [parameters[key] for key in ACTUATOR_KEYS], rtol=0.05):
+        hertz_and_damping = "{:.3g} Hz and damping {:.3g}".format
+        warnings.warn(
+            f"{parameter_file}: tuned for an actuator of {hertz_and_damping(*tuned_for)}, "
+            f"but the deck has one of {hertz_and_damping(*actuator)}", stacklevel=2,
+        )  # fmt: skip
     _claim(folder, [deck, parameter_file])
 
     def connect(structure: DeckFile, home: Path) -> tuple[str, str]:
-        # Without a pitch degree of freedom the blades follow any demand at once, unlike the actuator tuned for.
-        as_hosted(parameters, emulate=not structure.flag("PitchDOF", False)).save(home / "rotorloop.toml")
+        # Without an actuator of the deck's the blades follow any demand at once, unlike the one tuned for.
+        as_hosted(parameters, emulate=not actuator).save(home / "rotorloop.toml")
         library.build(home / "librotorloop.so")
         return "librotorloop.so", "rotorloop.toml"
 
@@ -137,6 +154,18 @@ def warnings_in(output: str) -> list[str]:
     output = re.sub("(?:\n ?)?".join("rotorloop:"), "rotorloop:", output)
     paragraphs = re.findall(r"rotorloop:\s+(.*(?:\n(?!\s*Time:|.*rotorloop:) *\S.*)*)", output)
     return [" ".join(text.split()) for text in paragraphs]
+
+
+def _version_clash(main: DeckFile, output: str) -> str:
+    """Return words for a failure where deck and program differ in their major version, and so in format."""
+    deck = next((version for key, version in _FIRST_IN if main.has(key)), "3.0 or earlier")
+    program = re.search(r"OpenFAST-v?(\d+(\.\d+)*)", output)
+    if not program or program[1].split(".")[0] == deck[0]:
+        return ""
+    return (
+        f", since the deck is in the format of OpenFAST {deck} and the program is version {program[1]}. "
+        "Name the deck's version with --executable, or update the deck"
+    )
 
 
 def run(main: Path, program: str, progress: Callable[[float], object] = lambda time: None) -> Run:
@@ -154,7 +183,8 @@ def run(main: Path, program: str, progress: Callable[[float], object] = lambda t
                 progress(float(status[1]))
     if process.returncode or not main.with_suffix(".outb").exists():  # a library may exit with status 0
         last = "\n".join([line for line in said if line.strip()][-12:])
-        raise InputError(f"OpenFAST failed on {main}; its whole output is in {log}. It ends:\n{last}")
+        why = _version_clash(DeckFile(main), "\n".join(said))
+        raise InputError(f"OpenFAST failed on {main}{why}; its whole output is in {log}. It ends:\n{last}")
     series = series_file.read_openfast_binary(main.with_suffix(".outb")).values
     if len(series["Time"]) < 4:
         raise InputError(f"{main}: TMax is too short for any figure")

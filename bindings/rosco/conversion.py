@@ -44,6 +44,7 @@ class Conversion(Findings):
         self.copy("actuator.max_rate_deg_s", "PC_MaxRat", math.degrees(1))
         if self.file.mode("PA_Mode") == 2:
             self.put("actuator.emulate", True, "PA_Mode")
+            self.settings["actuator.follows_rate"] = False
             self.copy("actuator.frequency_hz", "PA_CornerFreq", HZ)
             self.copy("actuator.damping", "PA_Damping")
         elif self.file.mode("PA_Mode"):

@@ -86,4 +86,5 @@ def run(case: Case, d: AsFiled, parameters: Parameters) -> Run:
     """Run at the longest step that was tuned for. Raises InputError where the plant diverges."""
     actuator = parameters["actuator.frequency_hz"], parameters["actuator.damping"]
     quiet = parameters.replace({key: value for key, value in QUIET.items() if key in parameters})
-    return builtin.play(case.scenario, d.machine, quiet, None, parameters["actuator.longest_step"], actuator)
+    step, follows_rate = parameters["actuator.longest_step"], parameters["actuator.follows_rate"]
+    return builtin.play(case.scenario, d.machine, quiet, None, step, actuator, follows_rate=follows_rate)

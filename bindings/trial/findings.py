@@ -6,6 +6,7 @@ from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rotorloop import notices
 from rotorloop.bindings.hosts.run import Run
@@ -43,7 +44,7 @@ def _azimuth(run: Run) -> Array:
 def _unrepeated(run: Run, signal: Array) -> Array:
     """Return the change since one turn earlier, which is zero in a steady wind, however sheared."""
     azimuth = _azimuth(run)
-    return signal - np.interp(azimuth - 360, azimuth, signal)
+    return np.asarray(signal - np.interp(azimuth - 360, azimuth, signal))
 
 
 def _over_turns(run: Run, signal: Array) -> Array:
@@ -52,7 +53,7 @@ def _over_turns(run: Run, signal: Array) -> Array:
     return _unrepeated(run, np.cumsum(signal) * time[1]) / np.maximum(_unrepeated(run, time), time[1])
 
 
-def _quarters(run: Run) -> tuple[Array, Array]:
+def _quarters(run: Run) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
     """Return which rows lie in the third and in the last quarter of the time after the step."""
     share = (run.series["Time"] - BEFORE) / (run.series["Time"][-1] - BEFORE)
     return (share > 0.5) & (share <= 0.75), share > 0.75

@@ -39,11 +39,12 @@ def start(s: DriveState, pitch: Array, frequency: float, damping: float, dt: flo
 
 
 @kernel
-def emulate(s: DriveState, limits: Limits, pitch: Array) -> None:
+def emulate(s: DriveState, limits: Limits, pitch: Array, follows_rate: bool = False) -> None:
     """Replace each angle by the actuator's answer to it. That answer overshoots, so it is limited again."""
     for i in range(3):
         biquad.step(s.lags[i], pitch[i])
-        pitch[i] = motion.step(limits, s.angles[i], s.lags[i].low - s.angles[i].position)
+        answer = s.lags[i].low + s.lags[i].band if follows_rate else s.lags[i].low
+        pitch[i] = motion.step(limits, s.angles[i], answer - s.angles[i].position)
 
 
 @kernel

@@ -28,6 +28,9 @@ class Actuator:
     emulate: bool = quantity(
         default=False, doc="Pass the demands through this lag, for a host whose blades follow them at once"
     )
+    follows_rate: bool = quantity(
+        default=False, doc="Whether it is also told the demand's rate, as OpenFAST's PitchDOF is, and so lags less"
+    )
     longest_step: float = quantity(
         "s", low=0.001, high=0.25, default=0.05, doc="Longest step of the host at which the stated margins hold"
     )

@@ -30,7 +30,7 @@ def _longest_step(machine: Machine) -> float:
     return max(min(LONGEST_STEP, STEP_ANGLE / float(np.abs(poles).max())), SHORTEST_STEP)
 
 
-def make_model(machine: Machine, actuator_frequency: float, actuator_damping: float) -> Any:
+def make_model(machine: Machine, actuator_frequency: float, actuator_damping: float, follows_rate: bool = False) -> Any:
     model, blade, train = allocate(Model), machine.blade, machine.drive_train
     modes, arm = (blade.flap, blade.edge), blade.radius - blade.root_radius
     shape = np.array([mode.shape for mode in modes])
@@ -89,6 +89,7 @@ def make_model(machine: Machine, actuator_frequency: float, actuator_damping: fl
         yaw_inertia=machine.yaw_inertia,
         actuator_frequency=actuator_frequency,
         actuator_damping=actuator_damping,
+        actuator_kick=2 * actuator_damping * actuator_frequency if follows_rate else 0,
         longest_step=_longest_step(machine),
     )
     return model

@@ -76,6 +76,7 @@ class Model:
     yaw_inertia: float
     actuator_frequency: float
     actuator_damping: float
+    actuator_kick: float  # the pitch rate that a unit change of the demand adds at once
     longest_step: float
 
 

@@ -15,7 +15,7 @@ def _drive_pitch(p: Settings, s: State) -> None:
     out.collective_rate_demand = coleman.mean(out.pitch_rate_demand)
     out.collective_demand = s.limiter.collective.position
     if p.actuator.emulate:
-        drive.emulate(s.drive, limits, out.pitch_demand)
+        drive.emulate(s.drive, limits, out.pitch_demand, p.actuator.follows_rate)
         out.collective_demand = coleman.mean(out.pitch_demand)
 
 

@@ -158,7 +158,8 @@ class Design:
         """From the demands to the blades' pitch and the generator's torque."""
         frequency, damping, delay = self["actuator.frequency"], self["actuator.damping"], delay or self.delay
         lag = np.polymul([1 / frequency**2, 2 * damping / frequency, 1], [delay, 1]).tolist()
-        pitch = [transfer([1], lag, name, name) for name in ports.PITCH]
+        lead = [2 * damping / frequency, 1] if self["actuator.follows_rate"] else [1]
+        pitch = [transfer(lead, lag, name, name) for name in ports.PITCH]
         drives, order = parallel([*pitch, transfer([1], [delay, 1], "torque", "torque")]), len(lag) - 1
         # The pitch actuators turn with the blades, which couples the states of the cos and sin ones.
         cosine, sine = np.arange(order, 2 * order), np.arange(2 * order, 3 * order)

@@ -193,7 +193,7 @@ def correct(turbine: Turbine, settings: Mapping[str, object], m: Measured) -> Co
         ) from None
     found: dict[str, object] = {}
     if m.actuator:
-        hertz = m.actuator.frequency / HERTZ
+        hertz, found["actuator.follows_rate"] = m.actuator.frequency / HERTZ, False
         remarks.append(f"Measured pitch actuator: {hertz:.2f} Hz with a damping of {m.actuator.damping:.2f}.")
     if m.moment_smoothness and m.moment_smoothness < faults.SMOOTHNESS:
         gains = instruments.moment_gains(max(m.moment_smoothness, LEAST_SMOOTHNESS))

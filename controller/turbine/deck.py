@@ -10,13 +10,13 @@ from rotorloop.files import InputError
 from rotorloop.turbine import deck_limits, sea
 from rotorloop.turbine.airfoils import read_planform
 from rotorloop.turbine.blade import Beam, make_blade
+from rotorloop.turbine.deck_actuator import read_actuator
 from rotorloop.turbine.deck_file import DeckFile
 from rotorloop.turbine.deck_support import read_support
 from rotorloop.turbine.machine import DriveTrain, Machine, Nacelle
 from rotorloop.turbine.tower import Column
 
 TINY = 1e-6
-FASTEST_ACTUATOR = 20.0  # Hz; a stiffer one follows its demand as well as the model can tell
 
 
 def _shape(file: DeckFile, name: str) -> Polynomial:
@@ -55,25 +55,6 @@ def _column(structure: DeckFile, file: DeckFile, plane: str, length: float) -> C
         tuners=[file.number(f"{plane}StTunr({mode})", TINY) for mode in modes],
         damping=file.number(f"Twr{plane}Dmp(1)", 0, 100) / 100,
     )
-
-
-def _actuator(main: DeckFile, structure: DeckFile) -> dict[str, object]:
-    """Return the keys of a pitch actuator that is a spring and a damper in the deck, if it has one."""
-    if structure.flag("PitchDOF", False):
-        file, spring, damper = main.file("ServoFile"), "PitSpr(1)", "PitDamp(1)"
-        inertia = sum(structure.number(name, 0, default=0.0) for name in ("PBrIner(1)", "BlPIner(1)"))
-        if not inertia:
-            raise structure.error(structure.place("PitchDOF"), "PitchDOF is True, but PBrIner and BlPIner are both 0")
-    elif main.number("CompElast") == 2 and (file := main.file("BDBldFile(1)")).flag("UsePitchAct", False):
-        spring, damper, inertia = "PitchK", "PitchC", file.number("PitchJ", TINY)
-    else:
-        return {}
-    frequency = math.sqrt(file.number(spring, TINY) / inertia)
-    damping = file.number(damper, TINY) / (2 * inertia * frequency)
-    return {
-        "actuator.frequency_hz": round(min(frequency / (2 * math.pi), FASTEST_ACTUATOR), 4),
-        "actuator.damping": round(damping, 4),
-    }
 
 
 def _drive_train(main: DeckFile, structure: DeckFile) -> DriveTrain:
@@ -124,8 +105,9 @@ def read_machine(path: Path) -> Machine:
     share = nacelle_mass / (nacelle_mass + bearing_mass)
     notes: list[str] = []
     foundations, wave_loads, floating = read_support(main, structure, notes)
+    blade = make_blade(root, tip, read_planform(aero), _beam(structure))
     machine = Machine(
-        blade=make_blade(root, tip, read_planform(aero), _beam(structure)),
+        blade=blade,
         cone=math.radians(structure.number("PreCone(1)", -45, 45)),
         flexible_edge=structure.flag("EdgeDOF", True) or main.number("CompElast") == 2,
         drive_train=_drive_train(main, structure),
@@ -155,7 +137,7 @@ def read_machine(path: Path) -> Machine:
         sea=sea.read_sea(main),
         passing_radius=_passing_radius(aero, top - tip),
         north=math.radians(main.file("ServoFile").number("NacYaw_North", -360, 360, default=0.0)),
-        stated=_actuator(main, structure),
+        stated=read_actuator(main, structure, blade),
     )
     try:
         _ = machine.supports

@@ -202,7 +202,7 @@ def in_water(members: Sequence[Member], density: float, depth: float) -> Body:
         if member.fill_density:
             body += solid(member, -member.wall, -math.inf, member.fill_density, member.fill_level)
         if member.growth:
-            body += solid(member, member.growth, 0.0, member.growth_density)
+            body += solid(member, member.growth, 0.0, member.growth_density, 0.0)
     for joint in dict.fromkeys(end for member in members for end in member.ends):
         if -depth < joint.position[2] < 0:
             body += _joint(joint, members, density, depth)

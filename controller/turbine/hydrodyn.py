@@ -79,7 +79,7 @@ class _Tables:
 
 def _fills(file: DeckFile, water: float) -> dict[float, tuple[float, float]]:
     """Return the level and density of the ballast, by member."""
-    fills = {}
+    fills: dict[float, tuple[float, float]] = {}
     for index, row in _rows(file, "NFillGroups", 4):
         count = int(file.to_number(index, row[0], "FillNumM"))
         if not 0 < count <= len(row) - 3:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import brentq
 
 from rotorloop.blocks.declare import Array
@@ -107,7 +108,7 @@ class Mooring:
             matrix[np.ix_(rows, rows)] += np.array(change) / (2 * NUDGE)
         return np.asarray(0.5 * (matrix + matrix.T))
 
-    def _rows(self, held: Held) -> Array:
+    def _rows(self, held: Held) -> NDArray[np.intp]:
         return np.flatnonzero(np.repeat([point.held == held for point in self.points], 3))
 
     def _settle(self) -> Array:

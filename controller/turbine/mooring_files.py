@@ -104,7 +104,11 @@ def _repeated(file: DeckFile, points: list[Point], lines: list[Line]) -> tuple[l
         raise InputError(f"{file.path}: has more than {2 * MOST_LINES} lines")
     rotations, count = [Rotation.from_euler("z", turn, degrees=True) for turn in turns], len(points)
     return (
-        [Point(p.held, turn.apply(p.position), tuple(turn.apply(p.load))) for turn in rotations for p in points],
+        [
+            Point(p.held, turn.apply(p.position), tuple(turn.apply(p.load).tolist()))
+            for turn in rotations
+            for p in points
+        ],
         [replace(a, ends=(a.ends[0] + i * count, a.ends[1] + i * count)) for i in range(len(turns)) for a in lines],
     )
 

@@ -3,8 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from rotorloop import Turbine, tune
+from rotorloop import Turbine
 from rotorloop.bindings.hosts import deck_copy, openfast
+from rotorloop.tuning.tuner import tune
 from rotorloop.turbine.deck_file import DeckFile
 from tests.support import DECKS
 

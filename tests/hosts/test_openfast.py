@@ -1,16 +1,19 @@
 """Deck settings that a load engineer uses, in real OpenFAST."""
 
 import json
+import math
 
 import numpy as np
 import pytest
 
-from rotorloop import Parameters, Turbine, tune
+from rotorloop import InputError, Parameters, Turbine, simulate
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.formats import damper_file
 from rotorloop.bindings.hosts import deck_copy, openfast, recording
 from rotorloop.simulation.mass_dampers import Damper
+from rotorloop.tuning.tuner import tune
 from rotorloop.turbine.deck_file import DeckFile
+from rotorloop.turbine.turbine import machine_of
 from tests.support import FLOATER, between
 
 pytestmark = pytest.mark.openfast
@@ -158,3 +161,23 @@ def test_each_of_two_structural_controllers_gets_its_own_force(deck, deck_tuning
     run = deck.as_version_4().run(parameters, 0.5, openfast_4) if version == 4 else deck.run(parameters, 0.5)
     assert run.series["TStC2_Fyi"][-1] == pytest.approx(3 * run.series["TStC1_Fyi"][-1], rel=1e-3)
     assert abs(run.series["TStC1_Fyi"][-1]) > 1
+
+
+def test_the_decks_own_actuator_answers_as_the_plants_does(deck, deck_tuning):
+    inertia, frequency = 8e6, 2 * math.pi * 0.8  # so heavy that the air's moment does not count
+    deck.set(PitchDOF=True, BlPIner=inertia, PitSpr=inertia * frequency**2, PitDamp=1.4 * inertia * frequency)
+    turbine = Turbine.from_deck(deck.path)
+    step = {"open_loop.enabled": True, "open_loop.time": [0, 5, 5.2, 9], "open_loop.pitch_deg": [12, 12, 13, 13]}
+    parameters = deck_tuning.replace(machine_of(turbine).stated | step | {"ipc.harmonics": []})
+    theirs = between(deck.run(parameters, 7, step=0.01, substeps=1, row_step=0.05), "BldPitch1", 4.99, 6.99)
+    ours, plain = (
+        between(simulate(parameters, turbine=turbine, seconds=7, actuator=actuator), "BldPitch1", 4.99, 6.99)
+        for actuator in (None, (0.8, 0.7))
+    )
+    assert np.abs(ours - theirs).max() < 0.06
+    assert np.abs(plain - theirs).max() > 0.4
+
+
+def test_a_deck_of_another_version_is_named_with_the_program(deck, deck_tuning, openfast_4):
+    with pytest.raises(InputError, match=r"format of OpenFAST 5 and the program is version 4\.1\.2"):
+        deck.run(deck_tuning, 1, str(openfast_4))

@@ -8,13 +8,14 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from rotorloop import InputError, Parameters, simulate, tune
+from rotorloop import InputError, Parameters, simulate
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.formats import log_signals, series_file
 from rotorloop.faults.blade_moments import PERIOD
 from rotorloop.identification import instruments, model_file, record
 from rotorloop.identification.survey import survey
 from rotorloop.tuning import identified
+from rotorloop.tuning.tuner import tune
 from tests.identification import plants
 
 

@@ -6,9 +6,10 @@ import re
 import numpy as np
 import pytest
 
-from rotorloop import Parameters, Turbine, add_law, simulate, tune
+from rotorloop import Parameters, Turbine, add_law, simulate
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.hosts import openfast
+from rotorloop.tuning.tuner import tune
 from tests.laws.conftest import EXAMPLES
 from tests.support import DECKS, MACHINE, between
 

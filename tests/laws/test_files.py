@@ -5,10 +5,11 @@ import json
 
 import pytest
 
-from rotorloop import InputError, Parameters, add_law, simulate, tune
+from rotorloop import InputError, Parameters, add_law, simulate
 from rotorloop.bindings.cli.main import main, make_parser
 from rotorloop.bindings.interface.channels import CHANNELS
 from rotorloop.parameters.schema import KEYS
+from rotorloop.tuning.tuner import tune
 from tests.laws.conftest import EXAMPLES
 
 ON = {"mine.enabled": True}

@@ -5,10 +5,11 @@ import re
 import numpy as np
 import pytest
 
-from rotorloop import InputError, Turbine, simulate, tune
+from rotorloop import InputError, Turbine, simulate
 from rotorloop.bindings.cli.main import main
 from rotorloop.review import offshore_review
 from rotorloop.review.as_filed import AsFiled
+from rotorloop.tuning.tuner import tune
 from rotorloop.turbine.sea import Sea
 from rotorloop.turbine.turbine import machine_of
 from tests.support import between

@@ -3,7 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rotorloop import simulate, tune
+from rotorloop import simulate
+from rotorloop.tuning.tuner import tune
 from rotorloop.turbine import operation
 from tests.support import MACHINE, between, run_in, wind_history
 

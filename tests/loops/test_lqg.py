@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from rotorloop import simulate, tune
+from rotorloop import simulate
 from rotorloop.bindings.interface import avrswap
+from rotorloop.tuning.tuner import tune
 from tests.support import PITCH_DEMANDS, between, harmonic, replay, run_in, trace, wind_history
 
 

@@ -3,11 +3,12 @@ import math
 import numpy as np
 import pytest
 
-from rotorloop import Turbine, simulate, tune
+from rotorloop import Turbine, simulate
 from rotorloop.review import offshore_review
 from rotorloop.review.as_filed import AsFiled
 from rotorloop.simulation.figures import equivalent_load
 from rotorloop.tuning import support_lqr
+from rotorloop.tuning.tuner import tune
 from rotorloop.turbine.freedoms import AZIMUTH, X, Y
 from rotorloop.turbine.sea import Sea
 from rotorloop.turbine.turbine import machine_of

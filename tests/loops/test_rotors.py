@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from rotorloop import InputError, Turbine, simulate, tune
+from rotorloop import InputError, Turbine, simulate
+from rotorloop.tuning.tuner import tune
 from tests.support import MACHINE, between, harmonic, run_in, wind_history
 
 

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from rotorloop import simulate, tune
+from rotorloop import simulate
 from rotorloop.blocks import modal
 from rotorloop.blocks.declare import allocate
 from rotorloop.tuning import tower_motion
+from rotorloop.tuning.tuner import tune
 from rotorloop.turbine import linear
 from rotorloop.turbine.operation import Point
 from tests.support import MACHINE, RATED_SPEED, between, run_in, wind_history

@@ -1,6 +1,6 @@
 import pytest
 
-from rotorloop import tune
+from rotorloop.tuning.tuner import tune
 
 
 @pytest.fixture(scope="session")

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from scipy.special import ive
 
-from rotorloop import simulate, tune
+from rotorloop import simulate
 from rotorloop.linear.system import series, transfer
 from rotorloop.offshore.loop_shaping import SLACK, THESIS_BANDWIDTH, delayed, pressure_law, robustify
 from rotorloop.tuning.hydrostatic import margin
+from rotorloop.tuning.tuner import tune
 from tests.offshore.thesis import CIRCUIT
 from tests.support import between
 

@@ -3,8 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from rotorloop import InputError, Turbine, simulate, tune
+from rotorloop import InputError, Turbine, simulate
 from rotorloop.tuning import optimiser, tuner
+from rotorloop.tuning.tuner import tune
 from tests.support import between, reference_turbine, run_in, wind_history
 from tests.turbine import made_deck
 

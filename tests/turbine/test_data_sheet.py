@@ -7,10 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from rotorloop import InputError, Turbine, simulate, tune
+from rotorloop import InputError, Turbine, simulate
 from rotorloop.parameters.values import check_each
 from rotorloop.review.as_filed import AsFiled
 from rotorloop.tuning import modes
+from rotorloop.tuning.tuner import tune
 from rotorloop.turbine import cp_table, operation
 from rotorloop.turbine.operation import Point
 from rotorloop.turbine.sheet import structure

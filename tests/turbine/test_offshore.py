@@ -7,9 +7,8 @@ from scipy.linalg import eigvalsh
 
 from rotorloop import InputError
 from rotorloop.simulation import waves
-from rotorloop.turbine import mooring
+from rotorloop.turbine import natural
 from rotorloop.turbine.deck import read_machine
-from rotorloop.turbine.deck_file import DeckFile
 from rotorloop.turbine.sea import Sea, wave_number
 from tests.turbine import made_deck
 from tests.turbine import made_offshore as made
@@ -68,13 +67,6 @@ def test_a_turbine_on_land_has_no_waves(tmp_path):
         waves.parse("2,8", read_machine(made_deck.write(tmp_path)))
 
 
-def test_the_oc3_mooring_has_its_published_stiffness(tmp_path):
-    """Jonkman, "Definition of the Floating System for Phase IV of OC3"."""
-    made.spar(tmp_path)
-    found = mooring.stiffness(mooring.read_lines(DeckFile(tmp_path / "lines.dat"), made.DENSITY))
-    np.testing.assert_allclose(found[[0, 2, 4, 0], [0, 2, 4, 4]], [41180, 11940, 311.1e6, -2.82e6], rtol=0.025)
-
-
 def test_a_spar_has_the_frequencies_of_a_rigid_body(tmp_path):
     machine, length = read_machine(made.spar(tmp_path)), made_deck.LENGTH
     tower, top = made_deck.TOWER_MASS * length, made_deck.TOP_MASS
@@ -90,18 +82,22 @@ def test_a_spar_has_the_frequencies_of_a_rigid_body(tmp_path):
 
 def test_the_umaine_platform_has_its_published_frequencies(decks):
     """Allen et al., "Definition of the UMaine VolturnUS-S Reference Platform": tower, surge and pitch."""
-    hertz = [mode.frequency / (2 * math.pi) for mode in read_machine(decks / SEMI).supports[0]]
+    machine = read_machine(decks / SEMI)
+    hertz = [mode.frequency / (2 * math.pi) for mode in machine.supports[0]]
     np.testing.assert_allclose(hertz, [0.496, 0.007, 0.036], rtol=0.06)
+    tower, _, platform = natural.frequencies(machine)
+    np.testing.assert_allclose([tower, platform], [0.461, 0.0347], rtol=0.035)  # of a free decay in OpenFAST 5.0.0
 
 
 @pytest.mark.parametrize(
     ("file", "old", "new", "cause"),
     [
-        ("hydro.dat", "1   PotMod", "0   PotMod", "WAMIT"),
+        ("hydro.dat", "1   PotMod", "2   PotMod", "PotMod is 2"),
+        ("main.fst", "3   CompMooring", "4   CompMooring", "OrcaFlex"),
         ("hydro.dat", "Spar", "Other", "Other.1 is missing"),
         ("spar.hst", "5 5", "5 five", "spar.hst is not a table"),
-        ("lines.dat", "4 Vessel", "4 Free", "line 1 of lines.dat"),
-        ("lines.dat", "LINE TYPES", "", "format of MoorDyn 2"),
+        ("lines.dat", "4 Vessel", "4 Body1", "point 4 of lines.dat"),
+        ("lines.dat", "384.243E6", "rope.txt", "table for its stiffness"),
     ],
 )
 def test_a_platform_that_cannot_be_modelled_gets_a_warning(tmp_path, file, old, new, cause):

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 import yaml
 
-from rotorloop import InputError, Turbine, tune
+from rotorloop import InputError, Turbine
+from rotorloop.tuning.tuner import tune
 from rotorloop.turbine import deck, operation
 from rotorloop.turbine.blade import ANGLES
 from rotorloop.turbine.tower import GRAVITY

@@ -6,10 +6,11 @@ import shutil
 import numpy as np
 import pytest
 
-from rotorloop import Turbine, tune
+from rotorloop import Turbine
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.formats import damper_file, series_file
 from rotorloop.simulation.mass_dampers import Damper
+from rotorloop.tuning.tuner import tune
 from tests.support import DECKS
 
 pytestmark = pytest.mark.openfast

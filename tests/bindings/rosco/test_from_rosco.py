@@ -3,9 +3,10 @@ import json
 import numpy as np
 import pytest
 
-from rotorloop import InputError, Turbine, simulate, tune
+from rotorloop import InputError, Turbine, simulate
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.rosco.conversion import Conversion
+from rotorloop.tuning.tuner import tune
 from tests import rosco
 from tests.support import DECKS, ROSCO_LIBRARY, between
 
