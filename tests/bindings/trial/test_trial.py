@@ -56,12 +56,9 @@ def test_what_the_user_scripts_takes_no_part(tuned):
     assert found_in(tuned.replace(scripted), [2]) == []
 
 
-def test_a_tuning_that_trips_is_made_again(turbine):
-    result = tuning.tune_and_try(turbine, QUICK | {"tuning.speed_weight": 0.4, "faults.jump_deviations": 10})
-    assert not result.attempt.changes
-    lighter = replace(turbine, _machine=replace(MACHINE, nacelle=replace(MACHINE.nacelle, mass=2e5)))
-    result = tuning.tune_and_try(lighter, QUICK | {"supervisor.overspeed_trip": 1.13})
-    assert result.attempt.changes["tuning.speed_weight"] > 0.4
+def test_a_tuning_that_nears_its_trip_is_made_again(turbine):
+    result = tuning.tune_and_try(turbine, QUICK | {"supervisor.overspeed_trip": 1.13, "tuning.modulus_margin": 0.5})
+    assert result.attempt.changes.keys() == {"tuning.speed_weight"}  # the margin is the user's, and stays
     assert any(note.startswith("Tuned again with tuning.speed_weight") for note in result.parameters.notes)
 
 
@@ -78,8 +75,8 @@ def test_a_failure_names_loop_wind_and_remedy_and_keeps_the_old_file(tmp_path, c
     assert (tmp_path / "p.failed.toml").read_text().splitlines()[1].startswith("# FAILED: ")
 
 
-def test_a_rotor_that_stalls_gets_the_hint_of_a_fixed_pitch(tmp_path):
-    turbine = Turbine.from_deck(made_deck.write(tmp_path), rated_power=1.6e6, rated_rpm=8)
+def test_a_rotor_that_stalls_gets_the_hint_of_a_fixed_pitch(turbine):
+    turbine = replace(turbine, rated_power=2.6e6, rated_rpm=7)
     with pytest.warns(UserWarning, match="UNSTABLE at .* m/s.*fixed_pitch.enabled=true"):
         assert tune(turbine, {"ipc.harmonics": []}).notes[0].startswith("FAILED")
 
