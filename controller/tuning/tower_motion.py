@@ -86,7 +86,8 @@ def tune(d: Design) -> None:
     plant, flow = linear.linearise(d.machine, point), bem.solve(d.machine, point.wind, point.speed, point.pitch)
     moment, speed = float(flow.root_moment), point.speed * d["turbine.gear_ratio"]
     shown = observability(plant, mode.frequency) / moment
-    d.remarks.append(f"One metre of the tower's fore-aft mode shows as {shown:.0%} of the blades' root moment.")
+    if d["tower_observer.enabled"]:
+        d.remarks.append(f"One metre of the tower's fore-aft mode shows as {shown:.0%} of the blades' root moment.")
     if shown < 1e-3:
         d.switch_off("tower_observer.enabled")
 
