@@ -87,6 +87,8 @@ def turbine_for(file: Path, named: str | None) -> str:
         if not recorded.is_file():
             raise InputError(f"{file}: was tuned for {recorded}, which is not there; name the turbine with --turbine")
         print(f"Taking the turbine that {file} was tuned for: {recorded}", file=sys.stderr)
+        if source.was_measured(file):
+            print("warning: that is the turbine as its files have it, without what was measured", file=sys.stderr)
         return str(recorded)
     if recorded != BUILT_IN:
         why = f"was tuned for {recorded}, but does not say where that is" if recorded else "records no turbine"

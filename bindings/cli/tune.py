@@ -130,6 +130,7 @@ def _settings(a: argparse.Namespace, turbine: "Turbine") -> tuple[dict[str, obje
 
 
 def _tune(a: argparse.Namespace, turbine: "Turbine") -> tuple["Result", list[str]]:
+    from rotorloop.bindings.trial.findings import SPEED_LOOP
     from rotorloop.bindings.trial.tuning import tune_and_try
     from rotorloop.identification import model_file
     from rotorloop.tuning import identified
@@ -146,6 +147,8 @@ def _tune(a: argparse.Namespace, turbine: "Turbine") -> tuple["Result", list[str
         if correction:
             correction.finish(d)
 
+    is_set = any(text.strip().lower().startswith(("pitch.", "torque.")) for text in a.set)
+    carried = (SPEED_LOOP, "torque") if a.from_rosco and not is_set else ()
     if not a.no_trial:
         common.build_library()
     with ExitStack() as stack:
@@ -159,7 +162,7 @@ def _tune(a: argparse.Namespace, turbine: "Turbine") -> tuple["Result", list[str
 
         show(0, 0.0)
         with common.stdout_to_stderr():
-            return tune_and_try(turbine, settings, not a.no_trial, show, finish), left_out
+            return tune_and_try(turbine, settings, not a.no_trial, show, finish, carried), left_out
 
 
 def _write_extras(a: argparse.Namespace, turbine: "Turbine", result: "Result") -> list[Path]:
@@ -177,7 +180,7 @@ def _write_extras(a: argparse.Namespace, turbine: "Turbine", result: "Result") -
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from rotorloop.bindings.trial.tuning import FAILED
+    from rotorloop.parameters.source import FAILED
     from rotorloop.review import curves
     from rotorloop.turbine import natural
 

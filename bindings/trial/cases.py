@@ -59,9 +59,11 @@ def _sigma(d: AsFiled, wind: float) -> float:
 
 def cases(d: AsFiled) -> list[Case]:
     afloat, top = d.machine.platform, min(d["supervisor.cut_out_wind"], 3 * d.rated_wind)
-    light, near = 0.7 * d.rated_wind, min(max(d.pitching_wind(), d.rated_wind) + 1.5, top)
+    takeover = max(d.pitching_wind(), d.rated_wind)
+    light, near = 0.7 * d.rated_wind, min(takeover + 1.5, top)
     middle, found = 0.5 * (near + top), []
-    for wind, rise in ((light, 1.0), (near, 1.0), (middle, 2.0), (top, 2.0)):
+    lightest, nearest = min(d["supervisor.cut_in_wind"] + 2, light), min(takeover + 0.5, top)
+    for wind, rise in ((lightest, 0.5), (light, 1.0), (nearest, -1.0), (near, 1.0), (middle, 2.0), (top, 2.0)):
         step, seconds = Gust("step", 1, BEFORE, 0, rise=rise), BEFORE + (SETTLING_AFLOAT if afloat else SETTLING)
         found.append(Case(f"after a step to {wind:.1f} m/s", wind, _scenario(d, wind - rise, seconds, step)))
     for wind in (near, middle):

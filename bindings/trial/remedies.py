@@ -26,7 +26,7 @@ def _suits_stall(d: Design, finding: Finding) -> bool:
 
 def _changes(d: Design, finding: Finding, attempt: int) -> dict[str, object]:
     margin = d["tuning.modulus_margin"]
-    if finding.kind in (Kind.RINGS, Kind.UNSTABLE):
+    if finding.kind in (Kind.RINGS, Kind.UNSTABLE, Kind.DIVERGES):
         if attempt and finding.loop in _WITHOUT:
             return dict([_WITHOUT[finding.loop]])
         calmer = (

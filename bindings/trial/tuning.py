@@ -1,7 +1,7 @@
 """The whole of `tune`: design, check the margins as `analyze` does, try the result, and design again if it fails."""
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
@@ -9,6 +9,7 @@ from rotorloop.bindings.trial import cases, remedies
 from rotorloop.bindings.trial.findings import SPEED_LOOP, Finding, Kind, findings, speed_keeper
 from rotorloop.files import InputError
 from rotorloop.parameters.schema import spell
+from rotorloop.parameters.source import FAILED
 from rotorloop.parameters.values import Parameters, check_each
 from rotorloop.review import stated_margins
 from rotorloop.review.as_filed import AsFiled
@@ -19,7 +20,8 @@ from rotorloop.turbine.turbine import Turbine, machine_of
 
 ATTEMPTS = 3
 DESIGN_SHARE = 0.6  # of an attempt's time
-FAILED = "FAILED: "
+KEPT = " Its gains are carried over as they are."
+FATAL = (Kind.DIVERGES, Kind.UNMODELLED)
 Progress = Callable[[int, float], object]  # takes the attempt, from 0, and the share of it that is done
 
 
@@ -30,10 +32,16 @@ class Attempt:
     margins: Margins
     changes: dict[str, object]  # to the settings, after earlier attempts
     found: list[Finding]
+    was_run: bool  # on the plant
 
     @property
-    def badness(self) -> tuple[int, float]:
-        return sum(finding.fails for finding in self.found), sum(1 + 10 * max(f.size - 0.95, 0) for f in self.found)
+    def failures(self) -> list[Finding]:
+        return [finding for finding in self.found if finding.fails]
+
+    @property
+    def badness(self) -> tuple[bool, int, float]:
+        unstable = any(finding.kind in (Kind.UNSTABLE, Kind.DIVERGES) for finding in self.failures)
+        return unstable, len(self.failures), sum(1 + 10 * max(finding.size - 0.95, 0) for finding in self.found)
 
 
 @dataclass(frozen=True)
@@ -64,70 +72,81 @@ def _try(case: cases.Case, d: AsFiled, parameters: Parameters) -> list[Finding]:
     except InputError as error:
         if "diverged" not in str(error):
             raise
-        return [Finding(Kind.UNSTABLE, speed_keeper(d, case.wind), case.wind, f"the plant diverges {case.words}")]
+        return [Finding(Kind.DIVERGES, speed_keeper(d, case.wind), case.wind, f"the plant diverges {case.words}")]
     trips = [finding for finding in found if finding.kind == Kind.OVERSPEED and finding.fails]
     milder = cases.in_usual_sea(case) if trips else None
-    if milder and not any(f.fails and f.kind == Kind.OVERSPEED for f in _try(milder, d, parameters)):
+    if milder and not any(f.fails and f.kind != Kind.VIBRATION for f in _try(milder, d, parameters)):
         return [finding._replace(fails=False) if finding in trips else finding for finding in found]
     return found
 
 
 def _on_plant(d: AsFiled, parameters: Parameters, progress: Callable[[float], object]) -> Iterator[Finding]:
-    """A user's law may well mean to move the turbine off its set-points, or to keep it moving."""
-    lenient = (Kind.RINGS, Kind.UNSETTLED) if any(law.is_on(d) for law in laws.users()) else ()
     for done, case in enumerate(planned := cases.cases(d), 1):
-        for finding in _try(case, d, parameters):
-            yield finding._replace(fails=False) if finding.kind in lenient else finding
+        yield from _try(case, d, parameters)
         progress(done / len(planned))
 
 
+def _excused(d: Design, found: Iterable[Finding], carried: Collection[str]) -> list[Finding]:
+    """A user's law may well mean to move the turbine off its set-points, or to keep it moving."""
+    meant = (Kind.RINGS, Kind.UNSETTLED) if any(law.is_on(d) for law in laws.users()) else ()
+    return [
+        one._replace(fails=False) if one.kind in meant or (one.loop in carried and one.kind not in FATAL) else one
+        for one in found
+    ]
+
+
 def _attempt(
-    turbine: Turbine, settings: Mapping[str, object], changes: dict[str, object], trial: bool,
+    turbine: Turbine, settings: Mapping[str, object], changes: dict[str, object], trial: bool, carried: Collection[str],
     progress: Callable[[float], object],
 ) -> Attempt:  # fmt: skip
     d = tuner.design(turbine, {**changes, **settings}, lambda done: progress(DESIGN_SHARE * done / len(tuner.stages())))
     margins = stated_margins.settle(d)
     filed, parameters = stated_margins.as_filed(d), Parameters(d.values)
-    found = list(_on_linear_model(d, margins))
-    if trial and not found:
-        found += _on_plant(filed, parameters, lambda done: progress(DESIGN_SHARE + (1 - DESIGN_SHARE) * done))
-    return Attempt(d, filed, margins, changes, found)
+    found = _excused(d, _on_linear_model(d, margins), carried)
+    if runs := trial and not any(finding.fails for finding in found):
+        on_plant = _on_plant(filed, parameters, lambda done: progress(DESIGN_SHARE + (1 - DESIGN_SHARE) * done))
+        found += _excused(d, on_plant, carried)
+    return Attempt(d, filed, margins, changes, found, runs)
 
 
 def _sentence(finding: Finding) -> str:
     return f"The {finding.loop} loop: {finding.text}."
 
 
-def _story(attempts: list[Attempt], best: Attempt, trial: bool) -> list[str]:
-    if not trial:
-        return ["It was not tried on the non-linear plant."]
+def _story(attempts: list[Attempt], best: Attempt) -> list[str]:
     changes = ", ".join(f"{key} = {spell(value)}" for key, value in check_each(best.changes).items())
     told = [f"Tuned again with {changes}, since at first {attempts[0].found[0].text}."] if changes else []
+    if not best.was_run:
+        return [*told, "It was not tried on the non-linear plant."]
     intensity = best.design.roughest_turbulence
     tried = f"Tried on the non-linear plant in steps, gusts and turbulence of {intensity:g} at 15 m/s"
-    verdict = "it failed" if best.badness[0] else "see the warnings" if best.found else "it settles, and nothing trips"
+    verdict = "it failed" if best.failures else "see the warnings" if best.found else "it settles, and nothing trips"
     return [*told, f"{tried}: {verdict}."]
 
 
 def tune_and_try(
     turbine: Turbine, settings: Mapping[str, object], trial: bool = True, progress: Progress = lambda *done: None,
-    finish: Callable[[Design], object] = lambda d: None,
+    finish: Callable[[Design], object] = lambda d: None, carried: Collection[str] = (),
 ) -> Result:  # fmt: skip
-    """Return the best of a few attempts. `finish` may add to that design before it is written down."""
+    """Return the best of a few attempts. `finish` may add to that design before it is written down.
+
+    The `carried` loops have another controller's gains, which the user wants as they are: their faults are warnings.
+    """
     attempts, changes = list[Attempt](), dict[str, object]()
     held = {*check_each(settings), *machine_of(turbine).stated}
     for number in range(ATTEMPTS):
-        attempts.append(last := _attempt(turbine, settings, changes, trial, partial(progress, number)))
-        more = remedies.changes(last.design, last.found, held, number) if trial else {}
+        attempts.append(last := _attempt(turbine, settings, changes, trial, carried, partial(progress, number)))
+        ours = [finding for finding in last.found if finding.loop not in carried]
+        more = remedies.changes(last.design, ours, held, number) if trial else {}
         if changes | more == changes or any(law.is_on(last.design) for law in laws.users()):
             break
         changes = changes | more
     best = min(attempts, key=lambda attempt: attempt.badness)
     d, worst = best.design, {(f.kind, f.loop, f.fails): f for f in sorted(best.found, key=lambda f: (f.size, -f.wind))}
     failures = [f"{_sentence(f)} {remedies.advice(d, f, held)}" for f in worst.values() if f.fails]
-    doubts = [_sentence(finding) for finding in worst.values() if not finding.fails]
+    doubts = [_sentence(f) + KEPT * (f.loop in carried) for f in worst.values() if not f.fails]
     finish(d)
-    d.remarks += _story(attempts, best, trial)
+    d.remarks += _story(attempts, best)
     parameters = tuner.parameters_of(turbine, d, best.margins)
     parameters.notes = (*(FAILED + text for text in failures), *parameters.notes, *(f"Warning: {x}" for x in doubts))
     return Result(parameters, best, assumptions.assumed(d), tuner.warnings(d, best.margins) + doubts, failures)

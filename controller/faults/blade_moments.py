@@ -11,6 +11,7 @@ its own, in the rotating frame, and the other two blades are its reference. So t
 A running median comes first. Stall, in the air or in a host's model of it, gives spikes, and a fault lasts.
 """
 
+import math
 from enum import IntEnum
 
 from rotorloop.blocks import change
@@ -56,6 +57,7 @@ class BladeMomentsState:
     steps: int
     phase: int
     steady_moment: float
+    turned: float  # by the rotor, since the watch began
     moment_fault: Array = channel("-", "Fault of each root moment: 0 none, 1 jump, 2 drift, 3 stuck, 4 noise", 3)
 
 
@@ -100,6 +102,7 @@ def _test_set(p: Faults, s: BladeMomentsState, first: int, values: Array, known:
         change.mean(own.energy, min(residual**2, 9 * own.energy.value + (0.05 * p.moment_jump) ** 2), ENERGY_TIME / h)
         if change.flat_time(own.flat, values[i], 0.02 * p.moment_jump, h) > p.stuck_time and watch > 0:
             own.kind = Kind.STUCK.value
+    comparable = known == 7 and s.turned > 2 * math.pi  # until then, one blade may not have passed the tower
     for i in range(3):
         own, one, two = s.sensors[first + i], s.sensors[first + (i + 1) % 3], s.sensors[first + (i + 2) % 3]
         if not known >> i & 1 or own.kind or watch == 0 or own.energy.count * h < 0.2 * ENERGY_TIME:
@@ -108,12 +111,12 @@ def _test_set(p: Faults, s: BladeMomentsState, first: int, values: Array, known:
         unlikely = own.jump**2 > p.jump_deviations**2 * s.jump_variance * own.energy.value
         if own.jump > p.moment_jump and unlikely and own.jump > 3 * others:
             own.kind = Kind.JUMP.value
-        elif known == 7 and own.energy.value > p.energy_ratio * max(
+        elif comparable and own.energy.value > p.energy_ratio * max(
             one.energy.value, two.energy.value, (0.02 * p.moment_jump) ** 2
         ):
             own.kind = Kind.NOISE.value
         elif (
-            known == 7
+            comparable
             and own.energy.value * p.energy_ratio < min(one.energy.value, two.energy.value)
             and one.energy.value > (0.02 * p.moment_jump) ** 2
         ):
@@ -146,6 +149,7 @@ def step(
     Bits 0 to 2 of `known` mark the finite `moments`, and bits 3 to 5 the finite `spares`. `watch` is the rotor speed
     while the blades are alike and loaded, so that faults may be declared, and otherwise zero.
     """
+    s.turned = s.turned + watch * dt if watch > 0 else 0.0
     s.phase = s.phase + 1 if s.phase + 1 < s.steps else 0
     if s.phase == 0:
         for first in range(0, 6 if p.spare_moment_record else 3, 3):

@@ -1,4 +1,4 @@
-"""The comment in which a parameter file records the turbine that it was tuned for."""
+"""The comments in which a parameter file records the turbine that it was tuned for, and whether that failed."""
 
 import json
 import os
@@ -9,15 +9,16 @@ from rotorloop import files
 from rotorloop.parameters.reader import LARGEST_FILE
 
 BUILT_IN = "nrel5mw"
+FAILED = "FAILED: "  # begins a note
 Source = Path | str  # a file, or the name of a turbine whose file is not known
-_RECORD = re.compile(r'^# Turbine: (\["[^\n]*"\]) *$', re.MULTILINE)
+_RECORD = re.compile(r'^# Turbine: (\[?"[^\n]*"\]?) *$', re.MULTILINE)
 _TITLE = re.compile(r"^# Tuned for (.+?)(?: as measured)?\. Tower modes", re.MULTILINE)
 
 
 def record(source: Source | None, file: Path) -> list[str]:
     """Return the comment for `file`. A relative path outlives a move of both files, and a full one a move of this."""
     if not isinstance(source, Path):
-        return []
+        return [f"Turbine: {json.dumps(source)}"] if source else []
     try:
         paths = [Path(os.path.relpath(source, file.resolve().parent)), source]
     except ValueError:  # they lie on different drives
@@ -30,6 +31,8 @@ def find(text: str, file: Path) -> Source | None:
     """Return what the head of `file` records. An earlier release gave the name alone."""
     try:
         names = json.loads(found[1]) if (found := _RECORD.search(text)) else []
+        if isinstance(names, str):
+            return names
         if paths := [Path(os.path.normpath(file.resolve().parent / name)) for name in names]:
             return next((path for path in paths if path.is_file()), paths[-1])
     except (ValueError, TypeError, OSError, RecursionError):
@@ -45,3 +48,11 @@ def is_ours(file: Path) -> bool:
     """Whether it begins as a parameter file that we wrote."""
     with file.open("rb") as opened:
         return "rotorloop parameters" in files.decode(opened.read(200))
+
+
+def has_failed(text: str) -> bool:
+    return f"\n# {FAILED}" in text
+
+
+def was_measured(file: Path) -> bool:
+    return " as measured. Tower modes" in files.decode(files.read_bytes(file, LARGEST_FILE))

@@ -59,7 +59,9 @@ class Parameters(Mapping[str, Any]):
             unset = notices.FOR_EACH_LAW[notices.LAW_UNSET]
             warnings.warn(f"{path}: {unset.text.format(name=name)}. {unset.remedy}", stacklevel=1)
         loaded._values, loaded.notes = parsed.values, ()
-        loaded._source = source.find(files.decode(data), Path(path))
+        loaded._source = source.find(text := files.decode(data), Path(path))
+        if source.has_failed(text):
+            warnings.warn(f"{path}: this tuning failed; its head says why", stacklevel=1)
         return loaded
 
     def save(self, path: StrPath) -> None:

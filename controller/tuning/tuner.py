@@ -101,7 +101,7 @@ def parameters_of(turbine: Turbine, d: Design, margins: Mapping[str, tuple[float
         "and what it guarantees:",
     ]
     for name, (margin, wind) in margins.items():
-        gain, phase = -20 * math.log10(max(1 - margin, 0.01)), math.degrees(2 * math.asin(min(margin, 1) / 2))
+        gain, phase = 20 * math.log10(1 / max(1 - margin, 0.01)), math.degrees(2 * math.asin(min(margin, 1) / 2))
         notes.append(f"  {name}: {margin:.2f} at {wind:.1f} m/s ({gain:.1f} dB, {phase:.0f} deg)")
     parameters = Parameters(d.values, notes + [f"Warning: {text}" for text in warnings(d, margins)])
     return with_source(parameters, source_of(turbine))

@@ -1,6 +1,7 @@
 """An OpenFAST deck of version 3.5, 4 or 5, or a mixture: only the values that tuning needs, each by its name."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,7 @@ from rotorloop.turbine.airfoils import read_planform
 from rotorloop.turbine.blade import Beam, make_blade
 from rotorloop.turbine.deck_actuator import read_actuator
 from rotorloop.turbine.deck_file import DeckFile
-from rotorloop.turbine.deck_support import read_support
+from rotorloop.turbine.deck_support import imbalance, read_support
 from rotorloop.turbine.machine import DriveTrain, Machine, Nacelle
 from rotorloop.turbine.tower import Column
 
@@ -43,8 +44,9 @@ def _beam(structure: DeckFile) -> Beam:
 
 
 def _column(structure: DeckFile, file: DeckFile, plane: str, length: float) -> Column:
+    count = "NTwInptSt" if file.has("NTwInptSt") else "NTwInpSt"
     loads = ("TMassDen", f"Tw{plane}Stif")
-    fraction, mass, stiffness = file.table("NTwInpSt", "HtFract", *loads, positive=loads, least=1)
+    fraction, mass, stiffness = file.table(count, "HtFract", *loads, positive=loads, least=1)
     modes = [1, 2] if structure.flag(f"Tw{plane}DOF2", True) else [1]
     return Column(
         length,
@@ -104,7 +106,7 @@ def read_machine(path: Path) -> Machine:
     nacelle_mass, bearing_mass = structure.number("NacMass", TINY), structure.number("YawBrMass", 0)
     share = nacelle_mass / (nacelle_mass + bearing_mass)
     notes: list[str] = []
-    foundations, wave_loads, floating = read_support(main, structure, notes)
+    foundations, wave_loads, floating, lift = read_support(main, structure, notes)
     blade = make_blade(root, tip, read_planform(aero), _beam(structure))
     machine = Machine(
         blade=blade,
@@ -147,4 +149,4 @@ def read_machine(path: Path) -> Machine:
         raise InputError(
             f"{tower.path}: this tower has no first mode: it buckles, or its mode shapes coincide"
         ) from None
-    return machine
+    return replace(machine, notes=(*machine.notes, *imbalance(machine, lift))) if machine.platform else machine

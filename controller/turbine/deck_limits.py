@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from rotorloop.files import InputError
+from rotorloop.turbine import sea
 from rotorloop.turbine.deck_file import DeckFile
 
 THICKEST_AIR = 5.0  # kg/m^3
@@ -67,6 +68,8 @@ def _of_tower(structure: DeckFile, aero: DeckFile, servo: DeckFile) -> Iterator[
         yield "The nacelle yaws freely, but is modelled as held."
     if structure.flag("Furling", False) or aero.flag("TFinAero", False):
         yield "Furling and the tail fin are left out."
+    if aero.flag("NacelleDrag", False):
+        yield "The nacelle's drag is left out."
     if places := [place for name, place in _PLACES.items() if servo.number(name, default=0)]:
         yield f"The structural control in the {' and '.join(places)} is left out, with its mass."
 
@@ -74,6 +77,8 @@ def _of_tower(structure: DeckFile, aero: DeckFile, servo: DeckFile) -> Iterator[
 def _of_water(main: DeckFile, floating: bool) -> Iterator[str]:
     if main.number("CompIce", default=0):
         yield "The ice is left out."
+    if floating and sea.water_level(main):
+        yield "MSL2SWL is left out: the platform is modelled as afloat at the mean sea level."
     with suppress(InputError):  # a fixed support is modelled without these files
         if floating and any(main.file("HydroFile").number(name, default=0) for name in _SECOND_ORDER):
             yield "The waves' second-order loads are left out."

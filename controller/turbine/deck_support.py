@@ -2,13 +2,17 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from rotorloop.turbine import floater, sea
 from rotorloop.turbine.deck_file import DeckFile
-from rotorloop.turbine.substructure import read_foundations
-from rotorloop.turbine.tower import Foundation
+from rotorloop.turbine.machine import Machine
+from rotorloop.turbine.substructure import has_hinges, read_foundations
+from rotorloop.turbine.tower import GRAVITY, Foundation
 
 SUBDYN = 1  # CompSub
 GROUNDED = 1e7  # N/m in surge; no mooring comes near it
+BALANCED = 0.05
 _IN_PLANES = ("PtfmSgDOF", "PtfmSwDOF", "PtfmRDOF", "PtfmPDOF")
 
 
@@ -16,6 +20,7 @@ class Support(NamedTuple):
     foundations: tuple[Foundation | None, Foundation | None] = (None, None)
     wave_loads: sea.WaveLoads | None = None
     floating: bool = False  # without foundations, it floats in a way that is not modelled
+    lift: tuple[float, float] = (0.0, 0.0)  # what a platform has left to carry the turbine, and its own weight
 
 
 def _afloat(main: DeckFile, structure: DeckFile, notes: list[str]) -> Support:
@@ -27,13 +32,30 @@ def _afloat(main: DeckFile, structure: DeckFile, notes: list[str]) -> Support:
         notes.append(f"The platform is modelled as fixed, since {reason}{danger}.")
         return Support(floating=floating)
     foundations, wave_loads = floater.foundations(body, structure.number("TowerBsHt", default=0.0))
-    return Support(foundations, wave_loads, floating=body.stiffness[0, 0] < GROUNDED)
+    if not wave_loads and not any("waves' loads" in note for note in notes):
+        notes.append("The deck gives no wave loads that are read, so the platform is tuned and tried in still water.")
+    return Support(foundations, wave_loads, body.stiffness[0, 0] < GROUNDED, (body.lift, GRAVITY * body.mass[2, 2]))
+
+
+def imbalance(machine: Machine, lift: tuple[float, float]) -> list[str]:
+    """Say so if the platform would not float at the draught at which it is modelled."""
+    column = machine.columns[0]
+    tower = column.length * np.interp(np.linspace(0, 1, 201), column.fraction, column.mass).mean()
+    weight = GRAVITY * (tower + machine.top_mass(0).mass)
+    if abs(excess := (lift[0] - weight) / (lift[1] + weight)) < BALANCED:
+        return []
+    return [
+        f"The platform has {abs(excess):.0%} too {'much' if excess > 0 else 'little'} buoyancy for its weight, "
+        "AddF0 aside, but is modelled at the draught that the deck draws."
+    ]
 
 
 def _on_frame(main: DeckFile, structure: DeckFile, notes: list[str]) -> Support:
     file = main.file("SubFile")
     if main.number("CompMooring", default=0):
         notes.append("The mooring of this fixed substructure is left out.")
+    if has_hinges(file):
+        notes.append(f"The hinges of {file.path.name} are modelled as welded: the real tower frequency is lower.")
     try:
         if main.number("CompSoil", default=0):
             raise NotImplementedError("SoilDyn is not modelled: the real tower frequency is lower")

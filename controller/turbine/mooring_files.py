@@ -27,7 +27,7 @@ def _section(file: DeckFile, title: str) -> Rows:
     """Return the lines under a dashed title, up to the next one. MAP++ marks a guess with #, and MoorDyn a remark."""
     titles = [i for i, line in enumerate(file.lines) if line.lstrip().startswith("---")]
     for start, end in zip(titles, [*titles[1:], len(file.lines)], strict=False):
-        if re.fullmatch(title, file.lines[start].strip("- \t\r"), re.IGNORECASE):
+        if re.match(rf"({title})\b", file.lines[start].strip("- \t\r"), re.IGNORECASE):
             rows = [(i, words(file.lines[i][:2000])) for i in range(start + 1, end)]
             return [(i, row) for i, row in rows if row and not row[0].startswith(("#", "!"))]
     return []
@@ -67,6 +67,11 @@ def _kinds(file: DeckFile, density: float) -> dict[str, tuple[float, float]]:
 def _bodies(file: DeckFile) -> dict[str, tuple[Held, Array]]:
     """Return what holds each of MoorDyn's bodies, and its position and turn."""
     rows = _section(file, "bodies|body (list|properties)")[2:]
+    if _section(file, "rods|rod (list|properties)")[2:]:
+        raise NotImplementedError(f"{file.path.name} has rods")
+    for _, row in rows:
+        if any(is_number(word) and float(word.lower().replace("d", "e")) for word in row[8:9] + row[11:12]):
+            raise NotImplementedError(f"body {row[0]} of {file.path.name} has a mass or a volume")
     return {
         f"body{row[0]}": (_HELD[row[1].lower()], _numbers(file, index, row[2:8]))
         for index, row in rows
@@ -87,7 +92,8 @@ def _points(file: DeckFile, kind: float, density: float, depth: float) -> dict[s
             raise NotImplementedError(f"point {name} of {file.path.name} is held by {holder}")
         elif _HELD[holder] == Held.NOT:
             mass, volume = _numbers(file, index, [*row[3:5], "0", "0"][:2])
-            x, y, z = _numbers(file, index, [*row[5:8], "0", "0", "0"][:3]) if kind == MAP else np.zeros(3)
+            has_forces = kind == MAP or sum(map(is_number, row[:10])) == 10  # as MoorDyn 1 has
+            x, y, z = _numbers(file, index, [*row[5:8], "0", "0", "0"][:3]) if has_forces else np.zeros(3)
             points[name] = Point(Held.NOT, position, (x, y, z + GRAVITY * (density * volume - mass)))
         else:
             points[name] = Point(_HELD[holder], position)
@@ -121,8 +127,6 @@ def _tabled(file: DeckFile, kind: float, density: float, depth: float) -> tuple[
     length, *ends = (2, 3, 4) if kind == MAP else (2, 4, 5) if is_first_version else (4, 2, 3)
     for index, row in rows:
         joined = [row[end] for end in ends if end < len(row)]
-        if any(end.lower().startswith("r") for end in joined):
-            raise NotImplementedError(f"line {row[0]} of {file.path.name} ends on a rod")
         if row[1].lower() not in kinds or len(set(joined) & points.keys()) != 2:
             raise file.error(index, "a line needs a type and two different points, from the tables above")
         first, second = (list(points).index(end) for end in joined)
@@ -133,16 +137,18 @@ def _tabled(file: DeckFile, kind: float, density: float, depth: float) -> tuple[
 
 
 def _finite_elements(file: DeckFile) -> tuple[list[Point], list[Line]]:
-    points, lines = [], []
+    """A line's values are read by position, as FEAMooring reads them."""
+    points, lines = list[Point](), list[Line]()
     for _, part in zip(range(int(file.number("NumLines", 1, MOST_LINES))), file.parts("LEAStiff"), strict=False):
-        for held, end, down in ((Held.BY_ANCHOR, "Anch", "Dpth"), (Held.BY_PLATFORM, "Fair", "Drft")):
-            radius, turn = part.number(f"LRad{end}"), math.radians(part.number(f"LAng{end}"))
-            points.append(
-                Point(held, np.array([radius * math.cos(turn), radius * math.sin(turn), -part.number(f"L{down}{end}")]))
-            )
-        weight = GRAVITY * (part.number("LMassDen") - part.number("LDMassDen"))
-        ends = len(points) - 2, len(points) - 1
-        lines.append(Line(ends, part.number("LUnstrLen", 1e-3), weight, part.number("LEAStiff", 1)))
+        first = part.place("LEAStiff")
+        values = [file.to_number(i, row[0], "this line") for i, row in file.rows(first - 1, 13, 1, "a mooring line")]
+        rigidity, mass, displaced, _, _, length, _ = values[:7]
+        if not min(rigidity, length) > 0:
+            raise file.error(first, "a line's stiffness and length must be positive")
+        for held, (radius, degrees, depth) in ((Held.BY_ANCHOR, values[7:10]), (Held.BY_PLATFORM, values[10:])):
+            turn = math.radians(degrees)
+            points.append(Point(held, np.array([radius * math.cos(turn), radius * math.sin(turn), -depth])))
+        lines.append(Line((len(points) - 2, len(points) - 1), length, GRAVITY * (mass - displaced), rigidity))
     return points, lines
 
 

@@ -120,6 +120,8 @@ def _frames(hydro: DeckFile, count: int) -> tuple[Array, Array, Array]:
 
 def read_bodies(hydro: DeckFile, density: float, depth: float, notes: list[str]) -> Body:
     """Raises NotImplementedError where WAMIT's files cannot be used."""
+    if not hydro.number("PotMod"):
+        return Body()
     count = int(hydro.number("NBody", 1, MOST_BODIES, default=1))
     model = hydro.number("NBodyMod", default=COUPLED)
     points, turns, rigid = _frames(hydro, count)
@@ -129,9 +131,6 @@ def read_bodies(hydro: DeckFile, density: float, depth: float, notes: list[str])
     )
     damping = linear + LINEAR_DRAG * quadratic * np.sqrt(follow**2 @ USUAL_SPEEDS**2)
     body = Body(stiffness=follow.T @ stiffness @ follow, damping=follow.T @ damping @ follow)
-    if not hydro.number("PotMod"):
-        return body
-
     body += rigid_body.upright(points, density * GRAVITY * _values(hydro, "PtfmVol0", count, 0.0))
     sets = 1 if model == COUPLED else count
     roots = [hydro.text("PotFile")] if sets == 1 else [unquote(word) for word in _several(hydro, "PotFile", sets)[1]]

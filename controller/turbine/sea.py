@@ -92,6 +92,11 @@ def water_setting(main: DeckFile, name: str, default: float) -> float:
     return (file.number(name, 0, default=value) if file else value) or default
 
 
+def water_level(main: DeckFile) -> float:
+    level, file = main.number("MSL2SWL", default=0.0), _sea_file(main)
+    return file.number("MSL2SWL", default=level) if file else level
+
+
 def _sea_file(main: DeckFile) -> DeckFile | None:
     for switch, name in (("CompSeaSt", "SeaStFile"), ("CompHydro", "HydroFile")):
         if main.number(switch, default=0):

@@ -217,3 +217,7 @@ def read_rigid(file: DeckFile) -> Body:
         shapes[6 * place : 6 * place + 6] = np.r_[rigid_body.moves(position)[0], np.eye(6)[3:]]
     mass = shapes.T @ frame.mass @ shapes
     return Body(mass=mass) + rigid_body.upright([0, 0, mass[0, 4] / max(mass[0, 0], 1e-9)], -GRAVITY * mass[0, 0])
+
+
+def has_hinges(file: DeckFile) -> bool:
+    return any(rest[:1] in (["2"], ["3"], ["4"]) for *_, rest in _rows(file, "NJoints", 4))

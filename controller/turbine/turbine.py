@@ -70,4 +70,4 @@ def machine_of(turbine: Turbine) -> Machine:
 
 
 def source_of(turbine: Turbine) -> Path | str:
-    return turbine._path or turbine.name
+    return turbine._path or turbine.name.removesuffix(" as measured")

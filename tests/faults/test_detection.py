@@ -119,3 +119,8 @@ def test_cusum_is_the_rise_of_the_integral_above_its_least_value():
     walk = np.r_[0, np.cumsum(values - 0.5) * 0.1]
     found = [(change.cusum(s, value, 0.5, 0.1), s["above"])[1] for value in values]
     np.testing.assert_allclose(found, (walk - np.minimum.accumulate(walk))[1:], atol=1e-12)
+
+
+@pytest.mark.parametrize("wind", [3.5, 4, 5])
+def test_a_slow_rotors_first_turn_raises_no_alarm(tuned, wind):
+    assert simulate(tuned, wind=wind, seconds=60, dt=0.05).messages == []

@@ -56,7 +56,7 @@ def spar(folder):
         " ".join(str(1e5 * (i == j < 2)) for j in range(6)) + ("  AddBLin - a remark\n" if i == 0 else "\n")
         for i in range(6)
     )
-    hydro = settings(PotMod=1, PotFile='"Spar"', WAMITULEN=1)
+    hydro = settings(PotMod=1, PotFile='"Spar"', WAMITULEN=1, PtfmVol0=AREA * DRAFT)
     (folder / "hydro.dat").write_text(f"---\nA spar\n{hydro}{damping}")
     turns = np.radians([0, 120, 240])
     ends = [("Fixed", 853.87, -320, turn) for turn in turns] + [("Vessel", 5.2, -70, turn) for turn in turns]

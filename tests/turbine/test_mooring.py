@@ -11,7 +11,7 @@ from rotorloop.turbine.mooring import Held, Line, Mooring, Point
 from rotorloop.turbine.mooring_files import FEA, MAP, MOORDYN
 
 TURNS = np.radians([0, 120, 240])
-TYPES = "--- LINE TYPES ---\n{}Name Diam MassDen EA\n(-) (m) (kg/m) (N)\nmain 0.09 77.7066 384.243E6\n"
+TYPES = "--- LINE TYPES of chain ---\n{}Name Diam MassDen EA\n(-) (m) (kg/m) (N)\nmain 0.09 77.7066 384.243E6\n"
 HEADINGS = "a heading\n(a unit)\n"
 
 
@@ -60,7 +60,8 @@ OC3 = {
     "FEAMooring": (
         FEA,
         "title\ntitle\n3 NumLines\n" + "".join(
-            "384.243E6 LEAStiff\n77.7066 LMassDen\n6.521 LDMassDen\n902.2 LUnstrLen\n853.87 LRadAnch\n"
+            "384.243E6 LEAStiff\n77.7066 LMassDen\n6.521 LDMassDen\n0 CI\n46 CD\n"
+            "902.2 LStrLen 1 LUnstrLen\n1e4 BottmStiff\n853.87 LRadAnch\n"
             f"{turn} LAngAnch\n320 LDpthAnch\n5.2 LRadFair\n{turn} LAngFair\n70 LDrftFair\n"
             for turn in (0, 120, 240)
         ),

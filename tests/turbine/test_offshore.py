@@ -122,3 +122,24 @@ def test_a_platform_saved_on_windows_reads_alike(tmp_path, encoding):
     for name in ("hydro.dat", "lines.dat", "spar.1", "spar.3", "spar.hst"):
         (tmp_path / name).write_text((tmp_path / name).read_text().upper(), encoding, newline="\r\n")
     assert read_machine(main).supports == clean.supports
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "named"),
+    [
+        ("structure.dat", f"{made.MASS}   PtfmMass", "6e6   PtfmMass", "too little buoyancy"),
+        ("main.fst", "320   WtrDpth", "2 MSL2SWL\n320   WtrDpth", "MSL2SWL"),
+        ("spar.3", "\n", " x\n x", "waves' loads"),
+    ],
+)
+def test_what_a_platform_has_beyond_the_model_is_named(tmp_path, file, old, new, named):
+    main = made.spar(tmp_path)
+    (tmp_path / file).write_text((tmp_path / file).read_text().replace(old, new))
+    (note,) = read_machine(main).notes
+    assert named in note
+
+
+def test_a_hinge_in_the_substructure_is_named(tmp_path):
+    main, pile = made.monopile(tmp_path), tmp_path / "pile.dat"
+    pile.write_text(pile.read_text().replace("2 0 0 0\n", "2 0 0 0 4\n"))
+    assert "welded" in read_machine(main).notes[0]

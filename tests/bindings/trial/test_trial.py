@@ -31,18 +31,18 @@ def found_in(parameters, numbers):
 
 
 def test_the_recommended_tuning_passes_every_case(tuned):
-    assert found_in(tuned, range(10)) == []
+    assert found_in(tuned, range(12)) == []
 
 
 @pytest.mark.parametrize(
     ("factors", "case", "kind", "loop"),
     [
-        ({"pitch.proportional_gain": 3.5}, 3, Kind.RINGS, "collective pitch"),
-        ({"pitch.integral_gain": 0.01}, 2, Kind.UNSETTLED, "collective pitch"),
-        ({"pitch.proportional_gain": 0.02, "pitch.integral_gain": 0.01}, 7, Kind.OVERSPEED, "collective pitch"),
-        ({"side_damper.gain": -2}, 2, Kind.RINGS, "side-side damper"),
-        ({"lqg.gain": 4}, 3, Kind.RINGS, "individual pitch"),
-        ({"faults.tower_trip": 0.1}, 8, Kind.VIBRATION, "fault detection"),
+        ({"pitch.proportional_gain": 3.5}, 5, Kind.RINGS, "collective pitch"),
+        ({"pitch.integral_gain": 0.01}, 4, Kind.UNSETTLED, "collective pitch"),
+        ({"pitch.proportional_gain": 0.02, "pitch.integral_gain": 0.01}, 9, Kind.OVERSPEED, "collective pitch"),
+        ({"side_damper.gain": -2}, 4, Kind.RINGS, "side-side damper"),
+        ({"lqg.gain": 4}, 5, Kind.RINGS, "individual pitch"),
+        ({"faults.tower_trip": 0.1}, 10, Kind.VIBRATION, "fault detection"),
     ],
 )
 def test_a_spoilt_loop_is_found_and_named(tuned, factors, case, kind, loop):
@@ -53,7 +53,7 @@ def test_a_spoilt_loop_is_found_and_named(tuned, factors, case, kind, loop):
 
 def test_what_the_user_scripts_takes_no_part(tuned):
     scripted = {"supervisor.stop_time": 60, "wake_mixing.enabled": True, "black_box.enabled": True}
-    assert found_in(tuned.replace(scripted), [2]) == []
+    assert found_in(tuned.replace(scripted), [4]) == []
 
 
 def test_a_tuning_that_nears_its_trip_is_made_again(turbine):
@@ -73,12 +73,16 @@ def test_a_failure_names_loop_wind_and_remedy_and_keeps_the_old_file(tmp_path, c
     assert "Its gains are held" in said
     assert file.read_text() == "yesterday's"
     assert (tmp_path / "p.failed.toml").read_text().splitlines()[1].startswith("# FAILED: ")
+    with pytest.warns(UserWarning, match="this tuning failed"):
+        Parameters.load(tmp_path / "p.failed.toml")
 
 
 def test_a_rotor_that_stalls_gets_the_hint_of_a_fixed_pitch(turbine):
     turbine = replace(turbine, rated_power=2.6e6, rated_rpm=7)
     with pytest.warns(UserWarning, match="UNSTABLE at .* m/s.*fixed_pitch.enabled=true"):
-        assert tune(turbine, {"ipc.harmonics": []}).notes[0].startswith("FAILED")
+        notes = tune(turbine, {"ipc.harmonics": []}).notes
+    assert notes[0].startswith("FAILED")
+    assert "It was not tried on the non-linear plant." in notes
 
 
 def test_a_floater_that_is_not_modelled_fails(tmp_path):
@@ -170,12 +174,14 @@ def test_a_file_finds_its_deck_even_after_a_move(from_deck, tmp_path, capsys):
 
 
 def test_without_its_deck_a_file_says_which_turbine_it_gets(tuned_file, tmp_path, capsys):
-    text, file = tuned_file.read_text(), tmp_path / "p.toml"
+    text, file = tuned_file.read_text().replace('# Turbine: "nrel5mw"\n', ""), tmp_path / "p.toml"
     file.write_text(text.replace("Tuned for nrel5mw", "Tuned for spar.fst"))
     assert main(["simulate", str(file), "--seconds", "2"]) == 0
     assert "tuned for spar.fst, but does not say where that is, so the built-in" in capsys.readouterr().err
     with pytest.warns(UserWarning, match="tuned for spar.fst"):
         simulate(file, seconds=2)
+    Parameters.load(file).save(file)
+    assert '# Turbine: "spar.fst"' in file.read_text()
     file.write_text('# Turbine: ["gone.fst"]\n' + text)
     assert main(["simulate", str(file), "--seconds", "2"]) == 2
     assert "gone.fst, which is not there" in capsys.readouterr().err
