@@ -89,7 +89,10 @@ def quick_copy(entry: Entry, folder: Path) -> Path:
         put_present(main, {"ModCoupling": 3, "MaxConvIter": 20})
     if main.number("CompSeaSt"):
         changed.append(sea := main.file("SeaStFile"))
-        put(sea, {"WvDiffQTF": False, "WvSumQTF": False, "WaveTMax": 700})
+        put(sea, {"WvDiffQTF": False, "WvSumQTF": False})
+        put(
+            sea, {} if sea.number("WaveDirMod") else {"WaveTMax": 700}
+        )  # a spread sea's length is tied to its directions
     for file in changed:
         _without_outputs(file)
         save(file)

@@ -56,8 +56,11 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings.formats import series_file
     from rotorloop.bindings.hosts.builtin import simulate
+    from rotorloop.parameters.values import Parameters
 
     a = arguments
+    if not a.library:
+        Parameters.load(a.file)  # so that a bad file gets its own message first
     deck = common.turbine_for(a.file, a.turbine)
     if a.output:
         common.refuse_overwriting(a.output, a.file, deck, *a.damper)

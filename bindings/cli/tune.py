@@ -185,8 +185,8 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.turbine import natural
 
     a = arguments
-    turbine = common.open_turbine(a.deck)
     _check_outputs(a)
+    turbine = common.open_turbine(a.deck)
     result, left_out = _tune(a, turbine)
     parameters, steady, output = result.parameters, curves.curves(result.attempt.filed, TABLE_SPACING), a.output
     if result.failures and output.exists():

@@ -122,7 +122,7 @@ def _alarms(d: AsFiled, case: Case, run: Run) -> Iterator[Finding]:
 
 def _trips(d: AsFiled, case: Case, run: Run) -> Iterator[Finding]:
     late = run.series["Time"] > 0.5 * BEFORE
-    peak, trip = run.series["RotSpeed"][late].max() / (RPM * d.rated_speed), d["supervisor.overspeed_trip"]
+    peak, trip = float(run.series["RotSpeed"][late].max()) / (RPM * d.rated_speed), d["supervisor.overspeed_trip"]
     if peak - 1 > (NEAR if case.scenario.sigma else 1) * (trip - 1):
         text = f"the speed reaches {peak:.2f} of rated {case.words}, and {trip:g} trips"
         yield Finding(Kind.OVERSPEED, speed_keeper(d, 2 * d.rated_wind), case.wind, text, peak > trip, peak / trip)

@@ -24,7 +24,7 @@ def _suits_stall(d: Design, finding: Finding) -> bool:
     return finding.loop == SPEED_LOOP and not d["fixed_pitch.enabled"] and blame.stalls_by_itself(d)
 
 
-def _changes(d: Design, finding: Finding, attempt: int) -> dict[str, object]:
+def _changes(d: Design, finding: Finding, held: Collection[str], attempt: int) -> dict[str, object]:
     margin = d["tuning.modulus_margin"]
     if finding.kind in (Kind.RINGS, Kind.UNSTABLE, Kind.DIVERGES):
         if attempt and finding.loop in _WITHOUT:
@@ -37,7 +37,7 @@ def _changes(d: Design, finding: Finding, attempt: int) -> dict[str, object]:
         changes: dict[str, object] = {"tuning.speed_weight": min(3 * d["tuning.speed_weight"], 100)}
         if d.machine.platform:
             changes["tuning.platform_damping"] = 0.6 * d["tuning.platform_damping"]
-        if attempt:
+        if attempt or "tuning.speed_weight" in held:
             changes["tuning.modulus_margin"] = min(max(margin - 0.1, LEAST_MARGIN), margin)
         return changes
     if finding.kind == Kind.MOMENT_ALARM:
@@ -54,7 +54,7 @@ def changes(d: Design, found: Sequence[Finding], held: Collection[str], attempt:
     wanted: dict[str, object] = {}
     for finding in sorted(found, key=lambda finding: (-finding.kind.value, finding.size)):
         if not _is_held(finding, held) and not _suits_stall(d, finding):
-            wanted |= _changes(d, finding, attempt)
+            wanted |= _changes(d, finding, held, attempt)
     return {key: float(f"{x:.3g}") if isinstance(x, float) else x for key, x in wanted.items() if key not in held}
 
 

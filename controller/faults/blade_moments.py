@@ -23,6 +23,7 @@ from rotorloop.faults.settings import Faults
 
 PERIOD, JUMP_SAMPLES = 0.02, 4
 ENERGY_TIME, BASELINE_TIME, TURNS = 10.0, 1800.0, 1.0
+LESS_SWING = 5  # a stuck sensor also swings less; a sound blade that a start has not set ringing does not
 
 
 class Kind(IntEnum):
@@ -47,6 +48,8 @@ class Sensor:
     drift: Cusum
     flat: Flat
     recent: Median
+    level: Mean
+    swing: Mean  # its variance about that level
 
 
 @state
@@ -100,6 +103,7 @@ def _test_set(p: Faults, s: BladeMomentsState, first: int, values: Array, known:
         own.jump = abs(change.glrt(own.window, residual, s.signature, JUMP_SAMPLES))
         # A jump must not raise its own threshold, nor pass for noise.
         change.mean(own.energy, min(residual**2, 9 * own.energy.value + (0.05 * p.moment_jump) ** 2), ENERGY_TIME / h)
+        change.mean(own.swing, (value - change.mean(own.level, value, ENERGY_TIME / h)) ** 2, ENERGY_TIME / h)
         if change.flat_time(own.flat, values[i], 0.02 * p.moment_jump, h) > p.stuck_time and watch > 0:
             own.kind = Kind.STUCK.value
     comparable = known == 7 and s.turned > 2 * math.pi  # until then, one blade may not have passed the tower
@@ -118,6 +122,7 @@ def _test_set(p: Faults, s: BladeMomentsState, first: int, values: Array, known:
         elif (
             comparable
             and own.energy.value * p.energy_ratio < min(one.energy.value, two.energy.value)
+            and own.swing.value * LESS_SWING < min(one.swing.value, two.swing.value)
             and one.energy.value > (0.02 * p.moment_jump) ** 2
         ):
             own.kind = Kind.STUCK.value

@@ -121,6 +121,7 @@ def test_cusum_is_the_rise_of_the_integral_above_its_least_value():
     np.testing.assert_allclose(found, (walk - np.minimum.accumulate(walk))[1:], atol=1e-12)
 
 
-@pytest.mark.parametrize("wind", [3.5, 4, 5])
-def test_a_slow_rotors_first_turn_raises_no_alarm(tuned, wind):
+@pytest.mark.parametrize("wind", [3.5, 4, 4.5, 5])
+def test_a_start_in_a_light_steady_wind_raises_no_alarm(tuned, wind):
+    """Gravity sets two blades ringing, and not the one that points up."""
     assert simulate(tuned, wind=wind, seconds=60, dt=0.05).messages == []

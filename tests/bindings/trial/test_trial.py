@@ -57,9 +57,9 @@ def test_what_the_user_scripts_takes_no_part(tuned):
 
 
 def test_a_tuning_that_nears_its_trip_is_made_again(turbine):
-    result = tuning.tune_and_try(turbine, QUICK | {"supervisor.overspeed_trip": 1.13, "tuning.modulus_margin": 0.5})
-    assert result.attempt.changes.keys() == {"tuning.speed_weight"}  # the margin is the user's, and stays
-    assert any(note.startswith("Tuned again with tuning.speed_weight") for note in result.parameters.notes)
+    result = tuning.tune_and_try(turbine, QUICK | {"supervisor.overspeed_trip": 1.18, "tuning.speed_weight": 0.4})
+    assert result.attempt.changes.keys() == {"tuning.modulus_margin"}  # the weight is the user's, and stays
+    assert any(note.startswith("Tuned again with tuning.modulus_margin") for note in result.parameters.notes)
 
 
 def test_a_failure_names_loop_wind_and_remedy_and_keeps_the_old_file(tmp_path, capsys):
@@ -79,17 +79,16 @@ def test_a_failure_names_loop_wind_and_remedy_and_keeps_the_old_file(tmp_path, c
 
 def test_a_rotor_that_stalls_gets_the_hint_of_a_fixed_pitch(turbine):
     turbine = replace(turbine, rated_power=2.6e6, rated_rpm=7)
-    with pytest.warns(UserWarning, match="UNSTABLE at .* m/s.*fixed_pitch.enabled=true"):
+    with pytest.warns(UserWarning, match="collective pitch loop: .* m/s.*fixed_pitch.enabled=true"):
         notes = tune(turbine, {"ipc.harmonics": []}).notes
     assert notes[0].startswith("FAILED")
-    assert "It was not tried on the non-linear plant." in notes
 
 
 def test_a_floater_that_is_not_modelled_fails(tmp_path):
     deck = made.spar(tmp_path)
     (tmp_path / "spar.1").unlink()
     with pytest.warns(UserWarning, match="may undamp the platform"):
-        tune(Turbine.from_deck(deck, **made.RATINGS), QUICK)
+        assert "It was not tried on the non-linear plant." in tune(Turbine.from_deck(deck, **made.RATINGS), QUICK).notes
 
 
 def test_the_head_states_the_margins_that_analyze_finds(tuned, tuned_file, tmp_path, capsys):
