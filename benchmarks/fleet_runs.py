@@ -73,7 +73,7 @@ def quick_copy(entry: Entry, folder: Path) -> Path:
     put(main, {"CompElast": 1, "DT": entry.step, "NumCrctn": 0, "SumPrint": False, "WrVTK": 0})
     put(structure, {"BldNodes": min(structure.count("BldNodes"), NODES), "DT": '"default"'})
     put(structure, dict.fromkeys(("FlapDOF1", "EdgeDOF", "TwFADOF1", "TwSSDOF1"), True) | {"YawDOF": False})
-    put(aero, {"DTAero": '"default"'})
+    put(aero, {"DTAero": '"default"'} | ({"UA_Mod": 3} if aero.number("UA_Mod") == 4 else {}))  # 4 needs a short step
     put(servo := main.file("ServoFile"), {"DT": '"default"', "DLL_DT": '"default"'})
     _thin_blade(aero)
     changed = [main, structure, aero, servo]

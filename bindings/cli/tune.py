@@ -98,12 +98,11 @@ def _settings(a: argparse.Namespace, turbine: "Turbine") -> tuple[dict[str, obje
     from rotorloop.bindings.formats import open_loop_file
     from rotorloop.bindings.rosco.conversion import Conversion
     from rotorloop.parameters.values import check_each, read_assignment
-    from rotorloop.turbine.turbine import machine_of
 
     settings: dict[str, object] = {}
     left_out: list[str] = []
     if a.from_rosco:
-        converted = Conversion(a.from_rosco, machine_of(turbine).stated)
+        converted = Conversion(a.from_rosco)
         settings, left_out = converted.settings, converted.left_out
     if a.open_loop:
         settings = {name: value for name, value in settings.items() if not name.startswith("open_loop.")}

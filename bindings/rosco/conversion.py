@@ -1,7 +1,6 @@
 """Turns a ROSCO tuning into settings that the tuner holds, and lists what does not carry over."""
 
 import math
-from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,6 @@ RPM, HZ = 30 / math.pi, 0.5 / math.pi
 SCHEDULE_POINTS, SHAVING_POINTS = 12, 48
 FIRST_ORDER_DAMPING = 5.0  # a second-order filter this damped has its second pole a hundred times further out
 SMOOTHER_PITCH = 0.524  # rad by which ROSCO scales the pitch in its set-point smoother
-IDEAL_ACTUATOR = {"actuator.frequency_hz": 20.0, "actuator.damping": 1.0}
 LEFT_OUT = {
     "Ext_Mode": "calling another library is not offered",
     "ZMQ_Mode": "ZeroMQ is not offered; a farm's set-points come through the C API or the rig's frames",
@@ -22,10 +20,8 @@ LEFT_OUT = {
 
 
 class Conversion(Findings):
-    def __init__(self, path: Path, stated: Collection[str] = ()) -> None:
-        """`stated` are the keys that the turbine's own files give."""
+    def __init__(self, path: Path) -> None:
         super().__init__(path)
-        self._has_actuator = "actuator.frequency_hz" in stated
         self.left_out += [f"{name}: {why}." for name, why in LEFT_OUT.items() if self.file.mode(name)]
         self._gear_ratio = self.file.positive("WE_GearboxRatio")
         for part in (self._ratings, self._actuator, self._filter, self._pitch, self._torque, self._loads, self._yaw):
@@ -49,8 +45,6 @@ class Conversion(Findings):
             self.copy("actuator.damping", "PA_Damping")
         elif self.file.mode("PA_Mode"):
             self.left_out.append("PA_Mode: the actuator is of second order here; set [actuator].")
-        elif not self._has_actuator:  # the gains were tuned for blades that follow at once, and may ring behind a lag
-            self.settings |= IDEAL_ACTUATOR
 
     def _filter(self) -> None:
         f = self.file

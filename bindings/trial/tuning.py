@@ -20,7 +20,7 @@ from rotorloop.turbine.turbine import Turbine, machine_of
 
 ATTEMPTS = 3
 DESIGN_SHARE = 0.6  # of an attempt's time
-KEPT = " Its gains are carried over as they are."
+KEPT = " Its gains are carried over as they are; see whether --actuator is the one that they were made for."
 FATAL = (Kind.DIVERGES, Kind.UNMODELLED)
 Progress = Callable[[int, float], object]  # takes the attempt, from 0, and the share of it that is done
 
