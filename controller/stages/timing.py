@@ -63,5 +63,5 @@ def step(p: Settings, s: State, hooks: Hooks) -> None:
     if dt != s.dt:
         _change(p, s, hooks, dt)
     tell(s, notices.DOUBTFUL_STEP, clock.is_doubtful(s.clock))
-    tell(s, notices.LONG_STEP, s.dt > STEP_SLACK * p.actuator.longest_step)
+    tell(s, notices.LONG_STEP, s.steps > 1 and s.dt > STEP_SLACK * p.actuator.longest_step)
     s.steps += 1

@@ -199,16 +199,31 @@ def _choose(problem: Problem, chosen: list[str], guess: Array, beside: Array | N
     return found
 
 
-def _choose_all(d: Design, problems: list[Problem], chosen: list[str]) -> None:
-    """Go down from high wind, where the problem is easy. Then go up, and ease each jump that the hard end has left."""
+def _ease(problem: Problem, neighbour: Problem, chosen: list[str], guess: Array) -> Array | None:
+    """Bring the PI near its neighbour's if it is far off, unless that costs the platform its damping."""
+    d = problem.d
+    beside, own = _gains_at(d, neighbour.station), _gains_at(d, problem.station)
+    pairs = [(a, b) for name, a, b in zip(PI, beside, own, strict=False) if name in chosen]
+    if not any(max(pair) > (1 + 10 * SLACK) * LARGEST_JUMP * min(pair) for pair in pairs):
+        return None
+    found = _choose(problem, chosen, guess, beside)
+    if problem.damping(_gains_at(d, problem.station)) > min(problem.damping(own), d["tuning.platform_damping"]) - SLACK:
+        return found
+    for name, gain in zip(PI + FEEDBACK, own, strict=True):
+        if name in chosen:
+            d.put_at(name, problem.station, gain)
+    return None
+
+
+def _choose_all(problems: list[Problem], chosen: list[str]) -> None:
+    """Go down from high wind, where the problem is easy. Then ease the jumps, upwards and where need be downwards."""
     found = [np.array([0.0, 1.5, 0, 0.5, 0, 0])[[name in chosen for name in PI + FEEDBACK]]]
     for problem in reversed(problems):
         found.insert(0, _choose(problem, chosen, found[0]))
-    for entry, (below, problem) in enumerate(pairwise(problems), 1):
-        beside, own = (_gains_at(d, each.station) for each in (below, problem))
-        pairs = [(a, b) for name, a, b in zip(PI, beside, own, strict=False) if name in chosen]
-        if any(max(pair) > LARGEST_JUMP * min(pair) for pair in pairs):
-            found[entry] = _choose(problem, chosen, 0.5 * (found[entry - 1] + found[entry]), beside)
+    entries = range(len(problems))
+    for beside, entry in (*pairwise(entries), *pairwise(reversed(entries))):
+        eased = _ease(problems[entry], problems[beside], chosen, 0.5 * (found[beside] + found[entry]))
+        found[entry] = found[entry] if eased is None else eased
 
 
 def _take_sea(d: Design) -> None:
@@ -224,7 +239,7 @@ def tune(d: Design) -> None:
     _take_sea(d)
     problems, goal = [Problem(d, station) for station in d.above_rated], d["tuning.platform_damping"]
     if chosen := [name for name in PI + FEEDBACK * bool(d["floating.enabled"]) if name not in d.fixed]:
-        _choose_all(d, problems, chosen)
+        _choose_all(problems, chosen)
     for problem in problems:
         d.put_at("floating.fallback", problem.station, _fallback(problem, _gains_at(d, problem.station)))
     least = min(problem.damping(_gains_at(d, problem.station)) for problem in problems)
