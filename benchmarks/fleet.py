@@ -22,12 +22,14 @@ from fleet_runs import TUNED, Entry
 
 from rotorloop import Parameters
 from rotorloop.bindings.rosco.discon_file import RoscoFile
+from rotorloop.simulation.figures import FATIGUE
 from tests import programs
 from tests.support import DECKS, FLOATER, ROSCO_DECKS, ROSCO_LIBRARY
 
 SEED, SECONDS = 31, 360
 AGAINST_ROSCO = {"IEA 15 MW semi": "IEA-15-240-RWT/Cp_Ct*", "IEA 22 MW semi": "IEA-22-280-RWT/*Cp_Ct*"}  # their tables
 ROSCO_CASES = ((13, 41, 660), (17, 42, 660), (23, 43, 660))  # wind, seed and length
+WINDIO, WINDIO_CASES = "IEA 22 MW monopile", ((12, SEED, SECONDS), (23, SEED, SECONDS))
 COLLECTIVE = ("--set", "ipc.harmonics=[]", "--pitch-rate", "2")  # the rate is that of ROSCO's files
 COMPARED = ("speed_std", "platform_pitch_std", "tower_fa_del", "pitch_rate_rms", "power_mean")
 
@@ -71,11 +73,12 @@ class Member:
         shutil.rmtree(self.folder / "deck", ignore_errors=True)
         self.deck = fleet_runs.quick_copy(entry, self.folder / "deck")
 
-    def tune(self, title: str, *flags: str) -> tuple[Path, dict]:
+    def tune(self, title: str, *flags: str, source: Path | None = None) -> tuple[Path, dict]:
         file, entry, start = self.folder / title, self.entry, time.perf_counter()
         file.unlink(missing_ok=True)
         ratings = ["--rated-power", str(entry.power), "--rated-speed", str(entry.rpm)]
-        command = [Path(sys.executable).with_name("rotorloop"), "tune", self.deck, *ratings, *entry.flags, *flags]
+        given = [source] if source else [self.deck, *ratings]
+        command = [Path(sys.executable).with_name("rotorloop"), "tune", *given, *entry.flags, *flags]
         done = subprocess.run([*command, "-o", file, "--json"], capture_output=True, text=True)
         if done.returncode > 1:
             sys.exit(done.stderr)
@@ -140,9 +143,22 @@ def compare(member: Member) -> tuple[list[list[str]], bool]:
     for title, file in files.items():
         ours, said = figures(file)
         ratios = (ours / theirs).T
-        rows.append([member.name, title, *(f"{x.mean():.2f} ({x.min():.2f} to {x.max():.2f})" for x in ratios)])
+        rows.append([member.name, title, *map(_spread, ratios)])
         holds &= not said and bool(ratios[:3].mean(axis=1).max() <= 1)
     return rows, holds
+
+
+def from_windio(member: Member, source: Path) -> tuple[list[str], bool]:
+    """Return the loads under the tuning from windIO over those under the deck's. Its file states a slower pitch."""
+    files = member.tune("windio.toml", "--pitch-rate", "10", source=source)[0], member.folder / TUNED
+    runs = [[member.run(fleet_runs.turbulence, file, *case) for case in WINDIO_CASES] for file in files]
+    ratios = np.divide(*([[run[name] for name in FATIGUE] for run in each] for each in runs)).T
+    said = any(run["messages"] for run in runs[0])
+    return [_spread(ratio) for ratio in ratios], not said and np.abs(ratios.mean(axis=1) - 1).max() <= 0.05
+
+
+def _spread(ratios) -> str:
+    return f"{ratios.mean():.2f} ({ratios.min():.2f} to {ratios.max():.2f})"
 
 
 def show(headings: list[str], rows: list[list[str]]) -> None:
@@ -154,6 +170,7 @@ def main() -> int:
     add = parser.add_argument
     add("--iea", type=Path, default=Path(), metavar="FOLDER", help="holds IEA-22-280-RWT and IEA-3.4-130-RWT")
     add("--r-test", type=Path, default=Path(), metavar="FOLDER", help="a checkout of OpenFAST's r-test")
+    add("--windio", type=Path, metavar="FILE", help="the windIO file of the IEA 22 MW, to tune from too")
     add("--only", nargs="+", default=[""], metavar="TEXT", help="the turbines whose names hold any of these")
     add("--jobs", type=int, default=2, help="turbines at a time (default 2)")
     add("--out", type=Path, default=Path("build/fleet"), metavar="FOLDER", help="default: build/fleet")
@@ -179,6 +196,9 @@ def main() -> int:
         compared = list(pool.map(compare, [member for member in members if member.name in AGAINST_ROSCO]))
     headings = ["Turbine", "Ours", "Speed deviation", "Platform pitch", "Tower fatigue", "Pitch rate", "Power"]
     show(headings, [row for rows, _ in compared for row in rows])
+    for member in (member for member in members if a.windio and member.name == WINDIO):
+        checked.append(from_windio(member, a.windio.absolute()))
+        show(["Blade", "Hub tilt", "Hub yaw", "Tower fore-aft", "Tower side-side", "Shaft torque"], [checked[-1][0]])
     return int(not all(holds for _, holds in checked + compared))
 
 
