@@ -71,9 +71,9 @@ def test_ratings_in_the_wrong_unit_are_refused(turbine, power, rpm, cause):
         tune(turbine, {"turbine.rated_power": power, "turbine.rated_speed_rpm": rpm})
 
 
-def holds_its_ratings(turbine):
+def holds_its_ratings(turbine, *named):
     parameters = tune(turbine)
-    assert not any("Warning" in note for note in parameters.notes)
+    assert [note for note in parameters.notes if "Warning" in note] == [f"Warning: {text}" for text in named]
     for wind in (5, 24):
         run = simulate(parameters, turbine=turbine, wind=wind, seconds=200)
         assert np.ptp(between(run, "RotSpeed", 170)) < 0.01 * turbine.rated_rpm
@@ -92,4 +92,5 @@ def test_a_made_up_turbine_tunes_and_runs(tmp_path):
 
 @pytest.mark.parametrize("name", ["2.8mw", "15mw"])
 def test_the_reference_decks_tune_and_run(decks, name):
-    holds_its_ratings(reference_turbine(name))
+    locked = ["The deck locks TwFADOF1 and TwSSDOF1, but the tower is modelled as flexible."] * (name == "2.8mw")
+    holds_its_ratings(reference_turbine(name), *locked)

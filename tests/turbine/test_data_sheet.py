@@ -141,7 +141,9 @@ def own(turbine):
 
 @pytest.mark.parametrize("wind", [8, 16])
 def test_on_the_real_turbine_it_does_as_well_as_that_turbines_own_tuning(from_sheet, own, wind):
-    run, reference = (simulate(p, wind=wind, turbulence="A", seconds=200) for p in (from_sheet, own))
+    run, reference = (
+        simulate(p, turbine=Turbine.nrel5mw(), wind=wind, turbulence="A", seconds=200) for p in (from_sheet, own)
+    )
     assert run.messages == []
     assert run.figures["power_mean"] == pytest.approx(reference.figures["power_mean"], rel=0.01)
     assert run.figures["speed_std"] < 1.2 * reference.figures["speed_std"]
