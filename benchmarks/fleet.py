@@ -121,7 +121,7 @@ def check(member: Member) -> tuple[list[str], bool]:
     errors = [step["power"]] if member.entry.flags else [step["speed"], step["power"]]  # a stalled rotor slows down
     row = [
         member.name,
-        f"{tuned['seconds']:.0f}" + ", twice" * bool(tuned["retuned_with"]),
+        f"{tuned['seconds']:.0f}" + ", retuned" * bool(tuned["retuned_with"]),
         *(f"{a:.3g}, {b:.3g}" if b else "" for a, b in pairs),
         ", ".join(f"{error:.2f}" for error in errors),
         ", ".join(f"{run['speed_max'] / member.entry.rpm:.2f}" for run in rough),

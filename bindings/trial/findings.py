@@ -50,7 +50,7 @@ def _unrepeated(run: Run, signal: Array) -> Array:
 def _over_turns(run: Run, signal: Array) -> Array:
     """Return the mean over the last turn."""
     time = run.series["Time"]
-    return _unrepeated(run, np.cumsum(signal) * time[1]) / np.maximum(_unrepeated(run, time), time[1])
+    return np.asarray(_unrepeated(run, np.cumsum(signal) * time[1]) / np.maximum(_unrepeated(run, time), time[1]))
 
 
 def _quarters(run: Run) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:

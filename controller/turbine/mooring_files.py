@@ -100,6 +100,11 @@ def _points(file: DeckFile, kind: float, density: float, depth: float) -> dict[s
     return points
 
 
+def _turned(point: Point, turn: Rotation) -> Point:
+    x, y, z = turn.apply(point.load).tolist()
+    return Point(point.held, turn.apply(point.position), (x, y, z))
+
+
 def _repeated(file: DeckFile, points: list[Point], lines: list[Line]) -> tuple[list[Point], list[Line]]:
     """MAP++ copies the whole mooring to each angle of its option `repeat`."""
     turns = [0.0]
@@ -110,11 +115,7 @@ def _repeated(file: DeckFile, points: list[Point], lines: list[Line]) -> tuple[l
         raise InputError(f"{file.path}: has more than {2 * MOST_LINES} lines")
     rotations, count = [Rotation.from_euler("z", turn, degrees=True) for turn in turns], len(points)
     return (
-        [
-            Point(p.held, turn.apply(p.position), tuple(turn.apply(p.load).tolist()))
-            for turn in rotations
-            for p in points
-        ],
+        [_turned(point, turn) for turn in rotations for point in points],
         [replace(a, ends=(a.ends[0] + i * count, a.ends[1] + i * count)) for i in range(len(turns)) for a in lines],
     )
 
