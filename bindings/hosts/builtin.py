@@ -39,6 +39,10 @@ MOST_MESSAGES = 100
 _ONE_AT_A_TIME = threading.Lock()  # another library may hold only one turbine's state
 
 
+class DivergedError(InputError):
+    """The controller does not hold the plant."""
+
+
 def _check(name: str, value: float, low: float, high: float, unit: str = "") -> None:
     if not low <= value <= high:
         raise InputError(f"{name} must be from {low:g} to {high:g}{unit}, not {value:g}")
@@ -115,7 +119,7 @@ def drive(
         if not host.running:
             raise InputError(f"the controller stopped the run at {time:.2f} s: {host.message}")
         if not sound:
-            raise InputError(f"the plant diverged at {time:.2f} s: the controller does not hold this turbine")
+            raise DivergedError(f"the plant diverged at {time:.2f} s: the controller does not hold this turbine")
         if host.fail[0] and len(messages) < MOST_MESSAGES:
             messages.append(f"{time:.2f} {host.message}")
         if progress:

@@ -10,6 +10,7 @@ from rotorloop.parameters.schema import KEYS
 from rotorloop.parameters.values import Parameters
 from rotorloop.review.as_filed import AsFiled
 from rotorloop.simulation.gusts import Gust
+from rotorloop.simulation.wind import normal_deviation
 from rotorloop.tuning.floating_gains import design_sea
 from rotorloop.turbine.sea import Sea
 
@@ -31,8 +32,9 @@ QUIET = {
     "supervisor.cut_out_wind": 200,
     "supervisor.storm_wind": 200,
     "yaw.enabled": False,
+    # Without these two trips, a run shows how far it goes beyond them.
     "faults.tower_trip": 0,
-    "supervisor.overspeed_trip": 10,  # so that the run shows how far it goes beyond these
+    "supervisor.overspeed_trip": 10,
 }
 
 
@@ -54,7 +56,7 @@ def _scenario(d: AsFiled, wind: float, seconds: float, gust: Gust | None = None,
 
 
 def _sigma(d: AsFiled, wind: float) -> float:
-    return d.roughest_turbulence * (0.75 * wind + 5.6)
+    return normal_deviation(wind, d.roughest_turbulence)
 
 
 def cases(d: AsFiled) -> list[Case]:
@@ -85,7 +87,7 @@ def in_usual_sea(case: Case) -> Case | None:
 
 
 def run(case: Case, d: AsFiled, parameters: Parameters) -> Run:
-    """Run at the longest step that was tuned for. Raises InputError where the plant diverges."""
+    """Run at the longest step that was tuned for. Raises `builtin.DivergedError` where the plant diverges."""
     actuator = parameters["actuator.frequency_hz"], parameters["actuator.damping"]
     quiet = parameters.replace({key: value for key, value in QUIET.items() if key in parameters})
     step, follows_rate = parameters["actuator.longest_step"], parameters["actuator.follows_rate"]

@@ -14,8 +14,9 @@ from rotorloop.bindings.trial.cases import BEFORE, Case
 from rotorloop.blocks.declare import Array
 from rotorloop.review.as_filed import AsFiled, Regime
 from rotorloop.simulation.figures import PITCHES
+from rotorloop.tuning import speed_loop
 
-SPEED_LOOP, INDIVIDUAL = "collective pitch", "individual pitch"
+SPEED_LOOP, INDIVIDUAL = speed_loop.NAME, "individual pitch"
 DETECTION = "fault detection"
 SETTLED = 0.01  # of rated
 NEAR = 0.85  # share of the way to a trip that another seed may well go on from

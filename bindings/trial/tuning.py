@@ -5,9 +5,9 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 
+from rotorloop.bindings.hosts.builtin import DivergedError
 from rotorloop.bindings.trial import cases, remedies
 from rotorloop.bindings.trial.findings import SPEED_LOOP, Finding, Kind, findings, speed_keeper
-from rotorloop.files import InputError
 from rotorloop.parameters.schema import spell
 from rotorloop.parameters.source import FAILED
 from rotorloop.parameters.values import Parameters, check_each
@@ -69,9 +69,7 @@ def _try(case: cases.Case, d: AsFiled, parameters: Parameters) -> list[Finding]:
     """An overspeed that takes both the roughest wind and a deck's rough sea is a warning."""
     try:
         found = findings(d, case, cases.run(case, d, parameters))
-    except InputError as error:
-        if "diverged" not in str(error):
-            raise
+    except DivergedError:
         return [Finding(Kind.DIVERGES, speed_keeper(d, case.wind), case.wind, f"the plant diverges {case.words}")]
     trips = [finding for finding in found if finding.kind == Kind.OVERSPEED and finding.fails]
     milder = cases.in_usual_sea(case) if trips else None

@@ -38,6 +38,10 @@ class Feedback:
     def is_stable(self, laws: Mapping[str, System]) -> bool:
         return bool(np.linalg.eigvals(close(self.plant, list(laws.values())).a).real.max() < 1e-7)
 
+    def margins_or_zeros(self, laws: Mapping[str, System]) -> dict[str, float]:
+        """Return `margins` where the closed loop is stable, and otherwise zeros."""
+        return self.margins(laws) if laws and self.is_stable(laws) else dict.fromkeys(laws, 0.0)
+
     def margins(self, laws: Mapping[str, System]) -> dict[str, float]:
         """Return each law's modulus margin with the others closed: the least singular value of 1 + its loop gain.
 

@@ -34,9 +34,8 @@ def _place(d: AsFiled, model: Model, regime: Regime) -> _Place:
 
 
 def _margins(d: AsFiled, place: _Place) -> dict[str, float]:
-    laws, found = d.laws_for(place.model, place.regime, place.feedbacks[0].plant), []
-    for feedback in place.feedbacks:
-        found.append(feedback.margins(laws) if laws and feedback.is_stable(laws) else dict.fromkeys(laws, 0.0))
+    laws = d.laws_for(place.model, place.regime, place.feedbacks[0].plant)
+    found = [feedback.margins_or_zeros(laws) for feedback in place.feedbacks]
     return {name: min(margins[name] for margins in found) for name in laws}
 
 

@@ -30,12 +30,17 @@ class Field:
     flutter: Array = field(default_factory=lambda: np.zeros(1))  # what a vane at the hub shows beyond that direction
 
 
+def normal_deviation(mean: float, reference_intensity: float) -> float:
+    """Return the standard deviation of the normal turbulence model."""
+    return reference_intensity * (0.75 * mean + 5.6)
+
+
 def deviation(mean: float, turbulence: str | float | None) -> float:
     """Return the standard deviation for an IEC category, or for an intensity in percent."""
     if turbulence is None:
         return 0.0
     if (category := str(turbulence).strip().upper()) in REFERENCE_INTENSITY:
-        return REFERENCE_INTENSITY[category] * (0.75 * mean + 5.6)
+        return normal_deviation(mean, REFERENCE_INTENSITY[category])
     try:
         percent = float(category.removesuffix("%"))
     except ValueError:

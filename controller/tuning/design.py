@@ -188,10 +188,7 @@ class Design:
 
     def margins(self, station: Station) -> dict[str, float]:
         """Return each loop's modulus margin, all zero where the closed loop is unstable."""
-        laws = self.laws_at(station)
-        if not laws or not station.feedback.is_stable(laws):
-            return dict.fromkeys(laws, 0.0)
-        return station.feedback.margins(laws)
+        return station.feedback.margins_or_zeros(self.laws_at(station))
 
     def back_off(self, stations: Sequence[Station], apply: Callable[[float], None], spare: float = 0.0) -> None:
         """Call `apply` with the largest scale up to 1 at which every loop keeps the margin that is asked for.

@@ -8,10 +8,8 @@ from rotorloop.tuning.design import Design, Station
 
 FREQUENCY, DAMPING = 0.3, 0.9  # where the optimiser starts; the frequency is over rated rotor speed
 GAINS = ("pitch.proportional_gain", "pitch.integral_gain")
-LONGEST_RESET, RESET_ANGLE = (
-    35.0,
-    15.0,
-)  # of the proportional over the integral gain: in s, and in rad of the rotor's turn
+# The most of the proportional over the integral gain: in s, and in rad of the rotor's turn.
+LONGEST_RESET, RESET_ANGLE = 35.0, 15.0
 LARGEST_JUMP = 1.8  # factor between the gains of neighbouring entries
 
 

@@ -40,8 +40,22 @@ class Joint(NamedTuple):
     pressure: float = 1.0
 
 
+class Straight:
+    """Whatever runs from one joint to another."""
+
+    ends: tuple[Joint, Joint]
+
+    @property
+    def span(self) -> Array:
+        return np.asarray(np.subtract(self.ends[1].position, self.ends[0].position))
+
+    @property
+    def length(self) -> float:
+        return float(np.linalg.norm(self.span))
+
+
 @dataclass(frozen=True)
-class Member:
+class Member(Straight):
     """`sides` are A and B at each end, and both are the diameter of a round one."""
 
     ends: tuple[Joint, Joint]
@@ -55,14 +69,6 @@ class Member:
     growth: float = 0.0  # its thickness
     growth_density: float = 0.0
     has_potential: bool = False  # whether potential flow gives all of the water's forces but the drag
-
-    @property
-    def span(self) -> Array:
-        return np.asarray(np.subtract(self.ends[1].position, self.ends[0].position))
-
-    @property
-    def length(self) -> float:
-        return float(np.linalg.norm(self.span))
 
     @property
     def axes(self) -> Array:

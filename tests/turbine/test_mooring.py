@@ -21,12 +21,13 @@ def points(*rings):
 
 
 ENDS = (("Fixed", 853.87, -320), ("Vessel", 5.2, -70))
+WHOLE_LINES = "".join(f"{i} main {i} {i + 3} 902.2 20 -\n" for i in (1, 2, 3))
 # The mooring of the OC3 spar, in each format.
 OC3 = {
     "MoorDyn 2": (
         MOORDYN,
         TYPES.format("") + f"--- POINTS ---\n{HEADINGS}{points(*ENDS)}--- LINES ---\n{HEADINGS}"
-        + "".join(f"{i} main {i} {i + 3} 902.2 20 -\n" for i in (1, 2, 3)),
+        + WHOLE_LINES,
     ),
     "MoorDyn 1": (
         MOORDYN,
@@ -47,7 +48,7 @@ OC3 = {
         MOORDYN,
         TYPES.format("") + f"--- BODIES ---\n{HEADINGS}1 coupled 0 0 -50 0 0 0\n"
         + f"--- POINTS ---\n{HEADINGS}{points(ENDS[0], ('Body1', 5.2, -20))}--- LINES ---\n{HEADINGS}"
-        + "".join(f"{i} main {i} {i + 3} 902.2 20 -\n" for i in (1, 2, 3)),
+        + WHOLE_LINES,
     ),
     "MAP++": (
         MAP,

@@ -19,7 +19,7 @@ LEAST_SINE = 0.3  # a member that meets another at less runs along it
 
 
 @dataclass(frozen=True)
-class Strut:
+class Strut(hull.Straight):
     """A member from joint to joint. What lies outside `reach`, as shares of its length, is inside another one."""
 
     node: Node
@@ -28,14 +28,6 @@ class Strut:
     is_round: bool
     spin: float
     reach: tuple[float, float] = (0.0, 1.0)
-
-    @property
-    def span(self) -> Array:
-        return np.asarray(np.subtract(self.ends[1].position, self.ends[0].position))
-
-    @property
-    def length(self) -> float:
-        return float(np.linalg.norm(self.span))
 
     def point(self, share: float) -> Array:
         return np.asarray(self.ends[0].position + share * self.span)
