@@ -5,12 +5,7 @@ out what it cannot find, and resumes. The status is 1 if any turbine misses a bo
 """
 
 import argparse
-import hashlib
-import json
-import shutil
-import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -18,16 +13,15 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # for the decks an
 
 import fleet_runs
 import numpy as np
+from fleet_member import Member
 from fleet_runs import TUNED, Entry
 
-from rotorloop import Parameters
-from rotorloop.bindings.rosco.discon_file import RoscoFile
 from rotorloop.simulation.figures import FATIGUE
 from tests import programs
 from tests.support import DECKS, FLOATER, ROSCO_DECKS, ROSCO_LIBRARY
 
 SEED, SECONDS = 31, 360
-AGAINST_ROSCO = {"IEA 15 MW semi": "IEA-15-240-RWT/Cp_Ct*", "IEA 22 MW semi": "IEA-22-280-RWT/*Cp_Ct*"}  # their tables
+AGAINST_ROSCO = ("IEA 15 MW semi", "IEA 22 MW semi")
 ROSCO_CASES = ((13, 41, 660), (17, 42, 660), (23, 43, 660))  # wind, seed and length
 WINDIO, WINDIO_CASES = "IEA 22 MW monopile", ((12, SEED, SECONDS), (23, SEED, SECONDS))
 COLLECTIVE = ("--set", "ipc.harmonics=[]", "--pitch-rate", "2")  # the rate is that of ROSCO's files
@@ -63,46 +57,6 @@ def entries(iea: Path, r_test: Path) -> dict[str, Entry]:
         "IEA 15 MW semi": packaged(*FLOATER, 0.05, 2),
         "IEA 22 MW semi": large("Semi", 0.05, 2),
     }
-
-
-class Member:
-    """One turbine, with a folder that keeps each result under a key of its inputs."""
-
-    def __init__(self, name: str, entry: Entry, out: Path) -> None:
-        self.name, self.entry, self.folder = name, entry, out / "".join(filter(str.isalnum, name))
-        shutil.rmtree(self.folder / "deck", ignore_errors=True)
-        self.deck = fleet_runs.quick_copy(entry, self.folder / "deck")
-
-    def tune(self, title: str, *flags: str, source: Path | None = None) -> tuple[Path, dict]:
-        file, entry, start = self.folder / title, self.entry, time.perf_counter()
-        file.unlink(missing_ok=True)
-        ratings = ["--rated-power", str(entry.power), "--rated-speed", str(entry.rpm)]
-        given = [source] if source else [self.deck, *ratings]
-        command = [Path(sys.executable).with_name("rotorloop"), "tune", *given, *entry.flags, *flags]
-        done = subprocess.run([*command, "-o", file, "--json"], capture_output=True, text=True)
-        if done.returncode > 1:
-            sys.exit(done.stderr)
-        return file, json.loads(done.stdout) | {"seconds": time.perf_counter() - start}
-
-    def run(self, job, *arguments) -> dict:
-        """A parameter file counts by its values, since its head names the command."""
-        inputs = [dict(Parameters.load(x)) if str(x).endswith(".toml") else x for x in arguments]
-        key = hashlib.sha256(repr((self.entry, inputs)).encode()).hexdigest()[:10]
-        folder = self.folder / f"{job.__name__}-{key}"
-        if not (kept := folder.with_suffix(".json")).exists():
-            shutil.rmtree(folder, ignore_errors=True)
-            found = job(self.entry, self.deck, programs.openfast(self.entry.version), folder, *arguments)
-            kept.write_text(json.dumps(found))
-        return json.loads(kept.read_text())
-
-    def write_rosco(self) -> Path:
-        """Both run behind one actuator, so ROSCO's own goes. Version 2.10 needs a filter that 2.9's files lack."""
-        source = RoscoFile(self.entry.deck.with_name(f"{self.entry.deck.stem}_DISCON.IN"))
-        table = next(self.entry.deck.parents[1].glob(AGAINST_ROSCO[self.name]))
-        text = source.edited({"PA_Mode": 0, "LoggingLevel": 0, "PerfFileName": f'"{table}"'})
-        added = "" if source.has("F_VSRefSpdCornerFreq") else "\n0.20944 ! F_VSRefSpdCornerFreq\n"
-        (file := self.folder / "ROSCO.IN").write_text(text + added)
-        return file
 
 
 def check(member: Member) -> tuple[list[str], bool]:

@@ -20,6 +20,7 @@ from rotorloop.turbine.turbine import machine_of
 
 TUNED = "tuned.toml"  # another library starts from the steady point of this file, which lies beside its own
 NODES = 20  # of a blade, in ElastoDyn and at least as many in AeroDyn
+TOWER_NODES = 12
 STRIP, SEGMENTS = 2.0, 16  # m of a floater's members, and of a mooring line
 
 
@@ -34,6 +35,8 @@ class Entry:
     step: float
     substeps: int = 1
     flags: tuple[str, ...] = ()  # of `tune`, beyond the ratings
+    method: int = 0  # ElastoDyn's, if not the deck's: 1 is Runge-Kutta's, which bears a longer step
+    wind_points: int = 11  # along each side of TurbSim's grid
 
 
 def _thin_blade(aero: DeckFile) -> None:
@@ -73,6 +76,7 @@ def quick_copy(entry: Entry, folder: Path) -> Path:
     put(main, {"CompElast": 1, "DT": entry.step, "NumCrctn": 0, "SumPrint": False, "WrVTK": 0})
     put(structure, {"BldNodes": min(structure.count("BldNodes"), NODES), "DT": '"default"'})
     put(structure, dict.fromkeys(("FlapDOF1", "EdgeDOF", "TwFADOF1", "TwSSDOF1"), True) | {"YawDOF": False})
+    put(structure, {"Method": entry.method, "TwrNodes": TOWER_NODES, "NTwGages": 0} if entry.method else {})
     put(aero, {"DTAero": '"default"'} | ({"UA_Mod": 3} if aero.number("UA_Mod") == 4 else {}))  # 4 needs a short step
     put(servo := main.file("ServoFile"), {"DT": '"default"', "DLL_DT": '"default"'})
     _thin_blade(aero)
@@ -175,10 +179,12 @@ def turbulence(
     field = folder.parent / f"wind-{mean:g}-{seed}-{seconds:g}.bts"
     if not field.exists():
         (folder / "wind").mkdir(parents=True)
-        text = turbsim.input_text(mean, sigma, 0.2, machine.hub_height, machine.radius, seconds, seed, points=11)
+        text = turbsim.input_text(
+            mean, sigma, 0.2, machine.hub_height, machine.radius, seconds, seed, entry.wind_points
+        )
         turbsim.generate(text, program.with_name("turbsim"), folder / "wind", field)
     scenario = Scenario(mean, seconds, 0, 0, sigma, seed)
     own = Parameters.load(file.with_name(TUNED) if other else file)
     main, home = _prepare(entry, deck, file, own, scenario, folder, other, field)
     series = openfast.run(main, str(program)).series
-    return figures.figures(series) | {"messages": pass_through.messages(home)}
+    return figures.figures(series) | figures.wear(figures.counted(series)) | {"messages": pass_through.messages(home)}

@@ -33,6 +33,7 @@ from rotorloop.loops import (
     open_loop,
     pitch,
     predictive_stop,
+    relief,
     schedule,
     setpoints,
     shutdown,
@@ -63,6 +64,7 @@ class Settings:
     lpv: lpv.Lpv
     lidar: lidar.Lidar
     min_pitch: min_pitch.MinPitch
+    relief: relief.Relief
     torque: torque.Torque
     hydrostatic: line_pressure.Hydrostatic
     handover: handover.Handover
@@ -164,6 +166,7 @@ class State:
     presence: presence.PresenceState
     tether: tether.TetherState
     start_pitch: start_pitch.StartPitchState
+    relief: relief.ReliefState
     conditions: Conditions
     additions: Additions  # of all laws together
     trial: Trial

@@ -31,7 +31,7 @@ def step(p: Settings, s: State, hooks: Hooks) -> None:
     observation.step(p, s, turn)
     yaw_rate = yawing.steer(p, s)
     supervision.step(p, s)
-    least, fade = operating_point.step(p, s)
+    least, fade = operating_point.step(p, s, turn)
 
     lawmaking.step(p, s, hooks, turn, least, fade)
     regulator.step(p, s, least)

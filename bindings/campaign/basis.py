@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rotorloop.bindings.campaign.lifetime import Site
 from rotorloop.simulation import wind as winds
+from rotorloop.simulation.lifetime import Site
 from rotorloop.turbine import classes, operation
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Optimum

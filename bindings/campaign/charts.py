@@ -13,9 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from rotorloop.bindings.campaign.lifetime import CASE_UNITS
 from rotorloop.bindings.campaign.summary import Summary
 from rotorloop.bindings.reports import plots
+from rotorloop.simulation.lifetime import CASE_UNITS
 
 COLOURS = (*plots.COLOURS, "#1b9e77", "#7b3294", "#c51b4d", "#b8a100", "#17a9c9", "#7f4f24", "#111111")
 _FATIGUE = {

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 
 from rotorloop.bindings.campaign import basis
 from rotorloop.bindings.campaign.basis import Basis, SeaStates
-from rotorloop.bindings.campaign.lifetime import Site
 from rotorloop.bindings.campaign.load_cases import LOAD_CASES, Depth
 from rotorloop.bindings.campaign.table import Table
 from rotorloop.bindings.hosts.builtin import LONGEST_RUN
 from rotorloop.parameters.values import Parameters
+from rotorloop.simulation.lifetime import Site
 from rotorloop.turbine import operation
 from rotorloop.turbine.classes import REFERENCE_WIND
 from rotorloop.turbine.turbine import Turbine, machine_of

@@ -10,9 +10,9 @@ import jinja2
 from rotorloop import files
 from rotorloop.bindings.campaign import charts, peaks, report
 from rotorloop.bindings.campaign.design_summary import LIFETIME, LIMITS
-from rotorloop.bindings.campaign.lifetime import CASE_UNITS
 from rotorloop.bindings.campaign.load_cases import LOAD_CASES
 from rotorloop.bindings.campaign.summary import Summary
+from rotorloop.simulation.lifetime import CASE_UNITS
 
 TEMPLATE = Path(__file__).with_name("report.html")
 EXTREMES = {name: (title, unit) for name, (title, unit, _) in (peaks.LOADS | LIMITS).items()}

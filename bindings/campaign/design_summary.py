@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rotorloop.bindings.campaign import commands, lifetime, load_cases, peaks
+from rotorloop.bindings.campaign import commands, load_cases, peaks
 from rotorloop.bindings.campaign.case import Case, Outcome, Situation
 from rotorloop.bindings.campaign.design_file import Design
 from rotorloop.bindings.campaign.load_cases import LOAD_CASES
 from rotorloop.bindings.campaign.summary import Summary, counts, rounded
+from rotorloop.simulation import lifetime
 from rotorloop.simulation.figures import FATIGUE
 
 STOPPED_SPEED, STOPPED_PITCH = 0.3, 60.0  # share of rated speed below which, and degrees above which

@@ -3,7 +3,6 @@
 import contextlib
 import math
 import shutil
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,7 +17,6 @@ from rotorloop.bindings.formats import series_file
 from rotorloop.bindings.hosts import builtin, deck_copy, deck_scenario, deck_switches, openfast, pass_through, turbsim
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.bindings.hosts.scenario import Scenario
-from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
 from rotorloop.simulation import figures
@@ -29,12 +27,6 @@ from rotorloop.turbine.turbine import Turbine, machine_of
 
 TRACE = "trace.f32"
 LARGEST_JUMP = 15.0  # m/s of the speed at the tips between two rows, which no rotor makes
-
-
-def pitch_travel(series: Mapping[str, Array]) -> float:
-    """Return the degrees that a blade turns in a second, either way, averaged over the blades."""
-    travel = [np.abs(np.diff(series[name])).sum() for name in figures.PITCHES[: figures.blade_count(series)]]
-    return float(f"{np.mean(travel) / np.ptp(series['Time']):.5g}")
 
 
 def _on_openfast(
@@ -88,7 +80,7 @@ def _run(job: Job, turbine: Turbine, folder: Path) -> Run:
 
 def _figures(case: Case, machine: Machine, run: Run) -> dict[str, float]:
     if not (situation := case.situation):
-        return run.figures | {"pitch_travel": pitch_travel(figures.counted(run.series))}
+        return run.figures | {"pitch_travel": figures.wear(figures.counted(run.series))["pitch_travel"]}
     jumps = np.abs(np.diff(run.series["RotSpeed"])) * (math.pi / 30 * machine.radius) > LARGEST_JUMP
     if jumps.any():
         raise InputError(
@@ -96,7 +88,7 @@ def _figures(case: Case, machine: Machine, run: Run) -> dict[str, float]:
             "try a shorter step, or another model of the unsteady air"
         )
     kept = figures.counted(run.series, situation.counted_from, situation.scenario.heading)
-    return figures.of_counted(kept) | {"pitch_travel": pitch_travel(kept)} | peaks.measure(kept, machine.passing_radius)
+    return figures.of_counted(kept) | figures.wear(kept) | peaks.measure(kept, machine.passing_radius)
 
 
 def _keep(run: Run, folder: Path, target: Path) -> None:

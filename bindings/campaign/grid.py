@@ -13,11 +13,11 @@ from pathlib import Path
 from rotorloop.bindings.campaign import design_file, load_cases
 from rotorloop.bindings.campaign.case import COMMANDS, Case, Conditions, Situation
 from rotorloop.bindings.campaign.design_file import Design
-from rotorloop.bindings.campaign.lifetime import Site
 from rotorloop.bindings.campaign.table import Table
 from rotorloop.bindings.hosts.builtin import LONGEST_RUN, check_match, warn_if_for_another
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
+from rotorloop.simulation.lifetime import Site
 from rotorloop.simulation.wind import deviation
 from rotorloop.turbine.deck_file import resolve
 from rotorloop.turbine.hydrostatic import as_driven

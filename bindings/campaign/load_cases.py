@@ -14,9 +14,9 @@ import numpy as np
 
 from rotorloop.bindings.campaign.basis import Basis
 from rotorloop.bindings.campaign.case import Situation
-from rotorloop.bindings.campaign.lifetime import HOURS_A_YEAR
 from rotorloop.bindings.hosts.scenario import FEATHERED, Scenario
 from rotorloop.simulation.gusts import Gust
+from rotorloop.simulation.lifetime import HOURS_A_YEAR
 
 Item = TypeVar("Item")
 NORMAL, ABNORMAL = 1.35, 1.1  # partial safety factors on loads

@@ -56,7 +56,5 @@ def measure(series: Series, tower_radius: float) -> dict[str, float]:
     if tower_radius and np.any(series.get("TipClrnc1", 0)):
         found["tip_clearance"] = min(least_distance(series[f"TipClrnc{blade}"]) for blade in blades) - tower_radius
     pitch, last = np.array([series[name] for name in PITCHES[: len(blades)]]), time > time[-1] - ENDING
-    moment = np.array([series[f"RootMyc{blade}"][1:] for blade in blades]) / 1000
-    found["bearing_wear"] = float(np.mean(np.abs(np.diff(pitch) / np.diff(time)) * np.abs(moment) ** 3))
     found["pitch_end"], found["power_end"] = float(np.median(pitch[:, -1])), float(series["GenPwr"][last].mean())
     return {name: float(f"{value:.5g}") for name, value in found.items()}

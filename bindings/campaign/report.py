@@ -7,8 +7,8 @@ from pathlib import Path
 
 from rotorloop import files
 from rotorloop.bindings.campaign import charts
-from rotorloop.bindings.campaign.lifetime import CASE_UNITS, UNITS
 from rotorloop.bindings.campaign.summary import Summary
+from rotorloop.simulation.lifetime import CASE_UNITS, UNITS
 
 LABELS = {"turbine": "turbine", "controller": "controller", "wind": "wind [m/s]", "seed": "seed"}
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from rotorloop import files
 from rotorloop.bindings.campaign.case import Outcome
-from rotorloop.bindings.campaign.lifetime import NEEDED
 from rotorloop.files import InputError
+from rotorloop.simulation.lifetime import NEEDED
 
 MARKER = ".rotorloop-campaign"
 

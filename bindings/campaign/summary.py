@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from rotorloop.bindings.campaign import lifetime
 from rotorloop.bindings.campaign.case import Case, Outcome
-from rotorloop.bindings.campaign.lifetime import Site
 from rotorloop.blocks.declare import Array
+from rotorloop.simulation import lifetime
+from rotorloop.simulation.lifetime import Site
 
 Summary = dict[str, Any]
 

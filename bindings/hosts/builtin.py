@@ -142,7 +142,7 @@ def make_plant(machine: Machine, scenario: Scenario) -> Any:
     return plant
 
 
-def _weather(machine: Machine, c: Scenario) -> tuple[winds.Field, Array]:
+def weather_of(machine: Machine, c: Scenario) -> tuple[winds.Field, Array]:
     hub, radius, seconds = machine.hub_height, machine.radius, max(c.seconds, c.field_seconds)
     field = winds.make(c.wind, c.sigma, c.shear, c.nacelle + c.yaw_error, hub, radius, seconds, c.seed)
     if c.lateral and c.sigma:
@@ -158,17 +158,20 @@ def _weather(machine: Machine, c: Scenario) -> tuple[winds.Field, Array]:
 def play(
     scenario: Scenario, machine: Machine, controller: Parameters | Path, library: StrPath | None, dt: float,
     actuator: tuple[float, float], dampers: Sequence[StrPath] = (), progress: Callable[[float], object] | None = None,
-    follows_rate: bool = False,
+    follows_rate: bool = False, weather: tuple[winds.Field, Array] | None = None, coarse: bool = False,
 ) -> Run:  # fmt: skip
-    """Run a scenario. `controller` is our parameters, or the input file of another `library`."""
+    """Run a scenario. `controller` is our parameters, or the input file of another `library`.
+
+    `weather` is the scenario's, where several runs share it.
+    """
     own = controller if isinstance(controller, Parameters) else None
     plant_model, plant = (
-        assembly.make_model(machine, 2 * math.pi * actuator[0], actuator[1], follows_rate),
+        assembly.make_model(machine, 2 * math.pi * actuator[0], actuator[1], follows_rate, coarse),
         make_plant(machine, scenario),
     )
     plant_model["upflow"] = scenario.upflow
     equipment.fit(plant, machine, own, scenario.wind, dt, dampers)
-    field, sea = _weather(machine, scenario)
+    field, sea = weather or weather_of(machine, scenario)
     with _ONE_AT_A_TIME if library else nullcontext(), tempfile.TemporaryDirectory() as scratch:
         if isinstance(controller, Parameters):
             as_hosted(controller).save(file := Path(scratch, "run.toml"))

@@ -3,7 +3,7 @@
 from dataclasses import astuple, replace
 from typing import NamedTuple, cast
 
-from rotorloop.bindings.hosts import builtin
+from rotorloop.bindings.hosts import builtin, undisturbed
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.bindings.hosts.scenario import Scenario
 from rotorloop.parameters.schema import KEYS
@@ -18,24 +18,6 @@ BEFORE = 40.0  # s ahead of a step or a gust
 SETTLING, SETTLING_AFLOAT = 160.0, 400.0  # s after a step
 TURBULENCE, TURBULENCE_AFLOAT, GUST = 400.0, 800.0, 50.0  # s
 FIRST_SEED = 9001  # far from those that a user checks the result on
-# Whatever follows a clock, reaches outside, disturbs on purpose or stops for the weather takes no part.
-QUIET = {
-    **{f"{name}.enabled": False for name in ("open_loop", "cables", "structural", "excitation", "wake_mixing", "esc")},
-    "black_box.enabled": False,
-    "farm.port": 0,
-    "setpoints.from_host": False,
-    "faults.spare_moment_record": 0,
-    "supervisor.start_time": 0,
-    "supervisor.stop_time": 1e9,
-    "supervisor.emergency_time": 1e9,
-    "supervisor.cut_in_wind": 0,
-    "supervisor.cut_out_wind": 200,
-    "supervisor.storm_wind": 200,
-    "yaw.enabled": False,
-    # Without these two trips, a run shows how far it goes beyond them.
-    "faults.tower_trip": 0,
-    "supervisor.overspeed_trip": 10,
-}
 
 
 class Case(NamedTuple):
@@ -89,6 +71,6 @@ def in_usual_sea(case: Case) -> Case | None:
 def run(case: Case, d: AsFiled, parameters: Parameters) -> Run:
     """Run at the longest step that was tuned for. Raises `builtin.DivergedError` where the plant diverges."""
     actuator = parameters["actuator.frequency_hz"], parameters["actuator.damping"]
-    quiet = parameters.replace({key: value for key, value in QUIET.items() if key in parameters})
+    quiet = undisturbed.parameters(parameters)
     step, follows_rate = parameters["actuator.longest_step"], parameters["actuator.follows_rate"]
     return builtin.play(case.scenario, d.machine, quiet, None, step, actuator, follows_rate=follows_rate)

@@ -4,6 +4,10 @@
 
 Well above w the last factor integrates, so `gain` acts on the velocity; a sensor's bias cannot wind it up. With w at
 the tower's frequency it leads the velocity by 90 degrees, most of which the actuator and the blades use up.
+
+In light wind the pitch lies at its stop, and a rotor whose blades pass at the tower's frequency rings it most. There
+the damper has gains of its own, and gives only the half of each swing that adds pitch. That takes the same travel as a
+whole swing of half the gain about a raised pitch, and a third less energy.
 """
 
 from enum import IntEnum
@@ -52,6 +56,8 @@ class Parameters:
     frequency: float = quantity("Hz", low=0.001, high=20, doc="Centre of the filter that integrates the acceleration")
     damping: float = quantity(low=0.01, high=10, default=0.4, doc="Damping ratio of that filter")
     lead_time: float = quantity("s", low=0.001, high=10, default=0.2, doc="Time constant on the velocity's rate")
+    light_gain: float = quantity("rad s/m", low=0, high=100, default=0, doc="The gain in light wind, before the fade")
+    light_lead_gain: float = quantity("rad s^2/m", low=-100, high=100, default=0, doc="The lead gain there")
     max_pitch: float = quantity("deg", low=0, high=45, default=3, doc="Largest pitch that the damper may add")
 
 
@@ -80,6 +86,9 @@ def step(p: Parameters, s: State, m: Measurements, now: Conditions, add: Additio
     rate = lag.step(s.rate, acceleration - s.filter.band - s.filter.low)
     wanted = table.read(now.cursor, p.gain.values) * velocity + table.read(now.cursor, p.lead_gain.values) * rate
     s.fore_aft_pitch = now.load_fade * clamp(wanted, -p.max_pitch, p.max_pitch)
+    if now.generating:
+        light = p.light_gain * velocity + p.light_lead_gain * rate
+        s.fore_aft_pitch += (1 - now.load_fade) * clamp(light, 0.0, p.max_pitch)
     add.pitch += s.fore_aft_pitch
 
 
@@ -89,16 +98,25 @@ def _transfer(d: Tuner, gain: float, lead_gain: float) -> System:
     return d.transfer([gain * lead_time + lead_gain, gain, 0], poles, "fore_aft_acceleration", "pitch")
 
 
-def model(d: Tuner, station: Station) -> System | None:
-    if not station.is_above_rated:
-        return None
-    law = _transfer(d, d.at("gain", station), d.at("lead_gain", station))
+def _law(d: Tuner, gain: float, lead_gain: float) -> System:
+    law = _transfer(d, gain, lead_gain)
     if d.choice("source") == "blade_loads" and d["tower_observer.enabled"]:
         return d.series(d.inner.tower_observer(), law)
     return law
 
 
-LOOPS = {"fore-aft damper": model}
+def model(d: Tuner, station: Station) -> System | None:
+    return _law(d, d.at("gain", station), d.at("lead_gain", station)) if station.is_above_rated else None
+
+
+def light_model(d: Tuner, station: Station) -> System | None:
+    """Half a swing has half the fundamental."""
+    gains = d["light_gain"] / 2, d["light_lead_gain"] / 2
+    return _law(d, *gains) if any(gains) and not station.is_above_rated else None
+
+
+LIGHT = "light-wind damper"
+LOOPS = {"fore-aft damper": model, LIGHT: light_model}
 
 
 def _apply(d: Tuner, station: Station, gain: float, lead_gain: float, scale: float) -> None:
@@ -106,13 +124,18 @@ def _apply(d: Tuner, station: Station, gain: float, lead_gain: float, scale: flo
     d.put_at("lead_gain", station, scale * lead_gain)
 
 
+def dashpot_gains(d: Tuner, station: Station, added_damping: float) -> tuple[float, float]:
+    """Return the two gains that make it a pure dashpot despite the lag of the actuator and the blades."""
+    frequency = d.inner.machine.fore_aft.frequency
+    each = np.array([d.gain_at(_transfer(d, *unit), frequency, "fore_aft_acceleration", "pitch") for unit in np.eye(2)])
+    ideal = d.inner.dashpot(station, "fore_aft", "pitch", added_damping)
+    gain, lead_gain = np.linalg.solve([each.real, each.imag], [ideal.real, ideal.imag])
+    return max(float(gain), 0.0), float(lead_gain)
+
+
 def tune(d: Tuner) -> None:
-    """Take the two gains that make it a pure dashpot despite the lag of the actuator and the blades."""
     frequency = d.inner.machine.fore_aft.frequency
     d.put("frequency", frequency)  # so that it leaves the speed loop's band alone
     d.put("lead_time", 0.5 / frequency)
-    each = np.array([d.gain_at(_transfer(d, *unit), frequency, "fore_aft_acceleration", "pitch") for unit in np.eye(2)])
     for station in d.above_rated:
-        ideal = d.inner.dashpot(station, "fore_aft", "pitch", ADDED_DAMPING)
-        gain, lead_gain = np.linalg.solve([each.real, each.imag], [ideal.real, ideal.imag])
-        d.back_off([station], partial(_apply, d, station, max(gain, 0.0), lead_gain))
+        d.back_off([station], partial(_apply, d, station, *dashpot_gains(d, station, ADDED_DAMPING)))

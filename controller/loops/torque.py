@@ -3,16 +3,27 @@
 One PI serves both transitions. In the lower half of the speed range it holds the minimum speed with any torque up to
 k w^2; in the upper half it holds rated speed with any torque from k w^2 up to the rated limit. Between the two it
 rests on that bound, and the law is k w^2. Tracking the tip-speed ratio frees the PI over the whole range instead.
+
+With `haste`, k gives way to the wind's estimated torque Q, and the rotor follows the wind as a lighter one would:
+
+    torque = k w^2 - haste (Q - k w^2)
+
+That is the optimally tracking rotor of Fingersh and Carlin, Results from the NREL Variable-Speed Test Bed.
 """
 
 from enum import IntEnum
 
-from rotorloop.blocks import lag, pi
-from rotorloop.blocks.declare import channel, parameters, quantity, state
+from rotorloop.blocks import lag, pi, table
+from rotorloop.blocks.declare import Vector, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lag import Lag
 from rotorloop.blocks.pi import PI
-from rotorloop.blocks.scalar import clamp
+from rotorloop.blocks.scalar import clamp, smooth_step
+from rotorloop.blocks.table import Cursor
+
+FACTORS = 16
+HASTE_FADE = 0.2  # of rated speed
+LARGEST_HASTE = 0.7  # of k, either way
 
 
 class Law(IntEnum):
@@ -34,6 +45,19 @@ class Torque:
     )
     above_rated: AboveRated = quantity(default="constant_power", doc="What to hold above rated wind")
     gain: float = quantity("N m s^2", low=1e-9, high=1e12, doc="The k of k w^2")
+    speeds: Vector = quantity(
+        "rpm", low=0, high=1e3, capacity=FACTORS, least=2, increasing=True, default=[0, 1000], doc="Rotor speeds"
+    )
+    factors: Vector = quantity(
+        low=0.2, high=5, capacity=FACTORS, like=("speeds_rpm",), default=[1],
+        doc="Factor on k at each, which can hurry the rotor past a resonance. Extremum seeking does without",
+    )  # fmt: skip
+    haste: float = quantity(
+        low=0, high=5, default=0,
+        doc="At 1 the rotor follows the wind as if it had half its inertia. It rests during extremum seeking",
+    )  # fmt: skip
+    haste_time: float = quantity("s", low=0.01, high=100, default=1, doc="Time constant on the wind's torque")
+    haste_until: float = quantity(low=0.1, high=2, default=1, doc="Share of rated speed by which it has faded out")
     tip_speed_ratio: float = quantity(low=0.5, high=30, doc="The ratio that the other law tracks")
     tracking_time: float = quantity("s", low=0.001, high=100, doc="Time constant on that law's wind estimate")
     min_speed: float = quantity("rpm", low=0, high=1e3, below="turbine.rated_speed_rpm", doc="Least rotor speed")
@@ -54,6 +78,8 @@ class Torque:
 class TorqueState:
     law: PI
     tracked_speed: Lag
+    cursor: Cursor
+    excess: float  # of the wind's torque over k w^2
     min_speed: float
     rated_speed: float
     rated_torque: float
@@ -101,6 +127,21 @@ def start(p: Torque, s: TorqueState, speed: float, pitched: bool, dt: float) -> 
     s.spare = 1 - s.law_torque / ceiling
     lag.start(s.tracked_speed, p.tracking_time, dt, speed)
     return s.law_torque
+
+
+@kernel
+def factor(p: Torque, s: TorqueState, rotor_speed: float) -> float:
+    table.locate(s.cursor, p.speeds, rotor_speed)
+    return table.read(s.cursor, p.factors.values)
+
+
+@kernel
+def hastened(p: Torque, s: TorqueState, speed: float, gain: float, wind_torque: float, dt: float) -> float:
+    """Return what stands in for the k of `gain`. The wind's torque is on the generator's side."""
+    curve = gain * max(speed, 0.1 * s.rated_speed) ** 2
+    s.excess += min(dt / p.haste_time, 1.0) * (wind_torque - curve - s.excess)
+    weight = 1 - smooth_step(speed / s.top_speed, p.haste_until - HASTE_FADE, p.haste_until)
+    return gain * (1 - weight * clamp(p.haste * s.excess / curve, -LARGEST_HASTE, LARGEST_HASTE))
 
 
 @kernel

@@ -5,6 +5,9 @@
 W is the rotor speed, and Q = (rho pi R^3 / 2) v^2 Cq(W R / v, pitch). The noises are spectral densities, so the
 filter's bandwidth does not depend on the step. Until the wake has settled, a change of torque overshoots the table's;
 a lagging copy of Q stands for the wake, as a known input.
+
+The blades' own winds add what the rotor's inertia hides: their quick changes, and how uneven the wind is, since an
+uneven wind gives more torque than its mean would.
 """
 
 import math
@@ -19,6 +22,8 @@ AXIS_POINTS = 40
 LEAST_WIND, MOST_WIND = 1.0, 70.0
 LEAST_SENSITIVITY = 0.005  # of 2 Cq - ratio dCq/dratio, which stall and standstill take to zero or below
 PITCH_STEP = math.radians(0.25)
+QUICK_TIME, SLOW_TIME = 0.5, 10.0  # s; between these, the blades know the wind better than the speed tells it
+MOST_UNEVENNESS = 0.2
 OUTLIER = 0.05  # rad/s; no torque moves a rotor's speed that far from its prediction within one step
 
 
@@ -34,6 +39,10 @@ class WindEstimator:
     wind_noise: float = quantity("1/s^0.5", low=1e-6, high=10, doc="Random walk of the wind, as a share of the wind")
     torque_noise: float = quantity("N m s^0.5", low=0, high=1e12, doc="Density of the error in the rotor's torque")
     speed_noise: float = quantity("rad/s^0.5", low=1e-8, high=10, doc="Density of the noise in the rotor's speed")
+    blade_share: float = quantity(low=0, high=1, default=0, doc="Weight of the quick changes of the blades' own wind")
+    uneven_gain: float = quantity(
+        low=0, high=5, default=0, doc="Share of torque gained, over the square of the wind's relative rise to the tips"
+    )
     pitch: Vector = quantity(
         "deg", low=-90, high=180, capacity=AXIS_POINTS, least=2, increasing=True, doc="Pitch of each row of the table"
     )
@@ -60,6 +69,11 @@ class WindEstimatorState:
     aero_torque: float = channel("N m", "Aerodynamic torque at that wind")
     speed_innovation: float = channel("rad/s", "Measured rotor speed, less the wind estimator's prediction")
     innovation_variance: float
+    unevenness: float
+    hears_blades: bool
+    quick_gap: float  # of the blades' wind over the filter's
+    slow_gap: float
+    from_blades: float  # the part of `wind_estimate` that is not the filter's
 
 
 @kernel
@@ -70,7 +84,7 @@ def _aerodynamics(p: WindEstimator, s: WindEstimatorState, speed: float, pitch: 
     table.locate(s.row, p.pitch, pitch)
     table.locate(s.column, p.tip_speed_ratio, ratio)
     coefficient, slope = surface.read(s.row, s.column, p.tip_speed_ratio, p.torque_coefficient.values)
-    scale = s.torque_scale * wind
+    scale = s.torque_scale * wind * (1 + p.uneven_gain * s.unevenness)
     by_wind = scale * max(2 * coefficient - ratio * slope, LEAST_SENSITIVITY)
     return scale * wind * coefficient, scale * s.radius * min(slope, 0.0), by_wind
 
@@ -99,7 +113,7 @@ def start(
 @kernel
 def assume(p: WindEstimator, s: WindEstimatorState, wind: float, speed: float, pitch: float, dt: float) -> None:
     """Start from this wind."""
-    s.wind_estimate = clamp(wind, LEAST_WIND, MOST_WIND)
+    s.wind_estimate, s.from_blades = clamp(wind, LEAST_WIND, MOST_WIND), 0.0
     s.settled_torque = _aerodynamics(p, s, speed, pitch)[0]
     _forget(p, s, speed, dt)
 
@@ -123,6 +137,7 @@ def balancing_pitch(p: WindEstimator, s: WindEstimatorState, wind: float, speed:
 @kernel
 def step(p: WindEstimator, s: WindEstimatorState, speed: float, pitch: float, torque: float, dt: float) -> None:
     """`speed` and the generator's `torque` are on the rotor's side; `pitch` is the mean of the measured ones."""
+    s.wind_estimate, s.from_blades = s.wind_estimate - s.from_blades, 0.0
     steady, by_speed, by_wind = _aerodynamics(p, s, s.speed, pitch)
     s.settled_torque += min(dt * s.wind_estimate / p.wake_length, 1.0) * (steady - s.settled_torque)
     s.aero_torque = steady + p.wake_gain * (steady - s.settled_torque)
@@ -147,3 +162,20 @@ def step(p: WindEstimator, s: WindEstimatorState, speed: float, pitch: float, to
     s.wind_variance = wind_variance - carried * carried * inverse
     if not (s.speed_variance * s.wind_variance > s.covariance**2 and s.wind_variance < MOST_WIND**2):
         _forget(p, s, speed, dt)
+
+
+@kernel
+def blend(p: WindEstimator, s: WindEstimatorState, valid: bool, felt: float, shear: complex, dt: float) -> None:
+    """Add what the blades know: their mean wind `felt`, and its `shear` in both directions, in 1/s."""
+    own = s.wind_estimate - s.from_blades
+    gap = felt - own if valid else s.slow_gap
+    if valid and not s.hears_blades:
+        s.quick_gap = s.slow_gap = gap
+    s.hears_blades = valid
+    s.quick_gap += dt * (1 / QUICK_TIME) * (gap - s.quick_gap)
+    s.slow_gap += dt * (1 / SLOW_TIME) * (gap - s.slow_gap)
+    s.wind_estimate = clamp(own + p.blade_share * (s.quick_gap - s.slow_gap), LEAST_WIND, MOST_WIND)
+    s.from_blades = s.wind_estimate - own
+    if valid:
+        uneven = min((shear.real**2 + shear.imag**2) * (s.radius / own) ** 2, MOST_UNEVENNESS)
+        s.unevenness += dt * (1 / SLOW_TIME) * (uneven - s.unevenness)

@@ -20,6 +20,24 @@ class Goals:
     tower_weight: float = quantity(low=0, high=100, default=1, doc="The same for 1% less fore-aft tower fatigue")
     hub_weight: float = quantity(low=0, high=100, default=0.3, doc="The same for 1% less tilt and yaw fatigue")
     thrust_limit: float = quantity(low=0.5, high=1, default=0.78, doc="Share of the peak thrust that shaving leaves")
+    energy_weight: float = quantity(
+        low=0, high=1e3, default=12, doc="Worth of 1% more energy over the turbine's life, in percent of blade fatigue"
+    )
+    wear_weight: float = quantity(
+        low=0, high=100, default=0.5, doc="The same for 1% less pitch travel and bearing wear"
+    )
+    light_wind_loss: float = quantity(
+        low=0,
+        high=1,
+        default=0.003,
+        doc="Most of the power that cutting loads may cost in a mean wind well below rated",
+    )
+    mean_wind: float = quantity("m/s", low=3, high=20, default=8.5, doc="The site's mean wind at the hub")
+    weibull_shape: float = quantity(low=1, high=10, default=2, doc="The shape of its distribution; 2 is Rayleigh's")
+    site_turbulence: float = quantity(low=0.01, high=0.3, default=0.14, doc="The site's turbulence intensity at 15 m/s")
+    site_seeds: int = quantity(
+        low=0, high=20, default=2, doc="Runs at each wind of the search for the best life; 0 leaves that search out"
+    )
     side_damping: float = quantity(low=0, high=1, default=0.02, doc="Damping ratio to add to the side-side mode")
     drive_train_damping: float = quantity(low=0, high=1, default=0.05, doc="Damping ratio to add to the drive train")
     platform_damping: float = quantity(

@@ -8,7 +8,7 @@ import numpy as np
 
 from rotorloop.analysis.model import Model, built_in
 from rotorloop.blocks.declare import Array
-from rotorloop.laws import floating
+from rotorloop.laws import floating, fore_aft_damper
 from rotorloop.linear.feedback import Feedback
 from rotorloop.linear.system import System
 from rotorloop.loops.lqg import SPEED_BAND
@@ -102,11 +102,17 @@ class AsFiled(Design):
             ceiling = min(ceiling * self.top_speed / speed, ceiling * self["torque.max_torque"] / self.rated_torque)
         return min(max(torque, 0.0) / ceiling, 1.0) * min(speed / self.top_speed, 1.0) if ceiling > 0 else 0.0
 
+    def _curve(self, speeds: Array) -> Array:
+        """Return the generator's torque under k w^2, at these speeds of the rotor."""
+        factors = np.interp(speeds, self.table("torque.speeds"), self.along("torque.factors", "torque.speeds"))
+        plain = self["torque.gain"] * (self["turbine.gear_ratio"] * speeds) ** 2
+        return plain if self["esc.enabled"] else np.asarray(plain * factors)
+
     def _below_rated(self, wind: float, pitch: float) -> tuple[float, float, Regime]:
         """Return the rotor's speed and the generator's torque that the torque law settles at."""
         speeds = np.linspace(min(max(self["torque.min_speed"], 0.01), self.top_speed), self.top_speed, 60)
         torques = bem.solve(self.machine, wind, speeds, pitch).torque / self.gearing
-        excess = torques - np.minimum(self["torque.gain"] * (self["turbine.gear_ratio"] * speeds) ** 2, self.top_torque)
+        excess = torques - np.minimum(self._curve(speeds), self.top_torque)
         regime = Regime.HELD_SPEED
         if self.tracks_ratio:
             speed = np.clip(self["torque.tip_speed_ratio"] * wind / self.machine.radius, speeds[0], speeds[-1])
@@ -192,11 +198,14 @@ class AsFiled(Design):
             laws.pop(name, None)
             if fade > 0:
                 laws[name] = _scaled(scheduled[name], fade)
+        if (light := laws.pop(fore_aft_damper.LIGHT, None)) and fade < 1:
+            laws[fore_aft_damper.LIGHT] = _scaled(light, 1 - fade)
         if optimiser.LQG in laws:
             del laws[ipc.CYCLIC if abs(point.speed / self.rated_speed - 1) < SPEED_BAND else optimiser.LQG]
         speed = replace(speed_filter.model(self), outputs=("torque",))
         if regime == Regime.ON_CURVE and not self.other_torque_laws:
-            laws["torque"] = _scaled(speed, 2 * self["torque.gain"] * ratio * point.speed)
+            low, high = self._curve(point.speed * np.array([0.99, 1.01]))
+            laws["torque"] = _scaled(speed, (high - low) / (0.02 * ratio * point.speed))
         elif regime == Regime.ABOVE_RATED and "torque" in laws:  # constant power, at the set-points
             laws["torque"] = _scaled(speed, -self.top_torque / (ratio * self.top_speed))
         return {name: laws[name] for name in self.laws if name in laws}

@@ -137,6 +137,7 @@ def load_blade(m: Model, s: Plant, i: int, grid: Grid, dt: float, wake_dt: float
         if wake_dt == 0:
             continue
 
+        lift += pressure * (b.polar[k, n, 2] + (at - n) * (b.polar[k, n + 1, 2] - b.polar[k, n, 2]))
         exponent = 0.5 * m.blades * (b.tip_radius - r) * speed / (r * max(abs(through), 1e-3))
         loss = 1.0 if exponent > 7 else 2 / math.pi * math.acos(math.exp(-exponent))
         annulus, stream = m.air_density * math.pi * r * b.width[k] / m.blades, max(free, 1.0)

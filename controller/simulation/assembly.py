@@ -16,6 +16,7 @@ from rotorloop.turbine.rotating import ATTACK, STATES
 
 LOCKED = 1e30  # the mass that keeps a degree of freedom still
 SHORTEST_STEP, LONGEST_STEP, STEP_ANGLE = 2e-4, 0.0101, 0.6  # s, and rad of the fastest pole
+COARSE_STEP = 0.0251
 
 
 def _fill(record: Any, **values: Any) -> None:
@@ -23,14 +24,18 @@ def _fill(record: Any, **values: Any) -> None:
         record[name] = value
 
 
-def _longest_step(machine: Machine) -> float:
+def _longest_step(machine: Machine, coarse: bool) -> float:
     """A small turbine has modes that the usual step cannot follow."""
     structure = np.s_[: ATTACK - STATES]  # the air's lags follow any step
     poles = np.linalg.eigvals(linearise(machine, Point(12.0, 80 / machine.radius, 0.0)).a[structure, structure])
-    return max(min(LONGEST_STEP, STEP_ANGLE / float(np.abs(poles).max())), SHORTEST_STEP)
+    return max(min(COARSE_STEP if coarse else LONGEST_STEP, STEP_ANGLE / float(np.abs(poles).max())), SHORTEST_STEP)
 
 
-def make_model(machine: Machine, actuator_frequency: float, actuator_damping: float, follows_rate: bool = False) -> Any:
+def make_model(
+    machine: Machine, actuator_frequency: float, actuator_damping: float, follows_rate: bool = False,
+    coarse: bool = False,
+) -> Any:  # fmt: skip
+    """A `coarse` one takes longer steps, for a search that compares many runs."""
     model, blade, train = allocate(Model), machine.blade, machine.drive_train
     modes, arm = (blade.flap, blade.edge), blade.radius - blade.root_radius
     shape = np.array([mode.shape for mode in modes])
@@ -43,7 +48,7 @@ def make_model(machine: Machine, actuator_frequency: float, actuator_damping: fl
         flap_slope=blade.flap.slope,
         flap_lift=blade.flap_lift,
         shape=shape,
-        polar=np.stack([blade.lift, blade.drag], axis=-1),
+        polar=np.stack([blade.lift, blade.drag, blade.surplus], axis=-1),
         first_moment=blade.mass @ blade.radius,
         arm_mass=blade.mass @ arm,
         arm_moment=blade.mass @ (arm * blade.radius),
@@ -90,7 +95,7 @@ def make_model(machine: Machine, actuator_frequency: float, actuator_damping: fl
         actuator_frequency=actuator_frequency,
         actuator_damping=actuator_damping,
         actuator_kick=2 * actuator_damping * actuator_frequency if follows_rate else 0,
-        longest_step=_longest_step(machine),
+        longest_step=_longest_step(machine, coarse),
     )
     return model
 

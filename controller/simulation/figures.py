@@ -63,6 +63,14 @@ def blade_count(series: Mapping[str, Array]) -> int:
     return 3 if np.any(series.get("RootMyc3", 0)) else 2
 
 
+def wear(kept: Mapping[str, Array]) -> dict[str, float]:
+    """Return the blades' mean absolute pitch rate in deg/s, and the mean of that times the root moment in MN m cubed."""
+    blades = blade_count(kept)
+    rate = np.abs(np.diff([kept[name] for name in PITCHES[:blades]]) / np.diff(kept["Time"]))
+    load = np.abs([kept[name][1:] / 1000 for name in BLADE_MOMENTS[:blades]])
+    return {"pitch_travel": float(f"{rate.mean():.5g}"), "bearing_wear": float(f"{np.mean(rate * load**3):.5g}")}
+
+
 def figures(whole: Mapping[str, Array], demand_rate_max: float | None = None) -> dict[str, float]:
     """`demand_rate_max` needs every step's demand, which only the host that made the run can know."""
     return of_counted(counted(whole), demand_rate_max)

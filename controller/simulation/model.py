@@ -34,7 +34,7 @@ class BladeModel:
     flap_slope: Array = array(SECTIONS)
     flap_lift: Array = array(SECTIONS)
     shape: Array = array(2, SECTIONS)  # flap, then edge, here and below
-    polar: Array = array(SECTIONS, POLAR_POINTS, 2)
+    polar: Array = array(SECTIONS, POLAR_POINTS, 3)  # lift, drag and surplus, as in `Blade`
     tip_prebend: float
     root_radius: float
     tip_radius: float

@@ -30,9 +30,19 @@ def _may_seek(p: Settings, s: State, least: float) -> bool:
 
 
 @kernel
+def _tuned_gain(p: Settings, s: State) -> float:
+    speed = s.speed_filter.filtered_speed
+    gain = s.esc.gain_in_force * torque.factor(p.torque, s.torque, speed / p.turbine.gear_ratio)
+    if p.torque.haste > 0 and p.wind_estimator.enabled and s.supervisor.mode == Mode.PRODUCTION and not is_blind(s):
+        return torque.hastened(p.torque, s.torque, speed, gain, s.wind_estimator.aero_torque / gearing(p), s.dt)
+    s.torque.excess = 0.0
+    return gain
+
+
+@kernel
 def _gain(p: Settings, s: State, least: float) -> float:
     if not p.esc.enabled:
-        return s.esc.gain_in_force
+        return _tuned_gain(p, s)
     m, felt = s.validity.checked, s.blade_wind
     return esc.step(
         p.esc,

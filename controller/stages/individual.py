@@ -8,7 +8,7 @@ from rotorloop import notices
 from rotorloop.blocks import coleman
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.room import Room, narrowed
-from rotorloop.loops import ipc, limiter, lqg, open_loop
+from rotorloop.loops import ipc, limiter, lqg, open_loop, relief
 from rotorloop.records import Settings, State
 from rotorloop.stages.condition import are_offsets_scripted, has_all_moments, is_generating, may_pitch_individually
 from rotorloop.stages.telling import tell
@@ -21,7 +21,7 @@ def _weight(p: Settings, s: State, fade: float) -> float:
     must_steer = s.nacelle.yaw_failed and is_generating(s)
     if must_steer:
         return 1.0
-    return 0.0 if are_offsets_scripted(p, s) else fade
+    return 0.0 if are_offsets_scripted(p, s) else max(fade, relief.weight(s.relief) * is_generating(s))
 
 
 @kernel

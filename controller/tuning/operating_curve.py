@@ -46,8 +46,8 @@ def _refuse_ratings(d: Design, why: str) -> InputError:
     )
 
 
-def _least_pitch(d: Design, best: operation.Optimum, rated_wind: float) -> None:
-    machine, stop = d.machine, d["actuator.min_angle"]
+def put_least_pitch(d: Design) -> None:
+    machine, stop, best, rated_wind = d.machine, d["actuator.min_angle"], d.optimum, d.rated_wind
     winds = np.r_[
         np.linspace(min(LIGHTEST_WIND, 0.5 * rated_wind), rated_wind, 30), rated_wind * np.linspace(1.05, 2.5, 12)
     ]
@@ -97,7 +97,7 @@ def tune(d: Design) -> None:
     if d["torque.min_speed"] > d.rated_speed:
         raise InputError(f"the least rotor speed, {d.values['torque.min_speed_rpm']} rpm, is above the rated one")
     d.put("sensors.max_root_moment", 10 * d.rated_flow.root_moment)
-    _least_pitch(d, best, rated_wind)
+    put_least_pitch(d)
 
     for speed in (max(d["torque.min_speed"], 0.2 * d.rated_speed), d.rated_speed):
         d.add_station(Point(min(speed * machine.radius / best.tip_speed_ratio, rated_wind), speed, best.pitch), None)

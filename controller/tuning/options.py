@@ -11,14 +11,19 @@ HALF_BAND = 0.08
 SCRIPTED = ("open_loop", "cables", "structural")  # on where the user sets any of their keys
 
 
+def resonant_speed(d: Design) -> float:
+    """Return the speed at which the rotor, or else its passing blades, ring the tower."""
+    tower = d.machine.side.frequency
+    return tower if tower < d.rated_speed else tower / d.machine.blades
+
+
 def tune(d: Design) -> None:
     for section in SCRIPTED:
         if not any(name.startswith(f"{section}.") for name in d.fixed):
             d.switch_off(f"{section}.enabled")
     excitation.tune(d)
 
-    tower = d.machine.side.frequency
-    resonant = tower if tower < d.rated_speed else tower / d.machine.blades
+    resonant = resonant_speed(d)
     low, high = np.minimum(resonant * np.array([1 - HALF_BAND, 1 + HALF_BAND]), d.rated_speed * np.array([0.8, 0.95]))
     d.switch_off("avoidance.enabled")
     d.put("avoidance.low_speed", low)

@@ -10,6 +10,7 @@ from rotorloop.turbine import bem
 PITCHES = np.r_[np.arange(-2, 10, 1.5), np.arange(10, 33, 2), 35, 40, 47, 55, 65, 77, 90]
 RATIOS = np.r_[np.arange(0, 9, 0.4), 9.2, 9.7, 10.3, 11, 12, 13.5, 15, 18, 25]
 WIND_NOISE = 0.03  # 1/s^0.5: Kaimal turbulence of class B, averaged over a rotor, changes about this fast
+BLADE_SHARE, UNEVEN_GAIN = 0.6, 0.9  # for the least error in class B, on the plant and in OpenFAST
 BANDWIDTH = 1.2  # over rated rotor speed; a faster filter would pass the 3p torque on as wind
 
 
@@ -34,6 +35,8 @@ def tune(d: Design) -> None:
     point = d.above_rated[len(d.above_rated) // 3].point
     low, high = bem.solve(machine, point.wind + np.array([-0.25, 0.25]), point.speed, point.pitch).torque
     gain = (high - low) / 0.5 / machine.inertia
+    d.put("wind_estimator.blade_share", BLADE_SHARE)
+    d.put("wind_estimator.uneven_gain", UNEVEN_GAIN)
     d.put("wind_estimator.wind_noise", WIND_NOISE)
     d.put(
         "wind_estimator.speed_noise",

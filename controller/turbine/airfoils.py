@@ -15,9 +15,10 @@ FLAP_ATTACK = np.radians(np.arange(0, 7))  # over which a flap's lift is average
 def _capped(polar: Array, file: DeckFile) -> Array:
     """Even in steady flow, AeroDyn's Beddoes-Leishman models give no more than attached flow would.
 
-    That caps the normal force and the suction along the chord apart, so it changes the drag too, and with it the
-    best tip-speed ratio.
+    That caps the normal force and the suction along the chord apart, so it changes the drag too. AeroDyn's wake still
+    answers to the polar as it is written. Both lower the best tip-speed ratio.
     """
+    polar = polar.copy()
     slope = file.number("C_nalpha", default=0.0) if file.flag("InclUAdata", False) else 0.0
     if slope > 0 and file.has("alpha0"):
         attack, least_drag = polar[:, 0], file.number("Cd0", default=0.0)
@@ -55,16 +56,16 @@ def _tables(file: DeckFile, flapped: bool) -> dict[float, DeckFile]:
     return {part.number(name): part for part in file.parts(name)}
 
 
-def _airfoil(file: DeckFile, aero: DeckFile, columns: list[int]) -> tuple[Array, float, float]:
-    """Return the polar with the flap at rest, the lift for a unit flap angle, and the largest angle either way."""
+def _airfoil(file: DeckFile, aero: DeckFile, columns: list[int]) -> tuple[Array, Array, float, float]:
+    """Return the loads' and the wake's polar at no flap angle, the lift for a unit angle, and the largest angle."""
     tables = _tables(file, aero.number("AFTabMod", default=1) == FLAP_TABLES)
     at_rest, low, high = tables[min(tables, key=abs)], min(tables), max(tables)
-    polar = _polar(at_rest, columns)
-    polar = _capped(polar, at_rest) if _is_beddoes_leishman(aero) else polar
+    written = _polar(at_rest, columns)
+    polar = _capped(written, at_rest) if _is_beddoes_leishman(aero) else written
     if low == high:
-        return polar, 0.0, 0.0
+        return polar, written, 0.0, 0.0
     least, most = (np.interp(FLAP_ATTACK, *_polar(tables[angle], columns).T[:2]).mean() for angle in (low, high))
-    return polar, float(most - least) / (high - low), max(min(-low, high), 0.0)
+    return polar, written, float(most - least) / (high - low), max(min(-low, high), 0.0)
 
 
 def read_planform(aero: DeckFile) -> Planform:
@@ -83,6 +84,6 @@ def read_planform(aero: DeckFile) -> Planform:
     columns = [int(aero.number(f"InCol_{name}", 1, 20)) - 1 for name in ("Alfa", "Cl", "Cd")]
     used = [int(a) - 1 for a in airfoils]
     read = {n: _airfoil(aero.named_at(named[n][0], named[n][1][0]), aero, columns) for n in set(used)}
-    polars, flap_lift, ranges = zip(*(read[n] for n in used), strict=True)
+    polars, written, flap_lift, ranges = zip(*(read[n] for n in used), strict=True)
     flap_range = min(filter(None, ranges), default=0.0)
-    return Planform(span, chord, np.radians(twist), list(polars), prebend, np.array(flap_lift), flap_range)
+    return Planform(span, chord, np.radians(twist), list(polars), prebend, np.array(flap_lift), flap_range, [*written])

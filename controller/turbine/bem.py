@@ -81,11 +81,12 @@ def solve(machine: Machine, wind: ArrayLike, speed: ArrayLike, pitch: ArrayLike)
     solidity = machine.blades * blade.chord / (2 * math.pi * blade.radius)
     to_tip = 0.5 * machine.blades * (blade.tip_radius - blade.radius) / blade.radius
     to_hub = 0.5 * machine.blades * (blade.radius - blade.root_radius) / max(blade.root_radius, 1e-3)
+    inducing = blade.lift + blade.surplus
 
     def loading(inflow: Array) -> tuple[Array, Array, Array]:
         sine, cosine = np.sin(inflow), np.cos(inflow)
         loss = (2 / math.pi) ** 2 * np.arccos(np.exp(-to_tip / sine)) * np.arccos(np.exp(-to_hub / sine))
-        lift = solidity * polar(blade.lift, inflow - blade.twist - pitches) / (4 * loss)
+        lift = solidity * polar(inducing, inflow - blade.twist - pitches) / (4 * loss)
         k = lift * cosine / sine**2
         slowing = np.where(k > 2 / 3, 1 / (1 - _axial_induction(k, loss)), 1 + k)
         return sine * slowing, cosine - lift, loss

@@ -22,6 +22,7 @@ class Planform:
     prebend: Array
     flap_lift: Array | None = None  # rise of each node's lift coefficient for a unit flap angle
     flap_range: float = 0.0
+    wake_polars: list[Array] | None = None  # those that the wake answers to, where the loads' are others
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class BladeMode:
 
 @dataclass(frozen=True)
 class Blade:
-    """Arrays run over the sections; `lift` and `drag` also over ANGLES. Radii are from the rotor's apex."""
+    """Arrays run over the sections; `lift`, `drag` and `surplus` also over ANGLES. Radii are from the rotor's apex."""
 
     root_radius: float
     tip_radius: float
@@ -61,6 +62,7 @@ class Blade:
     prebend_slope: Array
     lift: Array
     drag: Array
+    surplus: Array  # lift that slows the wind, and yet does not load the blade
     mass: Array
     mode_twist: float
     flap: BladeMode
@@ -78,8 +80,8 @@ def running_integral(values: Array, x: Array) -> Array:
     return np.asarray(np.r_[0, np.cumsum(0.5 * (values[1:] + values[:-1]) * np.diff(x))])
 
 
-def _polars_at(planform: Planform, span: Array, column: int) -> Array:
-    nodes = np.array([np.interp(ANGLES, polar[:, 0], polar[:, column]) for polar in planform.polars])
+def _polars_at(planform: Planform, span: Array, column: int, polars: list[Array] | None = None) -> Array:
+    nodes = np.array([np.interp(ANGLES, polar[:, 0], polar[:, column]) for polar in polars or planform.polars])
     weights = np.array([np.interp(span, planform.span, unit) for unit in np.eye(len(nodes))])
     return np.asarray(weights.T @ nodes)
 
@@ -125,6 +127,7 @@ def make_blade(root: float, tip: float, planform: Planform, beam: Beam) -> Blade
         prebend_slope=np.diff(np.interp(edges * length, planform.span, planform.prebend)) / (np.diff(edges) * length),
         lift=_polars_at(planform, span, 1),
         drag=_polars_at(planform, span, 2),
+        surplus=_polars_at(planform, span, 1, planform.wake_polars) - _polars_at(planform, span, 1),
         mass=mass,
         mode_twist=float(np.interp(x, beam.fraction, beam.twist) @ tip_motion / tip_motion.sum()),
         flap=_mode(beam, 0, root, length, centres),

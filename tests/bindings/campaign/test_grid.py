@@ -8,7 +8,7 @@ from rotorloop.bindings.campaign import store
 from rotorloop.bindings.campaign.case import Outcome
 from rotorloop.bindings.campaign.grid import read
 from rotorloop.bindings.campaign.keys import Keys
-from rotorloop.bindings.campaign.lifetime import NEEDED
+from rotorloop.simulation.lifetime import NEEDED
 
 GOOD = 'winds = [16, 12]\nseeds = [1, 2]\n[controllers."größer"]\nfile = "ours.toml"\n'
 

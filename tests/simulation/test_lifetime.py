@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy.stats import rayleigh, weibull_min
 
-from rotorloop.bindings.campaign import lifetime
 from rotorloop.bindings.campaign.execute import pitch_travel
-from rotorloop.bindings.campaign.lifetime import Site
+from rotorloop.simulation import lifetime
 from rotorloop.simulation.figures import PITCHES, counted, equivalent_load
+from rotorloop.simulation.lifetime import Site
 
 
 def uniform(value):

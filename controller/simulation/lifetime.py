@@ -49,14 +49,15 @@ class Site:
         return np.asarray(-np.diff(np.exp(-((edges / scale) ** self.weibull_shape))))
 
 
-def _combine(runs: Sequence[Figures], name: str, weights: Array) -> float:
-    values, order = np.array([run[name] for run in runs]), ORDERS[name]
+def combine(runs: Sequence[Figures], name: str, weights: Array) -> float:
+    """Return a figure over runs that each stand for a share of the time. One that ORDERS lacks is a plain sum."""
+    values, order = np.array([run[name] for run in runs]), ORDERS.get(name, 1)
     return float(values.max() if order == math.inf else (weights @ values**order) ** (1 / order))
 
 
 def over_seeds(runs: Sequence[Figures]) -> dict[str, float]:
     """Return the figures of one wind, with each seed standing for an equal time."""
-    return {name: _combine(runs, name, np.full(len(runs), 1 / len(runs))) for name in ORDERS}
+    return {name: combine(runs, name, np.full(len(runs), 1 / len(runs))) for name in ORDERS}
 
 
 def yearly(power: float, pitch_travel: float) -> dict[str, float]:
@@ -66,6 +67,6 @@ def yearly(power: float, pitch_travel: float) -> dict[str, float]:
 def over_life(by_wind: Sequence[Figures], shares: Array) -> dict[str, float]:
     """Time outside the bins adds no damage, energy or travel, and is left out of the root-mean-square figures."""
     within = shares / (shares.sum() or 1)
-    life = {name: _combine(by_wind, name, within if ORDERS[name] == 2 else shares) for name in ORDERS}
+    life = {name: combine(by_wind, name, within if ORDERS[name] == 2 else shares) for name in ORDERS}
     life |= yearly(life["power_mean"], life["pitch_travel"])
     return {name: life[name] for name in UNITS}

@@ -1,0 +1,171 @@
+"""The choices that no linear model at a fixed wind can make, each as a few settings for a search on the plant."""
+
+import copy
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from rotorloop.laws import fore_aft_damper
+from rotorloop.parameters.schema import Value
+from rotorloop.tuning import operating_curve, options
+from rotorloop.tuning.design import Design
+from rotorloop.tuning.law_tuner import view
+from rotorloop.turbine.operation import Point
+
+Choices = Mapping[str, float]
+THRUST, LEAST_SPEED = "thrust", "least speed"
+CLEARANCE = 1.25  # of a least speed over the resonant one
+DETOUR_WIDTH = 0.17  # over the resonant speed: from it to where the torque differs most
+HIGH_MEAN_WINDS = (1.12, 1.32)  # over rated wind: between them the deeper shaving sets in
+LIGHT_WIND = 0.55  # over rated wind: where the light-wind damper is made a dashpot
+FULL_AMPLITUDE = (
+    0.5  # below this effort, individual pitch's amplitude is capped too, since gain alone would save little
+)
+CAPPED_AMPLITUDE = math.radians(4)  # for each unit of effort
+
+
+@dataclass(frozen=True)
+class Lever:
+    """`reach` is the range of mean winds, over the rated one, in which its setting matters."""
+
+    settings: tuple[float, ...]
+    start: float
+    reach: tuple[float, float]
+    idle: float | None = None  # of one that buys loads with energy: the setting that buys none
+
+
+def _gain(d: Design, factor: float) -> None:
+    d.put("torque.gain", factor * d["torque.gain"])
+
+
+def _least_speed(d: Design, raised: float) -> None:
+    if raised:
+        d.put("torque.min_speed", CLEARANCE * options.resonant_speed(d))
+
+
+def _haste(d: Design, haste: float) -> None:
+    d.put("torque.haste", haste)
+
+
+def _detour(d: Design, depth: float) -> None:
+    """More torque below the resonant speed holds the rotor back from it, and less above lets it run on."""
+    if depth:
+        x = np.linspace(-3, 3, 13)
+        d.put("torque.speeds", options.resonant_speed(d) * (1 + DETOUR_WIDTH * x))
+        d.put("torque.factors", np.round(1 - depth * x * np.exp(0.5 - 0.5 * x**2) * (np.abs(x) < 3), 4))
+
+
+def _relief(d: Design, limit: float) -> None:
+    d.put("relief.enabled", limit < math.inf)
+    if limit < math.inf:
+        d.put("relief.limit", limit * d.rated_flow.root_moment)
+
+
+def _ahead(d: Design, distance: float) -> None:
+    if distance:
+        d.put("min_pitch.mean_wind", np.array(HIGH_MEAN_WINDS) * d.rated_wind)
+        d.put("min_pitch.ahead", [0, distance * d.rated_wind])
+
+
+def _fade(d: Design, start: float) -> None:
+    d.put("schedule.fade_start", start)
+    d.put("schedule.fade_end", min(start + 0.25, 0.95))
+
+
+def _effort(d: Design, effort: float) -> None:
+    """Less gain only widens the margins. The third harmonic buys the least for its travel, and so goes fastest."""
+    if not effort:
+        d.put("ipc.harmonics", [])
+        return
+    for key, power in {"ipc.gain_1p": 1, "ipc.gain_2p": 1, "lqg.gain": 1, "ipc.gain_3p": 2}.items():
+        d.put(key, effort**power * d.table(key))
+    if effort < FULL_AMPLITUDE:
+        d.put("ipc.max_amplitude", effort * CAPPED_AMPLITUDE)
+
+
+def _light_damper(d: Design, damping: float, unit_gains: Callable[[], tuple[float, float]]) -> None:
+    if damping:
+        for key, gain in zip(("gain", "lead_gain"), unit_gains(), strict=True):
+            d.put(f"fore_aft_damper.light_{key}", 2 * damping * gain)  # for half of each swing
+
+
+def _light_gains(d: Design) -> tuple[float, float]:
+    wind = LIGHT_WIND * d.rated_wind
+    speed = np.clip(d.optimum.tip_speed_ratio * wind / d.machine.radius, d["torque.min_speed"], d.rated_speed)
+    station = d.station_at(Point(wind, float(speed), d.optimum.pitch), None)
+    return fore_aft_damper.dashpot_gains(view(d, "fore_aft_damper"), station, 1.0)
+
+
+def _altered(d: Design) -> Design:
+    other = copy.copy(d)
+    other.values, other.remarks = dict(d.values), list(d.remarks)
+    return other
+
+
+class Levers:
+    """Those of one design that have something to act on, and whose keys the user leaves free."""
+
+    def __init__(self, d: Design) -> None:
+        self.design, self.levers, self._pulls = d, dict[str, Lever](), dict[str, Callable[[Design, float], None]]()
+        self._least_pitch = cache(self._least_pitch_for)
+        on_curve = d.values["torque.law"] == "k_omega_squared"
+        shapes = on_curve and not d["esc.enabled"] and not d["hydrostatic.enabled"]
+        estimates, shaves = bool(d["wind_estimator.enabled"]), bool(d["min_pitch.enabled"])
+        resonance = options.resonant_speed(d)
+        rings = d["torque.min_speed"] < resonance < 0.8 * d.rated_speed and not d["avoidance.enabled"]
+        pitches = 1 in d.table("ipc.harmonics")
+
+        def offer(name: str, where: object, keys: str, pull: Callable[[Design, float], None], lever: Lever) -> None:
+            if where and not any(held.startswith(tuple(keys.split())) for held in d.fixed):
+                self.levers[name], self._pulls[name] = lever, pull
+
+        gains = (0.78, 0.83, 0.88, 0.94, 1, 1.06, 1.12)
+        offer("gain", on_curve, "torque.gain", _gain, Lever(gains, 0.94, (0, 0.8)))
+        offer(LEAST_SPEED, rings, "torque.min_speed", _least_speed, Lever((0, 1), 0, (0, 0.8), idle=0))
+        offer("haste", shapes and estimates, "torque.haste", _haste, Lever((0, 0.5, 1), 0.5, (0, 0.8)))
+        offer(
+            "detour", shapes and rings, "torque.speeds torque.factors", _detour,
+            Lever((0, 0.05, 0.1, 0.15), 0.05, (0, 0.8), idle=0),
+        )  # fmt: skip
+        offer(
+            "light damper", d["fore_aft_damper.enabled"] and not d.machine.platform, "fore_aft_damper.light_",
+            partial(_light_damper, unit_gains=cache(partial(_light_gains, d))),
+            Lever((0, 0.005, 0.01, 0.015, 0.02, 0.03), 0.01, (0, 0.8), idle=0),
+        )  # fmt: skip
+        offer(
+            THRUST, shaves, "tuning.thrust_limit min_pitch.by_ min_pitch.wind min_pitch.power",
+            lambda d, limit: d.put("tuning.thrust_limit", limit),
+            Lever((0.66, 0.7, 0.74, 0.78, 0.82, 0.86, 0.9, 0.95, 1), 0.82, (0.6, 1.6), idle=1),
+        )  # fmt: skip
+        offer(
+            "relief", pitches and d.machine.blades == 3, "relief.enabled relief.limit", _relief,
+            Lever((0.76, 0.8, 0.84, 0.88, 0.92, 0.97, 1.03, math.inf), 0.88, (0.6, 1.2), idle=math.inf),
+        )  # fmt: skip
+        offer(
+            "ahead", shaves and estimates and d.values["min_pitch.source"] == "wind",
+            "min_pitch.mean_wind min_pitch.ahead", _ahead, Lever((0, 0.04, 0.08, 0.12, 0.16), 0.08, (1.2, 1.6), idle=0),
+        )  # fmt: skip
+        offer("fade", not d.machine.platform, "schedule.fade_", _fade, Lever((0.25, 0.5, 0.75), 0.5, (0.6, 1)))
+        offer(
+            "effort", pitches, "ipc.gain ipc.max_amplitude ipc.harmonics lqg.gain tuning.pitch_rate_rms", _effort,
+            Lever((0, 0.2, 0.35, 0.5, 0.65, 0.8, 1), 0.8, (0.8, math.inf)),
+        )  # fmt: skip
+
+    def _least_pitch_for(self, thrust_limit: float, min_speed: float) -> dict[str, Value]:
+        d = _altered(self.design)
+        d.put("tuning.thrust_limit", thrust_limit)
+        d.put("torque.min_speed", min_speed)
+        operating_curve.put_least_pitch(d)
+        return {key: value for key, value in d.values.items() if key.startswith("min_pitch.by_")}
+
+    def pulled(self, choices: Choices) -> Design:
+        """Return a copy of the design with these choices, as far as it has their levers."""
+        d = _altered(self.design)
+        for name in (name for name in self.levers if name in choices):
+            self._pulls[name](d, choices[name])
+        if self.levers.keys() & choices.keys() & {THRUST, LEAST_SPEED}:
+            d.values |= self._least_pitch(d["tuning.thrust_limit"], d["torque.min_speed"])
+        return d
