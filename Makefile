@@ -6,7 +6,7 @@ OPENFAST_VERSIONS = 5.0.0 4.1.2
 CONDA ?= $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name))))
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test openfast lint benchmark reference figures papers
+.PHONY: demo test openfast lint benchmark reference figures papers compare
 
 demo: $(VENV)/installed
 	$(BIN)/rotorloop demo
@@ -39,6 +39,9 @@ reference: $(VENV)/installed
 
 figures: $(VENV)/installed-dev
 	$(BIN)/python benchmarks/figures.py
+
+compare: $(VENV)/installed-dev openfast
+	$(BIN)/python benchmarks/compare.py
 
 papers: $(VENV)/installed-dev
 	$(BIN)/python benchmarks/paper_table.py

@@ -6,6 +6,7 @@ import re
 import shlex
 import sys
 from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from rotorloop.bindings.cli import common
 from rotorloop.files import InputError
 
 if TYPE_CHECKING:
+    from rotorloop.bindings.life.front import Point
     from rotorloop.bindings.trial.tuning import Result
     from rotorloop.tuning.identified import Correction
     from rotorloop.turbine.turbine import Turbine
@@ -37,7 +39,14 @@ def _class(text: str) -> dict[str, float]:
     if not (found := re.fullmatch(r"(I{1,3}|[123]) ?(A\+?|B|C)", text.strip().upper())):
         raise argparse.ArgumentTypeError(f"needs I, II or III and then A+, A, B or C, such as IB, not {text!r}")
     wind = REFERENCE_WIND["I" * int(found[1]) if found[1].isdigit() else found[1]]
-    return {"tuning.reference_wind": wind, "tuning.reference_turbulence": REFERENCE_INTENSITY[found[2]]}
+    turbulence = dict.fromkeys(("tuning.reference_turbulence", "tuning.site_turbulence"), REFERENCE_INTENSITY[found[2]])
+    return {"tuning.reference_wind": wind, "tuning.mean_wind": 0.2 * wind, **turbulence}
+
+
+def _site(text: str) -> dict[str, float]:
+    if text.count(",") > 1 or ("," in text and "." not in text):  # 8,5 may well be meant as eight and a half
+        raise argparse.ArgumentTypeError(f"needs MEAN or MEAN,SHAPE with a decimal point, such as 8.0,2, not {text!r}")
+    return dict(zip(("tuning.mean_wind", "tuning.weibull_shape"), map(common.positive, text.split(",")), strict=False))
 
 
 def _actuator(text: str) -> dict[str, float]:
@@ -60,6 +69,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--cut-out", type=common.positive, metavar="M_PER_S", help="highest mean wind to run in (assumed: 25)")
     add("--min-speed", type=float, metavar="RPM", help="least rotor speed (assumed: the best one at cut-in)")
     add("--class", type=_class, dest="iec_class", metavar="CLASS", help="of IEC 61400-1, such as IIB (assumed: IA)")
+    add("--site", type=_site, metavar="MEAN[,SHAPE]", help="its Weibull wind, in m/s (assumed: the class's, or 8.5,2)")
     add("--actuator", type=_actuator, metavar="HZ,DAMPING", help="the pitch actuator (assumed: the deck's, or 1,0.7)")
     add("--pitch-rate", type=common.positive, metavar="DEG_PER_S", help="its fastest rate (assumed: 10)")
     add("--min-pitch", type=float, metavar="DEGREES", help="its least angle (assumed: 0)")
@@ -68,9 +78,14 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--open-loop", type=Path, metavar="CSV", help="time series to play in place of the loops' demands")
     add("--identified", type=Path, metavar="MODEL.json", help="tune for what `rotorloop identify` measured")
     add("--set", action="append", default=[], metavar="section.key=value", help="hold a value, and tune around it")
-    add("--no-trial", action="store_true", help="do not run the result on the non-linear plant")
+    add("--no-trial", action="store_true", help="make no run on the non-linear plant, for the life or as a trial")
     add("-o", "--output", type=Path, required=True, metavar="FILE", help="the parameter file to write")
     add("--plot", type=Path, metavar="FILE.png", help="also draw the steady curves")
+    add("--front", type=Path, metavar="FILE.png", help="also draw what energy and pitch travel buy; it takes minutes")
+    add(
+        "--beside", type=Path, nargs=2, action="append", default=[], metavar=("ANY.so", "ITS_FILE"),
+        help="another controller to mark in that picture, such as ROSCO",
+    )  # fmt: skip
     add("--cp-table", type=Path, metavar="FILE.txt", help="also write the rotor's Cp, Ct and Cq, in ROSCO's format")
     common.add_json(parser)
 
@@ -80,17 +95,28 @@ def _check_outputs(a: argparse.Namespace) -> None:
     from rotorloop.bindings.hosts import deck_copy
     from rotorloop.parameters import source
 
-    taken = [path for path in (a.deck, a.from_rosco, a.open_loop, a.identified) if path]
+    taken = [path for path in (a.deck, a.from_rosco, a.open_loop, a.identified, *chain(*a.beside)) if path]
     if Path(a.deck).is_file():  # a deck may name the parameter file as its controller's input, and that is ours
         taken += [path for path in deck_copy.dependencies(Path(a.deck)) if not source.is_ours(path)]
-    if a.plot and a.plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"--plot {a.plot}: must end in .png, .svg or .pdf")
-    outputs = [path for path in (a.output, a.plot, a.cp_table) if path]
+    for flag, picture in {"--plot": a.plot, "--front": a.front}.items():
+        if picture and picture.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"{flag} {picture}: must end in .png, .svg or .pdf")
+    outputs = [path for path in (a.output, a.plot, a.front, a.cp_table) if path]
     for output in outputs:
         common.refuse_overwriting(output, *taken)
         files.check_writable(output)
     if len({path.resolve() for path in outputs}) < len(outputs):
-        raise InputError("-o, --plot and --cp-table each need a file of their own")
+        raise InputError("-o, --plot, --front and --cp-table each need a file of their own")
+
+
+def _check_front(a: argparse.Namespace) -> None:
+    if a.beside and not a.front:
+        raise InputError("--beside marks a controller in the picture of --front, so give that too")
+    if a.front and (a.no_trial or a.from_rosco):
+        raise InputError("--front needs the search for the best life, which --no-trial and --from-rosco leave out")
+    for path in chain(*a.beside):
+        if not path.is_file():
+            raise InputError(f"--beside {path}: cannot be read: no such file")
 
 
 def _settings(a: argparse.Namespace, turbine: "Turbine") -> tuple[dict[str, object], list[str]]:
@@ -108,7 +134,8 @@ def _settings(a: argparse.Namespace, turbine: "Turbine") -> tuple[dict[str, obje
         settings = {name: value for name, value in settings.items() if not name.startswith("open_loop.")}
         settings |= open_loop_file.read(a.open_loop)
     flags = {f"--{name.replace('_', '-')}": {key: vars(a)[name]} for name, key in _KEYS.items()}
-    for flag, values in (flags | {"--class": a.iec_class or {}, "--actuator": a.actuator or {}}).items():
+    flags |= {"--class": a.iec_class or {}, "--site": a.site or {}, "--actuator": a.actuator or {}}
+    for flag, values in flags.items():
         try:
             settings |= check_each({key: value for key, value in values.items() if value is not None})
         except InputError as error:
@@ -161,7 +188,8 @@ def _tune(a: argparse.Namespace, turbine: "Turbine") -> tuple["Result", list[str
 
         show(0, 0.0)
         with common.stdout_to_stderr():
-            return tune_and_try(turbine, settings, not a.no_trial, show, finish, carried), left_out
+            no_search = "ROSCO's tuning is carried over" if a.from_rosco else ""
+            return tune_and_try(turbine, settings, not a.no_trial, show, finish, carried, no_search), left_out
 
 
 def _write_extras(a: argparse.Namespace, turbine: "Turbine", result: "Result") -> list[Path]:
@@ -178,12 +206,28 @@ def _write_extras(a: argparse.Namespace, turbine: "Turbine", result: "Result") -
     return [path for path in (a.plot, a.cp_table) if path]
 
 
+def _front(a: argparse.Namespace, turbine: "Turbine", result: "Result") -> list["Point"]:
+    from rotorloop.bindings.life import front
+    from rotorloop.bindings.life.runs import Foreign
+    from rotorloop.bindings.reports import front_plot
+
+    if isinstance(life := result.attempt.life, str):
+        raise InputError(f"--front has nothing to draw, since {life}. The parameter file is written")
+    with common.progress("trading", 100, "%") as bar, common.stdout_to_stderr():
+        others = [Foreign(*pair) for pair in a.beside]
+        points = front.points(life, result.parameters, others, lambda share: bar(100 * share))
+    front_plot.draw(a.front, turbine.name, points)
+    return points
+
+
 def run(arguments: argparse.Namespace) -> None:
+    from rotorloop.bindings.life import front
     from rotorloop.parameters.source import FAILED
     from rotorloop.review import curves
     from rotorloop.turbine import natural
 
     a = arguments
+    _check_front(a)
     _check_outputs(a)
     turbine = common.open_turbine(a.deck)
     result, left_out = _tune(a, turbine)
@@ -194,6 +238,8 @@ def run(arguments: argparse.Namespace) -> None:
     parameters.notes += (f"Command: {shlex.join(['rotorloop', *a.words])}",)
     parameters.save(output)
     written = [output, *_write_extras(a, turbine, result)]
+    points = _front(a, turbine, result) if a.front and not result.failures else []
+    written += [a.front] * bool(points)
     if a.json:
         margins = result.attempt.margins
         figures = {
@@ -206,10 +252,14 @@ def run(arguments: argparse.Namespace) -> None:
             "retuned_with": result.attempt.changes,
             "frequencies_hz": natural.frequencies(result.attempt.design.machine)._asdict(),
             "curves": steady,
+            "front": [point._asdict() for point in points],
         }
         print(json.dumps(figures))
     else:
-        print(*said, "Steady curves:", *curves.table(steady), f"Wrote {', '.join(map(str, written))}", sep="\n")
+        traded = front.table(points) if points else []
+        print(
+            *said, "Steady curves:", *curves.table(steady), *traded, f"Wrote {', '.join(map(str, written))}", sep="\n"
+        )
     for warning in result.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     for failure in result.failures:

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from rotorloop.bindings.hosts.builtin import DivergedError
 from rotorloop.bindings.life.runs import Figures, Foreign, Runs
 from rotorloop.parameters.values import Parameters
 from rotorloop.tuning.design import Design
-from rotorloop.tuning.levers import Choices, Lever
+from rotorloop.tuning.levers import THRUST, Choices, Lever
 
 SIDE_WEIGHT = SHAFT_WEIGHT = 0.1
 LEAST_GAIN = 0.002  # of the cost; less is the seeds' doing
 KNEE = (0.8, 1.3)  # the mean winds, over the rated one, in which peak shaving has a free hand
 WALL = 20.0  # the cost of all power beyond `tuning.power_loss`
+MOST_RISE = 1.02  # of the blades' fatigue at any one wind
 Weights = Mapping[str, float]
 
 
@@ -58,27 +60,27 @@ class Search:
     def life(self, choices: Choices) -> Figures:
         return self.runs.life(self._by_wind(choices, self.runs.winds))
 
-    def _excess_loss(self, choices: Choices) -> float:
-        """A mean over the life would hide a loss in the winds that a power curve is judged by."""
+    def _excess(self, choices: Choices, floor: float | None) -> float:
+        """Return by how much single winds are worse off than with no lever spending energy, which a life would hide.
+
+        Near rated, only a thrust limit that the turbine has already, the `floor`, gives a power to hold on to.
+        """
         d = self.runs.design
-        winds = [wind for wind in self.runs.winds if not KNEE[0] < wind / d.rated_wind < KNEE[1]]
+        winds = [wind for wind in self.runs.winds if floor or not KNEE[0] < wind / d.rated_wind < KNEE[1]]
         idle = {name: one.idle for name, one in self.levers.items() if one.idle is not None}
-        pairs = zip(self._by_wind(choices, winds), self._by_wind({**choices, **idle}, winds), strict=True)
-        losses = [1 - ours["power_mean"] / most["power_mean"] for ours, most in pairs if most["power_mean"] > 0]
-        return sum(max(loss - d["tuning.power_loss"], 0) for loss in losses)
+        plain, excess = {**choices, **idle, **({THRUST: floor} if floor else {})}, 0.0
+        for ours, theirs in zip(self._by_wind(choices, winds), self._by_wind(plain, winds), strict=True):
+            if theirs["power_mean"] > 0:
+                excess += WALL * max(1 - ours["power_mean"] / theirs["power_mean"] - d["tuning.power_loss"], 0)
+                excess += max(ours["blade_del"] / theirs["blade_del"] - MOST_RISE, 0)
+        return excess
 
-    def _cost(self, choices: Choices, weights: Weights, guarded: bool) -> float:
-        try:
-            return cost(self.life(choices), self.usual, weights) + (guarded and WALL * self._excess_loss(choices))
-        except DivergedError:
-            return math.inf
-
-    def _moved(self, choices: Choices, name: str, weights: Weights) -> Choices:
-        settings, guarded = self.levers[name].settings, self.levers[name].idle is not None
-        first, least = settings.index(choices[name]), self._cost(choices, weights, guarded)
+    def _moved(self, choices: Choices, name: str, cost_of: Callable[[Choices], float]) -> Choices:
+        settings = self.levers[name].settings
+        first, least = settings.index(choices[name]), cost_of(choices)
         for onward in (settings[first + 1 :], settings[:first][::-1]):
             for setting in onward:
-                if not (tried := self._cost({**choices, name: setting}, weights, guarded)) < least - LEAST_GAIN:
+                if not (tried := cost_of({**choices, name: setting})) < least - LEAST_GAIN:
                     break
                 choices, least = {**choices, name: setting}, tried
             if choices[name] != settings[first]:
@@ -86,10 +88,17 @@ class Search:
         return choices
 
     def best(
-        self, weights: Weights, start: Choices | None = None, progress: Callable[[float], object] = lambda share: None
-    ) -> Choices:
+        self, weights: Weights, floor: float | None = None, start: Choices | None = None,
+        progress: Callable[[float], object] = lambda share: None,
+    ) -> Choices:  # fmt: skip
+        def cost_of(guarded: bool, choices: Choices) -> float:
+            try:
+                return cost(self.life(choices), self.usual, weights) + (self._excess(choices, floor) if guarded else 0)
+            except DivergedError:
+                return math.inf
+
         choices = start or self.start
-        for done, name in enumerate(self.levers, 1):
-            choices = self._moved(choices, name, weights)
+        for done, (name, lever) in enumerate(self.levers.items(), 1):
+            choices = self._moved(choices, name, partial(cost_of, lever.idle is not None))
             progress(done / len(self.levers))
         return choices

@@ -1,4 +1,4 @@
-"""The whole of `tune`: design, check the margins as `analyze` does, try the result, and design again if it fails."""
+"""The whole of `tune`: design, search for the best life, check the margins, try it, and design again if it fails."""
 
 import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 
 from rotorloop.bindings.hosts.builtin import DivergedError
+from rotorloop.bindings.life import tuning as lifetime
+from rotorloop.bindings.life.tuning import Life
 from rotorloop.bindings.trial import cases, remedies
 from rotorloop.bindings.trial.findings import SPEED_LOOP, Finding, Kind, findings, speed_keeper
 from rotorloop.parameters.schema import spell
@@ -19,7 +21,7 @@ from rotorloop.tuning.design import Design
 from rotorloop.turbine.turbine import Turbine, machine_of
 
 ATTEMPTS = 3
-DESIGN_SHARE = 0.6  # of an attempt's time
+DESIGNED, SEARCHED = 0.3, 0.8  # shares of an attempt's time
 KEPT = " Its gains are carried over as they are; see whether --actuator is the one that they were made for."
 FATAL = (Kind.DIVERGES, Kind.UNMODELLED)
 Progress = Callable[[int, float], object]  # takes the attempt, from 0, and the share of it that is done
@@ -33,6 +35,7 @@ class Attempt:
     changes: dict[str, object]  # to the settings, after earlier attempts
     found: list[Finding]
     was_run: bool  # on the plant
+    life: Life | str  # the search for the best life, or why there was none
 
     @property
     def failures(self) -> list[Finding]:
@@ -93,18 +96,34 @@ def _excused(d: Design, found: Iterable[Finding], carried: Collection[str]) -> l
     ]
 
 
+def _for_life(
+    turbine: Turbine, settings: Mapping[str, object], life: Life | str | None, progress: Callable[[float], object]
+) -> tuple[Design, Life | str]:
+    """Design with the choices of `life`. None is a search that has yet to be made."""
+    known = life.settings if isinstance(life, Life) else {}
+    d = tuner.design(turbine, {**known, **settings}, lambda done: progress(DESIGNED * done / len(tuner.stages())))
+    if life is None:
+        life = lifetime.search(turbine, d, lambda done: progress(DESIGNED + (SEARCHED - DESIGNED) * done))
+        if isinstance(life, Life) and any(d[key] != value for key, value in life.settings.items()):
+            d = tuner.design(turbine, {**life.settings, **settings})
+    if isinstance(life, Life):
+        return life.applied(d), life
+    d.remarks += [f"It was not tuned for a whole life, since {life}."] * bool(life)
+    return d, life
+
+
 def _attempt(
     turbine: Turbine, settings: Mapping[str, object], changes: dict[str, object], trial: bool, carried: Collection[str],
-    progress: Callable[[float], object],
+    life: Life | str | None, progress: Callable[[float], object],
 ) -> Attempt:  # fmt: skip
-    d = tuner.design(turbine, {**changes, **settings}, lambda done: progress(DESIGN_SHARE * done / len(tuner.stages())))
+    d, life = _for_life(turbine, {**changes, **settings}, life, progress)
     margins = stated_margins.settle(d)
     filed, parameters = stated_margins.as_filed(d), Parameters(d.values)
     found = _excused(d, _on_linear_model(d, margins), carried)
     if runs := trial and not any(finding.fails for finding in found):
-        on_plant = _on_plant(filed, parameters, lambda done: progress(DESIGN_SHARE + (1 - DESIGN_SHARE) * done))
+        on_plant = _on_plant(filed, parameters, lambda done: progress(SEARCHED + (1 - SEARCHED) * done))
         found += _excused(d, on_plant, carried)
-    return Attempt(d, filed, margins, changes, found, runs)
+    return Attempt(d, filed, margins, changes, found, runs, life)
 
 
 def _sentence(finding: Finding) -> str:
@@ -124,16 +143,19 @@ def _story(attempts: list[Attempt], best: Attempt) -> list[str]:
 
 def tune_and_try(
     turbine: Turbine, settings: Mapping[str, object], trial: bool = True, progress: Progress = lambda *done: None,
-    finish: Callable[[Design], object] = lambda d: None, carried: Collection[str] = (),
+    finish: Callable[[Design], object] = lambda d: None, carried: Collection[str] = (), no_search: str = "",
 ) -> Result:  # fmt: skip
     """Return the best of a few attempts. `finish` may add to that design before it is written down.
 
     The `carried` loops have another controller's gains, which the user wants as they are: their faults are warnings.
+    `no_search` is a reason to leave out the search for the best life.
     """
     attempts, changes = list[Attempt](), dict[str, object]()
     held = {*check_each(settings), *machine_of(turbine).stated}
+    life: Life | str | None = no_search if no_search or not trial else None
     for number in range(ATTEMPTS):
-        attempts.append(last := _attempt(turbine, settings, changes, trial, carried, partial(progress, number)))
+        attempts.append(last := _attempt(turbine, settings, changes, trial, carried, life, partial(progress, number)))
+        life = last.life
         ours = [finding for finding in last.found if finding.loop not in carried]
         more = remedies.changes(last.design, ours, held, number) if trial else {}
         if changes | more == changes or any(law.is_on(last.design) for law in laws.users()):
@@ -153,9 +175,9 @@ def tune_and_try(
 def tune(turbine: Turbine, settings: Mapping[str, object] | None = None, *, trial: bool = True) -> Parameters:
     """Return the recommended controller. The `settings`, by `"section.key"`, hold; the rest is tuned to suit.
 
-    The result's `notes` state what was assumed and the margins, and warn where one falls short. With `trial`, it is run
-    on the built-in plant and tuned again if need be. Each failure that remains is a Python warning, and a note that
-    begins with "FAILED".
+    The result's `notes` state what was assumed and the margins, and warn where one falls short. With `trial`, it is
+    tuned for a whole life on the built-in plant, tried there, and tuned again if need be. Each failure that remains is
+    a Python warning, and a note that begins with "FAILED".
     """
     result = tune_and_try(turbine, settings or {}, trial)
     for failure in result.failures:

@@ -26,11 +26,8 @@ class Goals:
     wear_weight: float = quantity(
         low=0, high=100, default=0.5, doc="The same for 1% less pitch travel and bearing wear"
     )
-    light_wind_loss: float = quantity(
-        low=0,
-        high=1,
-        default=0.003,
-        doc="Most of the power that cutting loads may cost in a mean wind well below rated",
+    power_loss: float = quantity(
+        low=0, high=1, default=0.003, doc="Share of the power that cutting loads may cost in a mean wind far from rated"
     )
     mean_wind: float = quantity("m/s", low=3, high=20, default=8.5, doc="The site's mean wind at the hub")
     weibull_shape: float = quantity(low=1, high=10, default=2, doc="The shape of its distribution; 2 is Rayleigh's")

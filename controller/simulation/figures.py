@@ -64,7 +64,7 @@ def blade_count(series: Mapping[str, Array]) -> int:
 
 
 def wear(kept: Mapping[str, Array]) -> dict[str, float]:
-    """Return the blades' mean absolute pitch rate in deg/s, and the mean of that times the root moment in MN m cubed."""
+    """Return the blades' mean absolute pitch rate in deg/s, and its mean times the cubed root moment in MN m."""
     blades = blade_count(kept)
     rate = np.abs(np.diff([kept[name] for name in PITCHES[:blades]]) / np.diff(kept["Time"]))
     load = np.abs([kept[name][1:] / 1000 for name in BLADE_MOMENTS[:blades]])

@@ -25,6 +25,18 @@ FULL_AMPLITUDE = (
     0.5  # below this effort, individual pitch's amplitude is capped too, since gain alone would save little
 )
 CAPPED_AMPLITUDE = math.radians(4)  # for each unit of effort
+WORDS = {
+    "gain": "a torque gain of {:.0%} of the best one in steady wind",
+    "haste": "a rotor that follows the wind with a haste of {:g}",
+    THRUST: "peak shaving to {:.0%} of the peak thrust",
+    "relief": "relief of a blade beyond {:.0%} of its moment at rated wind",
+    "ahead": "in a high mean wind, shaving that is ahead by {:.0%} of rated wind",
+    LEAST_SPEED: "a least speed above the one that rings the tower",
+    "detour": "a torque that is up to {:.0%} off its curve, to hurry past the speed that rings the tower",
+    "light damper": "a damping ratio of {:g} more for the tower in light wind",
+    "fade": "individual pitch from {:.0%} of rated power",
+    "effort": "individual pitch at {:.0%} of the gain that the margins and the budget allow",
+}
 
 
 @dataclass(frozen=True)
@@ -124,17 +136,7 @@ class Levers:
 
         gains = (0.78, 0.83, 0.88, 0.94, 1, 1.06, 1.12)
         offer("gain", on_curve, "torque.gain", _gain, Lever(gains, 0.94, (0, 0.8)))
-        offer(LEAST_SPEED, rings, "torque.min_speed", _least_speed, Lever((0, 1), 0, (0, 0.8), idle=0))
         offer("haste", shapes and estimates, "torque.haste", _haste, Lever((0, 0.5, 1), 0.5, (0, 0.8)))
-        offer(
-            "detour", shapes and rings, "torque.speeds torque.factors", _detour,
-            Lever((0, 0.05, 0.1, 0.15), 0.05, (0, 0.8), idle=0),
-        )  # fmt: skip
-        offer(
-            "light damper", d["fore_aft_damper.enabled"] and not d.machine.platform, "fore_aft_damper.light_",
-            partial(_light_damper, unit_gains=cache(partial(_light_gains, d))),
-            Lever((0, 0.005, 0.01, 0.015, 0.02, 0.03), 0.01, (0, 0.8), idle=0),
-        )  # fmt: skip
         offer(
             THRUST, shaves, "tuning.thrust_limit min_pitch.by_ min_pitch.wind min_pitch.power",
             lambda d, limit: d.put("tuning.thrust_limit", limit),
@@ -142,11 +144,21 @@ class Levers:
         )  # fmt: skip
         offer(
             "relief", pitches and d.machine.blades == 3, "relief.enabled relief.limit", _relief,
-            Lever((0.76, 0.8, 0.84, 0.88, 0.92, 0.97, 1.03, math.inf), 0.88, (0.6, 1.2), idle=math.inf),
+            Lever((0.78, 0.82, 0.86, 0.9, 0.94, 1, 1.08, math.inf), 0.9, (0.6, 1.2), idle=math.inf),
         )  # fmt: skip
         offer(
             "ahead", shaves and estimates and d.values["min_pitch.source"] == "wind",
             "min_pitch.mean_wind min_pitch.ahead", _ahead, Lever((0, 0.04, 0.08, 0.12, 0.16), 0.08, (1.2, 1.6), idle=0),
+        )  # fmt: skip
+        offer(LEAST_SPEED, rings, "torque.min_speed", _least_speed, Lever((0, 1), 0, (0, 0.8), idle=0))
+        offer(
+            "detour", shapes and rings, "torque.speeds torque.factors", _detour,
+            Lever((0, 0.04, 0.08, 0.12), 0.04, (0, 0.8), idle=0),
+        )  # fmt: skip
+        offer(
+            "light damper", d["fore_aft_damper.enabled"] and not d.machine.platform, "fore_aft_damper.light_",
+            partial(_light_damper, unit_gains=cache(partial(_light_gains, d))),
+            Lever((0, 0.005, 0.01, 0.015, 0.02, 0.03), 0.01, (0, 0.8), idle=0),
         )  # fmt: skip
         offer("fade", not d.machine.platform, "schedule.fade_", _fade, Lever((0.25, 0.5, 0.75), 0.5, (0.6, 1)))
         offer(
@@ -160,6 +172,10 @@ class Levers:
         d.put("torque.min_speed", min_speed)
         operating_curve.put_least_pitch(d)
         return {key: value for key, value in d.values.items() if key.startswith("min_pitch.by_")}
+
+    def words(self, choices: Choices) -> list[str]:
+        """Say what was chosen, short of what is left off."""
+        return [WORDS[name].format(x) for name, x in choices.items() if 0 < x < math.inf or name == "effort"]
 
     def pulled(self, choices: Choices) -> Design:
         """Return a copy of the design with these choices, as far as it has their levers."""
