@@ -14,7 +14,9 @@ from tqdm import tqdm
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT))  # for the reference decks, which the tests locate
 
-from rotorloop import Turbine, files, simulate, tune  # noqa: E402
+from plain import tune  # noqa: E402
+
+from rotorloop import Turbine, files, simulate  # noqa: E402
 from rotorloop.bindings.cli.common import stdout_to_stderr  # noqa: E402
 from rotorloop.bindings.cli.main import main as rotorloop  # noqa: E402
 from rotorloop.bindings.rosco.discon_file import RoscoFile  # noqa: E402
@@ -31,6 +33,7 @@ HEAD = f"""# What each option does
 
 `make figures` writes this page. All is on the built-in plant, with the NREL 5 MW unless stated, in class B
 turbulence, over {len(SEEDS)} seeds at each wind. A figure is the mean, and the range of the single runs.
+The tunings leave out the [search for the best life](tuning.md#the-whole-life), so that only one thing changes at a time.
 [Results](results.md) has what was measured in OpenFAST.
 
 | What | Wind, m/s | Figure | Mean | Range |

@@ -5,8 +5,9 @@ import sys
 
 import numpy as np
 import pytest
+from plain import tune
 
-from rotorloop import Turbine, tune
+from rotorloop import Turbine
 from rotorloop.bindings.formats import series_file
 from rotorloop.identification.estimate import METHODS
 from tests.identification import known, plants

@@ -86,7 +86,21 @@ def test_a_black_box_replays_to_its_trip():
 
 
 def test_an_identified_model_retunes(tmp_path):
-    assert main(["tune", "nrel5mw", "--identified", str(RELEASE / "model.json"), "-o", str(tmp_path / "p.toml")]) == 0
+    assert (
+        main(
+            [
+                "tune",
+                "nrel5mw",
+                "--identified",
+                str(RELEASE / "model.json"),
+                "--set",
+                "tuning.site_seeds=0",
+                "-o",
+                str(tmp_path / "p.toml"),
+            ]
+        )
+        == 0
+    )
     parameters = Parameters.load(tmp_path / "p.toml")
     assert parameters["actuator.frequency_hz"] == pytest.approx(0.81, abs=0.01)
     assert parameters["predictive_stop.tower_frequency_hz"] == pytest.approx(0.29, abs=0.01)

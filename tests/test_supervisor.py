@@ -182,7 +182,23 @@ def test_a_wind_that_stays_above_cut_out_stops_a_running_turbine(tuned):
 
 def test_the_tuner_states_or_takes_the_operating_range(tuned, turbine, tmp_path):
     assert any("cut-out of 25 m/s" in note and "--cut-out" in note for note in tuned.notes)
-    assert main(["tune", "nrel5mw", "--cut-in", "4", "--cut-out", "30", "-o", str(tmp_path / "p.toml")]) == 0
+    assert (
+        main(
+            [
+                "tune",
+                "nrel5mw",
+                "--cut-in",
+                "4",
+                "--cut-out",
+                "30",
+                "--set",
+                "tuning.site_seeds=0",
+                "-o",
+                str(tmp_path / "p.toml"),
+            ]
+        )
+        == 0
+    )
     assert modes(simulate(tmp_path / "p.toml", wind=29, parked=True, seconds=150, dt=0.05))[-1] == "PRODUCTION"
     with pytest.raises(InputError, match="between cut-in and cut-out"):
         tune(turbine, {"supervisor.cut_out_wind": 9})

@@ -1,8 +1,9 @@
 """Kanev et al., Sustainable Control, ch. 1 to 14, beside the NREL 5 MW on the built-in plant."""
 
 import numpy as np
+from plain import tune
 
-from rotorloop import Turbine, simulate, tune
+from rotorloop import Turbine, simulate
 
 SEEDS = (31, 32, 33)
 

@@ -4,6 +4,7 @@ import runpy
 from pathlib import Path
 
 import numpy as np
+from plain import tune
 
 import rotorloop
 from rotorloop.identification.survey import survey
@@ -26,7 +27,7 @@ def _span(values: list[float], form: str) -> str:
 
 def rows() -> list[tuple[str, str, str, str]]:
     turbine = rotorloop.Turbine.nrel5mw()
-    tuned = rotorloop.tune(turbine)
+    tuned = tune(turbine)
 
     def experiment(wind: float, seconds: float, methods: tuple[str, ...]) -> tuple[list, dict]:
         series = PLANTS["excited_run"](tuned, seconds, wind).series

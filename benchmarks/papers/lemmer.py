@@ -3,8 +3,9 @@
 import math
 
 import numpy as np
+from plain import tune
 
-from rotorloop import Turbine, tune
+from rotorloop import Turbine
 from rotorloop.review import offshore_review
 from rotorloop.review.as_filed import AsFiled
 from rotorloop.turbine.sea import Sea

@@ -1,8 +1,9 @@
 """Lio, Jones and Rossiter's tower motion estimator, beside the NREL 5 MW on the built-in plant."""
 
 import numpy as np
+from plain import tune
 
-from rotorloop import Turbine, simulate, tune
+from rotorloop import Turbine, simulate
 
 
 def rows():

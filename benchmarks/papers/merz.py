@@ -2,7 +2,9 @@
 
 import math
 
-from rotorloop import Turbine, tune
+from plain import tune
+
+from rotorloop import Turbine
 from rotorloop.analysis.model import built_in
 from rotorloop.analysis.modes import modes
 from rotorloop.laws import idle_damper

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import control
 import numpy as np
+from plain import tune
 
-from rotorloop import Parameters, Turbine, simulate, tune
+from rotorloop import Parameters, Turbine, simulate
 from rotorloop.bindings.formats import damper_file
 from rotorloop.linear.system import series
 from rotorloop.offshore import liquid_damper

@@ -1,8 +1,9 @@
 """Tong, Control of Large Offshore Wind Turbines, ch. 3: extremum seeking from a gain 64% too high, at 8 m/s."""
 
 import numpy as np
+from plain import tune
 
-from rotorloop import Turbine, simulate, tune
+from rotorloop import Turbine, simulate
 
 SCHEMES = {"conventional": "conventional", "sample_hold": "sample-and-hold", "minimal": "minimal"}
 

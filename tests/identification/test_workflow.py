@@ -55,7 +55,21 @@ def test_the_modes_and_the_actuator_are_the_plants_and_not_the_decks(model, trut
 
 
 def test_retuning_recovers_the_damping_of_the_true_deck(model, tuned, tmp_path):
-    assert main(["tune", "nrel5mw", "--identified", str(model), "-o", str(tmp_path / "new.toml")]) == 0
+    assert (
+        main(
+            [
+                "tune",
+                "nrel5mw",
+                "--identified",
+                str(model),
+                "--set",
+                "tuning.site_seeds=0",
+                "-o",
+                str(tmp_path / "new.toml"),
+            ]
+        )
+        == 0
+    )
     new, best = Parameters.load(tmp_path / "new.toml"), tune(plants.softened(), {"actuator.frequency_hz": 0.8})
     ours, theirs = (plants.closed_loop_dampings(plants.softened(), p) for p in (new, best))
     assert all(ours[name] > 0.8 * theirs[name] for name in theirs)

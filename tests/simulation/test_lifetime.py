@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import rayleigh, weibull_min
 
-from rotorloop.bindings.campaign.execute import pitch_travel
 from rotorloop.simulation import lifetime
-from rotorloop.simulation.figures import PITCHES, counted, equivalent_load
+from rotorloop.simulation.figures import PITCHES, counted, equivalent_load, wear
 from rotorloop.simulation.lifetime import Site
 
 
@@ -47,4 +46,4 @@ def test_a_sine_travels_four_amplitudes_a_period_and_settling_is_not_counted():
     time = np.arange(0, 160.01, 0.05)
     pitch = np.sin(2 * np.pi * time / 5) * np.where(time < 60, 9, 1)
     series = {"Time": time, "RootMyc3": pitch} | {name: (i + 1) * pitch for i, name in enumerate(PITCHES)}
-    assert pitch_travel(counted(series)) == pytest.approx(4 * 2 / 5, rel=1e-3)
+    assert wear(counted(series))["pitch_travel"] == pytest.approx(4 * 2 / 5, rel=1e-3)

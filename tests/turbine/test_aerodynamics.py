@@ -65,3 +65,11 @@ def test_the_linear_model_has_the_published_modes_and_the_bems_steady_gains():
     steady = model.response(np.array([1e-6]))[0, model.outputs.index("generator_speed")].real / 97
     for name, change in (("wind", [0.2, 0, 0]), ("pitch", [0, 0, 0.01])):
         assert steady[model.inputs.index(name)] == pytest.approx(-slope(change) / slope([0, 0.02, 0]), rel=0.08)
+
+
+def test_the_power_under_unsteady_airfoils_is_openfasts(decks):
+    """OpenFAST 5.0.0 on that deck with rigid blades, in a uniform 8 m/s. The polars as written give up to 8% more."""
+    machine, ratios = machine_of(reference_turbine("5mw")), np.array([6.5, 7, 7.5, 8, 8.5, 9.5])
+    power = bem.solve(machine, 8.0, ratios * 8 / 63, 0.0).torque * ratios * 8 / 63
+    measured = [0.4489, 0.4544, 0.4538, 0.4511, 0.4445, 0.4222]
+    np.testing.assert_allclose(power / (0.5 * 1.225 * np.pi * 63**2 * 8**3), measured, rtol=0.006)

@@ -19,8 +19,8 @@ from tests.support import MACHINE, between
 from tests.turbine import made_deck
 from tests.turbine import made_offshore as made
 
-QUICK = {"schedule.pitch_deg": [5, 12, 20, 28], "ipc.harmonics": []}
-QUICKLY = ["--set", "schedule.pitch_deg=[5,12,20,28]", "--set", "ipc.harmonics=[]"]
+QUICK = {"schedule.pitch_deg": [5, 12, 20, 28], "ipc.harmonics": [], "tuning.site_seeds": 0}
+QUICKLY = ["--set", "schedule.pitch_deg=[5,12,20,28]", "--set", "ipc.harmonics=[]", "--set", "tuning.site_seeds=0"]
 RATINGS = ["--rated-power", "2.5e6", "--rated-speed", "14.5"]
 
 
