@@ -57,15 +57,32 @@ static void offer_channels(rl_turbine *host, const float *swap, char *names) {
     }
 }
 
+static inline double channel(const double *state, int i) {
+#define PLACE(name, unit, label, whole, offset) {whole, offset},
+    static const struct {
+        size_t whole, offset;
+    } places[] = {RL_CHANNEL_TABLE(PLACE)};
+    if (i >= RL_CHANNEL_COUNT) return 0;
+    return places[i].whole ? (double)rl_whole(state, places[i].offset) : rl_number(state, places[i].offset);
+}
+
+/* Four at a time. Once the loop is unrolled, the compiler knows each channel's place. */
+static void convert_channels(const double *restrict state, float *restrict out) {
+    typedef double doubles __attribute__((vector_size(4 * sizeof(double))));
+    typedef float floats __attribute__((vector_size(4 * sizeof(float))));
+#pragma GCC unroll 128
+    for (int i = 0; i < RL_CHANNEL_COUNT; i += 4) {
+        doubles wide = {channel(state, i), channel(state, i + 1), channel(state, i + 2), channel(state, i + 3)};
+        floats narrow = __builtin_convertvector(wide, floats);
+        memcpy(out + i, &narrow, (size_t)(RL_CHANNEL_COUNT - i < 4 ? RL_CHANNEL_COUNT - i : 4) * sizeof *out);
+    }
+}
+
 static void write_channels(const rl_turbine *host, float *swap) {
     RECORD(65) = (float)host->log_count;
     if (!host->log_count) return;
-    const double *state = host->controller->state;
     float all[RL_CHANNEL_COUNT], *first = &RECORD(host->first_log_record);
-    float *at = host->log_count == RL_CHANNEL_COUNT ? first : all;
-#define PUT(name, unit, label, whole, offset) \
-    *at++ = whole ? (float)rl_whole(state, offset) : (float)rl_number(state, offset);
-    RL_CHANNEL_TABLE(PUT)
+    convert_channels(host->controller->state, host->log_count == RL_CHANNEL_COUNT ? first : all);
     if (host->log_count < RL_CHANNEL_COUNT) memcpy(first, all, (size_t)host->log_count * sizeof *all);
 }
 

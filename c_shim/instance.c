@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "kernels.h"
 #include "parse.h"
+#include "processor.h"
 
 /* A law that was built in is meant to run, unless the file says otherwise. */
 static void tell_of_unset_laws(rotorloop *self, const int *lines) {
@@ -22,6 +22,7 @@ rotorloop *rl_create(char *text, rl_error *error) {
     if (!self) return free(text), rl_fail(error, 0, "does not fit in memory"), NULL;
     rl_touch(self, sizeof *self);
     self->parameter_text = text;
+    self->step = rl_fastest_step();
     if (!rl_parse(text, 1, self->document, lines, error)) return rl_free(self), NULL;
     rl_to_si(self->document);
     tell_of_unset_laws(self, lines);
@@ -82,7 +83,7 @@ void rl_step(rotorloop *self, float *swap) {
         memcpy(self->state + RL_AT_FARM_POWER / sizeof word + i, &word, sizeof word);
     }
     if (!rl_whole(self->state, RL_AT_STEPS)) rl_start(self, swap);
-    rl_kernel_step(self->document, self->state, swap, rl_laws);
+    self->step(self->document, self->state, swap, rl_laws);
     for (size_t word = 0; word < RL_NOTICE_WORDS; word++) self->reported[word] &= rl_notices(self, word);
 }
 

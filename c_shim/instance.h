@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 #include <string.h>
 
+#include "kernels.h"
 #include "keys.h"
 #include "layout.h" /* generated: sizes, the offsets RL_AT_* and RL_KEY_AT_*, and the RL_*_TABLE macros */
 #include "rotorloop.h"
@@ -27,6 +28,7 @@ struct rotorloop {
     double stored[RL_STATE_SIZE / sizeof(double)]; /* a state that the host may go back to, if `has_stored` */
     int has_stored;
     _Atomic uint64_t farm[RL_FARM_WORDS];
+    rl_kernel *step;
     rl_listener *listener;
     rl_black_box *black_box;
     atomic_int box_lost;

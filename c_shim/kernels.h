@@ -13,7 +13,11 @@ typedef union {
 
 extern rl_word rl_laws[]; /* generated: the record `Hooks` */
 
-void rl_kernel_start(void *settings, void *state, float *swap, rl_word *laws);
-void rl_kernel_step(void *settings, void *state, float *swap, rl_word *laws);
+typedef void rl_kernel(void *settings, void *state, float *swap, rl_word *laws);
+
+rl_kernel rl_kernel_start, rl_kernel_step;
+#ifdef __x86_64__
+rl_kernel rl_kernel_step_avx2; /* the same results, sooner */
+#endif
 
 #endif

@@ -2,7 +2,17 @@
 
 from rotorloop import laws, notices, supervisor
 from rotorloop.blocks.declare import Array, Field, append, array, complete_law, parameters, state
-from rotorloop.faults import blade_moments, clock, gust, nacelle, pitch_actuators, presence, speed_sensors, validity
+from rotorloop.faults import (
+    blade_moments,
+    clock,
+    gust,
+    nacelle,
+    pitch_actuators,
+    presence,
+    rounds,
+    speed_sensors,
+    validity,
+)
 from rotorloop.faults.settings import Faults
 from rotorloop.law import Additions, Conditions
 from rotorloop.laws import (
@@ -164,6 +174,7 @@ class State:
     presence: presence.PresenceState
     tether: tether.TetherState
     start_pitch: start_pitch.StartPitchState
+    rounds: rounds.RoundsState
     conditions: Conditions
     additions: Additions  # of all laws together
     trial: Trial

@@ -6,7 +6,7 @@ from rotorloop import supervisor
 from rotorloop.blocks import coleman
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import unit_phasor
-from rotorloop.faults import blade_moments, clock, pitch_actuators, validity
+from rotorloop.faults import blade_moments, clock, pitch_actuators, rounds, validity
 from rotorloop.loops import (
     avoidance,
     drive,
@@ -136,6 +136,7 @@ def _start_other_loops(p: Settings, s: State) -> None:
 def _start_supervision(p: Settings, s: State, angle: float) -> None:
     m, actuator = s.validity.checked, p.actuator
     if p.faults.enabled:
+        rounds.start(s.rounds, s.dt)
         blade_moments.start(p.faults, s.blade_moments, s.dt)
         pitch_actuators.start(s.pitch_actuators, s.demands.pitch_demand, actuator.frequency, actuator.damping, s.dt)
     at_rest = m.rotor_speed < supervision.RESTING_SPEED * p.turbine.rated_speed

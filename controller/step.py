@@ -1,5 +1,6 @@
 """One step of the controller. The manual's control.md draws it."""
 
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import unit_phasor
 from rotorloop.records import Settings, State
@@ -24,6 +25,7 @@ from rotorloop.stages.user_laws import Hooks
 def step(p: Settings, s: State, hooks: Hooks) -> None:
     """Turn `s.raw` into `s.demands`."""
     if s.steps == 0:
+        seldom()
         s.raw.generator_torque = s.demands.torque_demand  # the host has no previous step to report
     timing.step(p, s, hooks)
     checks.step(p, s)

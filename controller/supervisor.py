@@ -3,9 +3,11 @@
 from enum import IntEnum, IntFlag, auto
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rotorloop.blocks import lag
 from rotorloop.blocks.declare import channel, parameters, quantity, state
+from rotorloop.blocks.hints import seldom, unsigned
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lag import Lag
 
@@ -57,7 +59,20 @@ TRANSITIONS = (  # the first row that fits is taken
     ((M.START_UP,),               W.UP_TO_SPEED,   W.ALWAYS,        M.PRODUCTION),
 )
 # fmt: on
-_TABLE = np.array([(sum(1 << mode for mode in modes), *rest) for modes, *rest in TRANSITIONS], np.int64)
+
+
+def _tabulate() -> NDArray[np.uint8]:
+    """Return the next mode for each mode and each set of conditions."""
+    when = np.arange(1 << len(When))
+    table = np.array([np.full_like(when, mode) for mode in Mode], np.uint8)
+    for modes, any_of, none_of, to in reversed(TRANSITIONS):
+        fits = ((when & any_of.value != 0) | (not any_of)) & (when & none_of.value == 0)
+        table[np.ix_(modes, fits)] = to
+    return table
+
+
+_NEXT_MODE = _tabulate()
+_MODES = len(Mode)
 TRIPPED, STOP_ASKED, BLIND, STORM, GUST, DERATING, CALM, WINDY, UP_TO_SPEED, AT_REST = (int(flag) for flag in When)
 TRIP_TIME = 0.3  # s for which both speeds must show an overspeed
 MARGIN = 1.02  # so that a wind of just the cut-in or the cut-out is still one to run in
@@ -136,9 +151,15 @@ def watch_trips(
     from the state that the host began in.
     """
     s.overspeed_armed |= not recovering
-    s.overspeed_time = s.overspeed_time + dt if speed_share > p.overspeed_trip and s.overspeed_armed else 0.0
-    s.overspeed_tripped |= s.overspeed_time > TRIP_TIME
-    s.yaw_tripped |= abs(yaw_error) > p.yaw_trip and s.mode <= Mode.EXTREME_EVENT and speed_share > 0.5
+    if speed_share > p.overspeed_trip and s.overspeed_armed:
+        seldom()
+        s.overspeed_time += dt
+        s.overspeed_tripped |= s.overspeed_time > TRIP_TIME
+    else:
+        s.overspeed_time = 0.0
+    if abs(yaw_error) > p.yaw_trip:
+        seldom()
+        s.yaw_tripped |= s.mode <= Mode.EXTREME_EVENT and speed_share > 0.5
 
 
 @kernel
@@ -149,8 +170,11 @@ def ask_emergency_stop(s: SupervisorState) -> None:
 @kernel
 def _watch_wind(p: Supervisor, s: SupervisorState, wind: float, time: float, ready: bool, dt: float) -> bool:
     """Update the means and `storm`. Return whether it is too soon to tell that a turbine that is `ready` may start."""
-    s.watching &= time < p.wind_time
     if s.watching:
+        seldom()
+        s.watching = time < p.wind_time
+    if s.watching:
+        seldom()
         s.wind.output += (dt / time - s.wind.share) * (wind - s.wind.output)
     mean, highest = lag.step(s.wind, wind), max(MARGIN * p.cut_out_wind, p.restart_wind)
     if s.watching and s.mode == Mode.PARKED and time < WATCH_TIME:
@@ -158,6 +182,7 @@ def _watch_wind(p: Supervisor, s: SupervisorState, wind: float, time: float, rea
     if p.cut_out_time > 0:
         s.slow_wind += min(dt / p.cut_out_time, 1.0) * (wind - s.slow_wind)
     if s.storm:
+        seldom()
         s.storm, s.slow_wind = mean > p.restart_wind, min(s.slow_wind, p.restart_wind)
     else:
         s.storm = mean > (min(highest, p.storm_wind) if ready else p.storm_wind) or s.slow_wind > highest
@@ -170,19 +195,18 @@ def step(p: Supervisor, s: SupervisorState, when: int, time: float, wind: float,
     s.blind_steps = s.blind_steps + 1 if blind else 0
     s.emergency |= time >= p.emergency_time
     if s.overspeed_tripped or s.yaw_tripped or s.emergency:
+        seldom()
         when |= TRIPPED
     if time >= p.stop_time or (time < p.start_time and s.mode == Mode.PARKED):
+        seldom()
         when |= STOP_ASKED
     if s.blind_steps * dt > p.blind_time:
+        seldom()
         when |= BLIND
     ready = s.mode in (Mode.PARKED.value, Mode.IDLING.value) and not when & (TRIPPED | STOP_ASKED)
     if _watch_wind(p, s, wind, time, ready, dt):
         when |= STOP_ASKED
     mean = s.wind.output
     when |= STORM * s.storm | WINDY * (MARGIN * mean >= p.cut_in_wind) | CALM * (mean < p.cut_in_wind * (2 / 3))
-    s.entered = False
-    for row in range(len(_TABLE)):
-        sources, any_of, none_of = _TABLE[row, 0], _TABLE[row, 1], _TABLE[row, 2]
-        if sources >> s.mode & 1 and (any_of == 0 or when & any_of) and not when & none_of:
-            s.mode, s.entered = _TABLE[row, 3], True
-            return
+    mode = _NEXT_MODE[s.mode % _MODES, unsigned(when)]
+    s.mode, s.entered = mode, mode != s.mode

@@ -17,7 +17,7 @@ ROOT = Path(__file__).parents[1]
 LINKS = ("bindings", "c_shim")
 C_ORDER = (
     "discon > api turbines > services > black_box listener > checkpoint frame > instance > parse > keys "
-    "> files sockets worker > text"
+    "> files processor sockets worker > text"
 )
 
 

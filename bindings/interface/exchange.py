@@ -46,6 +46,7 @@ from rotorloop.bindings.interface.avrswap import (
     YAW_TORQUE,
 )
 from rotorloop.blocks.declare import leaves
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel, record_at
 from rotorloop.blocks.scalar import clamp
 from rotorloop.loops import support_series
@@ -105,12 +106,16 @@ def _measure(p: Settings, s: State, swap: Swap) -> None:
     raw.tower_axes = _is_openfast(swap)
     raw.platform_yaw = records[PLATFORM_YAW] if _has_platform(swap) else 0.0
     if p.lidar.enabled:
+        seldom()
         _read_lidar(s.lidar, swap)
     if p.hydrostatic.enabled:
+        seldom()
         s.line_pressure.reading = records[p.hydrostatic.pressure_record - 1]
     if p.floating.enabled:
+        seldom()
         raw.nod_acceleration = records[NOD_ACCELERATION]
     if p.faults.spare_moment_record:
+        seldom()
         for i in range(3):
             raw.spare_moment[i] = records[p.faults.spare_moment_record - 1 + i]
 
@@ -179,9 +184,12 @@ def step(p: Settings, s: State, swap: Swap, hooks: Hooks) -> None:
     records[BRAKE], records[LOAD_REQUEST] = out.brake, ALL_LOADS
     records[YAW_TORQUE] = records[PITCH_OVERRIDE] = records[TORQUE_OVERRIDE] = 0
     if p.hydrostatic.enabled:
+        seldom()
         records[p.hydrostatic.displacement_record - 1] = s.line_pressure.displacement_demand
     if p.flaps.enabled:
+        seldom()
         for i in range(3):
             records[FLAP_DEMAND + i] = out.flap_demand[i]
     if p.cables.enabled or p.structural.enabled:
+        seldom()
         _set_supports(p, s, swap)

@@ -30,7 +30,7 @@ def _parts(target: Target | None, progress: Progress = lambda done: None, linked
         for entry in law.kernels:
             parts[f"law_{entry}_{law.name}.o"] = machine_code.emitted(law_code.bitcode(law, entry), resolve(target))
     for done, entry in enumerate(machine_code.ENTRIES, 1):
-        parts[f"kernel_{entry}.o"] = machine_code.object_file(entry, resolve(target))
+        parts |= machine_code.object_files(entry, resolve(target))
         progress(done)
     return parts
 

@@ -34,13 +34,20 @@ def isolated(assembly: str, entry: str, name: str) -> Any:
     return module
 
 
-def optimise(module: Any, target: Target | None) -> Any:
-    """Optimise for any processor of the target, or else of this machine, and return what emits code for it."""
-    triple, processor = (target.triple, target.processor) if target else (llvm.get_default_triple(), "")
+def _triple(target: Target | None) -> str:
+    return target.triple if target else str(llvm.get_default_triple())
+
+
+def optimise(module: Any, target: Target | None, extension: str = "") -> Any:
+    """Optimise for any processor of the target, or else of this machine, and return what emits code for it.
+
+    With an `extension` of the instruction set, the code is for the processors that have it.
+    """
+    triple, processor = _triple(target), target.processor if target else ""
     llvm.initialize_all_targets()
     llvm.initialize_all_asmprinters()
     machine = llvm.Target.from_triple(triple).create_target_machine(
-        cpu=processor, opt=3, reloc="pic", codemodel="default"
+        cpu=processor, features=extension and f"+{extension}", opt=3, reloc="pic", codemodel="default"
     )
     module.triple, module.data_layout = triple, str(machine.target_data)
     builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
@@ -52,12 +59,18 @@ def bitcode(name: str, translate: Callable[[], Any]) -> Path:
     return once(f"{name}.bc", lambda path: path.write_bytes(translate().as_bitcode()))
 
 
-def emitted(code: Path, target: Target | None) -> bytes:
+def emitted(code: Path, target: Target | None, extension: str = "") -> bytes:
+    """With an `extension`, the entry's name ends in it."""
+    suffix = extension and f"_{extension}"
+
     def emit(path: Path) -> None:
         module = llvm.parse_bitcode(code.read_bytes())
-        path.write_bytes(optimise(module, target).emit_object(module))
+        for function in module.functions:
+            if suffix and function.name.startswith("rl_"):
+                function.name += suffix
+        path.write_bytes(optimise(module, target, extension).emit_object(module))
 
-    return once(f"{code.stem}-{target.triple if target else llvm.get_default_triple()}.o", emit).read_bytes()
+    return once(f"{code.stem}-{_triple(target)}{suffix}.o", emit).read_bytes()
 
 
 def _with_distinct_arguments(assembly: str, function: str) -> str:
@@ -72,14 +85,22 @@ def _with_plain_roots(assembly: str) -> str:
     return f"{calls}\ndeclare double @llvm.sqrt.f64(double)\n"
 
 
-def object_file(entry: str, target: Target | None = None) -> bytes:
-    """Return the object that defines `rl_kernel_<entry>`."""
+def _translated(entry: str) -> Any:
+    records = dtype_of(Settings), dtype_of(State), exchange.SWAP, dtype_of(Hooks)
+    signature = numba.void(*map(numba.from_dtype, records))
+    function = numba.cfunc(signature, **OPTIONS)(getattr(exchange, entry).py_func)
+    assembly = _with_distinct_arguments(function.inspect_llvm(), function.native_name.removeprefix("cfunc."))
+    return isolated(_with_plain_roots(assembly), function.native_name, f"rl_kernel_{entry}")
 
-    def translate() -> Any:
-        records = dtype_of(Settings), dtype_of(State), exchange.SWAP, dtype_of(Hooks)
-        signature = numba.void(*map(numba.from_dtype, records))
-        function = numba.cfunc(signature, **OPTIONS)(getattr(exchange, entry).py_func)
-        assembly = _with_distinct_arguments(function.inspect_llvm(), function.native_name.removeprefix("cfunc."))
-        return isolated(_with_plain_roots(assembly), function.native_name, f"rl_kernel_{entry}")
 
-    return emitted(bitcode(f"{entry}-{key()}", translate), target)
+def object_files(entry: str, target: Target | None = None) -> dict[str, bytes]:
+    """Return the object that defines `rl_kernel_<entry>`, by its file's name.
+
+    On x86-64 the step also comes as `rl_kernel_step_avx2`, which the shim takes where the processor has that. It has
+    no fused multiply-add, so both give the same bits.
+    """
+    code = bitcode(f"{entry}-{key()}", lambda: _translated(entry))
+    files = {f"kernel_{entry}.o": emitted(code, target)}
+    if entry == "step" and _triple(target).startswith("x86_64"):
+        files["kernel_step_avx2.o"] = emitted(code, target, extension="avx2")
+    return files

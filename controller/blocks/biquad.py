@@ -9,6 +9,7 @@ import math
 
 from rotorloop.blocks.declare import state
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.lanes import Lanes
 
 
 @state
@@ -47,9 +48,13 @@ def start(s: Biquad, frequency: float, damping: float, dt: float, value: float) 
 
 
 @kernel
+def advanced(s: Biquad, band_memory: Lanes, low_memory: Lanes, value: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Return `band`, `low` and the two memories after a step of this filter from the given memories."""
+    inner = s.scale * (band_memory + s.warp * (value - low_memory))
+    low = low_memory + s.warp * inner
+    return s.width * inner, low, 2 * inner - band_memory, 2 * low - low_memory
+
+
+@kernel
 def step(s: Biquad, value: float) -> None:
-    inner = s.scale * (s.band_memory + s.warp * (value - s.low_memory))
-    s.low = s.low_memory + s.warp * inner
-    s.band = s.width * inner
-    s.band_memory = 2 * inner - s.band_memory
-    s.low_memory = 2 * s.low - s.low_memory
+    s.band, s.low, s.band_memory, s.low_memory = advanced(s, s.band_memory, s.low_memory, value)

@@ -1,6 +1,7 @@
 """Tests for a change in a signal (Kanev et al., section 6.4)."""
 
 from rotorloop.blocks.declare import Array, array, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 
 WINDOW = 16
@@ -33,11 +34,11 @@ def glrt(s: Glrt, residual: float, signature: Array, length: int) -> float:
     The signature is scaled by its own energy. For white residuals the generalised likelihood ratio grows with the
     square of this size, so a threshold on one is a threshold on the other. Each onset is tested once, as it passes.
     """
-    s.newest = (s.newest + 1) & (WINDOW - 1)
-    s.residuals[s.newest] = residual
+    s.newest = newest = (s.newest + 1) & (WINDOW - 1)
+    s.residuals[newest] = residual
     size = 0.0
     for i in range(length):
-        size += signature[length - 1 - i] * s.residuals[(s.newest - i) & (WINDOW - 1)]
+        size += signature[length - 1 - i] * s.residuals[(newest - i) & (WINDOW - 1)]
     return size
 
 
@@ -84,6 +85,7 @@ def flat_time(s: Flat, value: float, least_activity: float, dt: float) -> float:
         s.activity += min(dt, 1.0) * (min(abs(value - s.previous) / dt, 10 * least_activity) - s.activity)
         s.previous, s.time = value, 0.0
     elif s.activity > least_activity:
+        seldom()
         s.time += dt
     return s.time
 
@@ -103,9 +105,10 @@ def _middle(a: float, b: float, c: float) -> float:
 def median(s: Median, value: float, of_five: bool) -> float:
     """Return the median of the last three or five samples. It drops a spike, and only delays a step or a slope."""
     x = s.samples
-    for i in range(4, 0, -1):
-        x[i] = x[i - 1] if s.filled else value
-    x[0], s.filled = value, True
+    if not s.filled:
+        seldom()
+        x[:], s.filled = value, True
+    x[0], x[1], x[2], x[3], x[4] = value, x[0], x[1], x[2], x[3]
     if not of_five:
         return _middle(x[0], x[1], x[2])
     return _middle(x[4], max(min(x[0], x[1]), min(x[2], x[3])), min(max(x[0], x[1]), max(x[2], x[3])))

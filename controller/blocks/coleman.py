@@ -8,6 +8,7 @@ A exp(j psi) for n = 1 and conj(A exp(2 j psi)) for n = 2; for n = 3 it is the s
 import math
 
 from rotorloop.blocks.declare import Array
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 
 SIN_120 = math.sqrt(3) / 2
@@ -42,6 +43,7 @@ def complete_pair(values: Array) -> None:
 def as_three(values: Array, blades: int, three: Array) -> None:
     """Fill in three values with the same mean and the same content at 1p. Two blades stand half a turn apart."""
     if blades == 2:
+        seldom()
         spread(0.5 * (values[0] + values[1]), complex(values[0] - values[1], 0.0), three)
     else:
         three[0], three[1], three[2] = values[0], values[1], values[2]

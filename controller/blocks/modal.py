@@ -6,6 +6,7 @@ is spread over the step.
 
 import math
 
+from rotorloop.blocks import lanes
 from rotorloop.blocks.declare import Array, array, state
 from rotorloop.blocks.jit import kernel
 
@@ -50,17 +51,14 @@ def settle(s: Modal) -> None:
 @kernel
 def step(s: Modal) -> float:
     """Advance to the present `inputs`, and return the output."""
-    for k in range(MODES):
-        real, imag = s.value[0, k], s.value[1, k]
-        s.value[0, k] = s.pole[0, k] * real - s.pole[1, k] * imag
-        s.value[1, k] = s.pole[0, k] * imag + s.pole[1, k] * real
+    pole_real, pole_imag = lanes.load(s.pole[0], MODES), lanes.load(s.pole[1], MODES)
+    real, imag = lanes.load(s.value[0], MODES), lanes.load(s.value[1], MODES)
+    real, imag = pole_real * real - pole_imag * imag, pole_real * imag + pole_imag * real
     for i in range(INPUTS):
         change = s.inputs[i] - s.previous[i]
         s.previous[i] = s.inputs[i]
-        for k in range(MODES):
-            s.value[0, k] += s.residue[0, i, k] * change
-            s.value[1, k] += s.residue[1, i, k] * change
-    total = 0.0
-    for k in range(MODES):
-        total += s.value[0, k]
-    return total
+        real += lanes.load(s.residue[0, i], MODES) * change
+        imag += lanes.load(s.residue[1, i], MODES) * change
+    lanes.store(s.value[0], real)
+    lanes.store(s.value[1], imag)
+    return lanes.total(real)

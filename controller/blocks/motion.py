@@ -2,8 +2,11 @@
 
 import math
 
+from rotorloop.blocks import lanes
 from rotorloop.blocks.declare import state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.lanes import Lanes
 from rotorloop.blocks.scalar import clamp, nearest_whole
 
 
@@ -22,20 +25,22 @@ class Motion:
 
 
 @kernel
-def stoppable(limits: Limits, distance: float) -> float:
+def stoppable(limits: Limits, distance: Lanes) -> Lanes:
     """Return the largest move after which braking at the limit still ends within `distance`.
 
     A move m between n and n + 1 times the change c covers m + (m - c) + ... + (m - n c) = (n + 1) (m - n c / 2).
     """
-    if distance <= limits.change:
+    if not lanes.some(distance > limits.change):
         return max(distance, 0.0)
-    n = nearest_whole(math.sqrt(2 * distance / limits.change + 0.25) - 1)
-    return distance / (n + 1) + 0.5 * n * limits.change
+    n = nearest_whole(math.sqrt(max(distance, limits.change) * (2 / limits.change) + 0.25) - 1)
+    return lanes.where(distance > limits.change, distance / (n + 1) + 0.5 * n * limits.change, max(distance, 0.0))
 
 
 @kernel
-def approach(limits: Limits, gap: float) -> float:
+def approach(limits: Limits, gap: Lanes) -> Lanes:
     """Return the move that closes a gap soonest without overshoot."""
+    if not lanes.some(abs(gap) > limits.change):
+        return gap
     return math.copysign(stoppable(limits, abs(gap)), gap)
 
 
@@ -46,12 +51,21 @@ def keep_rate(limits: Limits, move: float, stretch: float) -> float:
 
 
 @kernel
+def allowed(limits: Limits, position: Lanes, last_move: Lanes, move: Lanes) -> Lanes:
+    """Return as much of the move as the limits allow, braking in time for either end."""
+    move = clamp(clamp(move, -limits.move, limits.move), last_move - limits.change, last_move + limits.change)
+    room = lanes.where(move > 0, limits.high - position, position - limits.low)
+    reach = abs(move) + limits.change
+    near_end = 2 * limits.change * room < reach * reach
+    if not lanes.some(near_end):
+        return move
+    seldom()
+    return lanes.where(near_end, math.copysign(min(abs(move), stoppable(limits, room)), move), move)
+
+
+@kernel
 def step(limits: Limits, s: Motion, move: float) -> float:
-    """Make as much of the move as the limits allow, braking in time for either end, and return the new position."""
-    move = clamp(clamp(move, -limits.move, limits.move), s.move - limits.change, s.move + limits.change)
-    room = limits.high - s.position if move > 0 else s.position - limits.low
-    if 2 * room * limits.change < (abs(move) + limits.change) ** 2:
-        move = math.copysign(min(abs(move), stoppable(limits, room)), move)
-    s.move = move
-    s.position = clamp(s.position + move, limits.low, limits.high)
+    """Make as much of the move as is allowed, and return the new position."""
+    s.move = allowed(limits, s.position, s.move, move)
+    s.position = clamp(s.position + s.move, limits.low, limits.high)
     return s.position

@@ -2,14 +2,14 @@
 
 import math
 
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 
 
 @kernel
 def clamp(value: float, low: float, high: float) -> float:
     """Limit a value; `high` wins where the bounds cross, and a NaN becomes `low`."""
-    value = value if value > low else low
-    return value if value < high else high
+    return min(high, max(low, value))
 
 
 @kernel
@@ -28,6 +28,9 @@ def nearest_whole(value: float) -> float:
 @kernel
 def wrap(angle: float) -> float:
     """Return the same angle between -pi and pi."""
+    if abs(angle) < math.pi:
+        return angle
+    seldom()
     return angle - 2 * math.pi * nearest_whole(angle * (0.5 / math.pi))
 
 
@@ -50,6 +53,12 @@ def unit_phasor(angle: float) -> complex:
 def magnitude(value: complex) -> float:
     """`abs` without the library call, for values far from overflow."""
     return math.sqrt(value.real * value.real + value.imag * value.imag)
+
+
+@kernel
+def scaled(value: complex, factor: float) -> complex:
+    """`*` would make the factor complex first, which takes three times the work."""
+    return complex(value.real * factor, value.imag * factor)
 
 
 @kernel

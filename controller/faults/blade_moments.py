@@ -17,6 +17,7 @@ from enum import IntEnum
 from rotorloop.blocks import change
 from rotorloop.blocks.change import WINDOW, Cusum, Flat, Glrt, Mean, Median
 from rotorloop.blocks.declare import Array, array, channel, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import steps_in
 from rotorloop.faults.settings import Faults
@@ -88,16 +89,25 @@ def start(p: Faults, s: BladeMomentsState, dt: float) -> None:
 
 
 @kernel
+def _is_suspect(p: Faults, one: Sensor, two: Sensor, three: Sensor) -> bool:
+    """Whether any of the tests in `_judge` could hold."""
+    energies = one.energy.value, two.energy.value, three.energy.value
+    return max(one.jump, two.jump, three.jump) > p.moment_jump or max(energies) > p.energy_ratio * min(energies)
+
+
+@kernel
 def _test_set(p: Faults, s: BladeMomentsState, first: int, values: Array, known: int, watch: float, h: float) -> None:
     """Test one set of three. `watch` is the rotor speed while faults may be declared, and otherwise zero."""
     for i in range(3):
         own = s.sensors[first + i]
         if own.kind or not known >> i & 1:
+            seldom()
             known &= ~(1 << i)
             own.energy.count, own.recent.filled = 0.0, False
             continue
         value = change.median(own.recent, values[i], h < 1.5 * PERIOD)
         if own.energy.count == 0:
+            seldom()
             own.estimate[0], own.estimate[1], own.estimate[2] = value, 0.0, 0.0
         residual = _track(p.moment_gains.values, own.estimate, value)
         own.jump = abs(change.glrt(own.window, residual, s.signature, JUMP_SAMPLES))
@@ -105,7 +115,15 @@ def _test_set(p: Faults, s: BladeMomentsState, first: int, values: Array, known:
         change.mean(own.energy, min(residual**2, 9 * own.energy.value + (0.05 * p.moment_jump) ** 2), ENERGY_TIME / h)
         change.mean(own.swing, (value - change.mean(own.level, value, ENERGY_TIME / h)) ** 2, ENERGY_TIME / h)
         if change.flat_time(own.flat, values[i], 0.02 * p.moment_jump, h) > p.stuck_time and watch > 0:
+            seldom()
             own.kind = Kind.STUCK.value
+    if _is_suspect(p, s.sensors[first], s.sensors[first + 1], s.sensors[first + 2]):
+        seldom()
+        _judge(p, s, first, known, watch, h)
+
+
+@kernel
+def _judge(p: Faults, s: BladeMomentsState, first: int, known: int, watch: float, h: float) -> None:
     comparable = known == 7 and s.turned > 2 * math.pi  # until then, one blade may not have passed the tower
     for i in range(3):
         own, one, two = s.sensors[first + i], s.sensors[first + (i + 1) % 3], s.sensors[first + (i + 2) % 3]
@@ -131,18 +149,41 @@ def _test_set(p: Faults, s: BladeMomentsState, first: int, values: Array, known:
 @kernel
 def _test_drift(p: Faults, s: BladeMomentsState, first: int, trim: Array, speed: float, h: float) -> None:
     """`trim` is the moment that rotor balancing has taken off each blade, which would otherwise hide a drift."""
-    share, mean, worst = min(speed * h / (TURNS * 3.1416), 1.0), 0.0, first
-    for i in range(3):
-        mean += s.sensors[first + i].estimate[0] / 3
+    one, two, three = s.sensors[first], s.sensors[first + 1], s.sensors[first + 2]
+    share = min(speed * h * (1 / (TURNS * 3.1416)), 1.0)
+    mean = (one.estimate[0] + two.estimate[0] + three.estimate[0]) * (1 / 3)
     for i in range(3):
         own = s.sensors[first + i]
         own.smooth += share * (1.5 * (own.estimate[0] - mean + trim[i]) - own.smooth)
         own.smoother += share * (own.smooth - own.smoother)
         shift = own.smoother - change.mean(own.baseline, own.smoother, BASELINE_TIME / h)
         own.excess = change.cusum(own.drift, shift, p.drift_allowance, h)
-        worst = first + i if own.excess > s.sensors[worst].excess else worst
-    if s.sensors[worst].excess > p.drift_threshold:
-        s.sensors[worst].kind = Kind.DRIFT.value
+    worst = max(one.excess, two.excess, three.excess)
+    if worst > p.drift_threshold:
+        seldom()
+        (one if one.excess == worst else two if two.excess == worst else three).kind = Kind.DRIFT.value
+
+
+@kernel
+def _is_healthy(s: BladeMomentsState, first: int, known: int) -> bool:
+    faults = s.sensors[first].kind | s.sensors[first + 1].kind | s.sensors[first + 2].kind
+    return faults == 0 and known >> first & 7 == 7
+
+
+@kernel
+def _watch_set(
+    p: Faults, s: BladeMomentsState, first: int, values: Array, known: int, trim: Array, watch: float, h: float
+) -> None:
+    """The test for a drift comes a step after the others, which spreads the work."""
+    if s.phase == 0:
+        _test_set(p, s, first, values, known >> first & 7, watch, h)
+    if s.phase == min(s.steps - 1, 1) and watch > 0 and _is_healthy(s, first, known):
+        _test_drift(p, s, first, trim, watch, h)
+
+
+@kernel
+def _follow_mean(s: BladeMomentsState, mean: float, dt: float) -> None:
+    s.steady_moment += (1.0 if s.steady_moment == 0 else min(0.3 * dt, 1.0)) * (mean - s.steady_moment)
 
 
 @kernel
@@ -156,13 +197,15 @@ def step(
     """
     s.turned = s.turned + watch * dt if watch > 0 else 0.0
     s.phase = s.phase + 1 if s.phase + 1 < s.steps else 0
-    if s.phase == 0:
-        for first in range(0, 6 if p.spare_moment_record else 3, 3):
-            _test_set(p, s, first, spares if first else moments, known >> first & 7, watch, s.steps * dt)
-            healthy = s.sensors[first].kind + s.sensors[first + 1].kind + s.sensors[first + 2].kind == 0
-            if healthy and known >> first & 7 == 7 and watch > 0:
-                _test_drift(p, s, first, trim, watch, s.steps * dt)
+    _watch_set(p, s, 0, moments, known, trim, watch, s.steps * dt)
+    if p.spare_moment_record:
+        seldom()
+        _watch_set(p, s, 3, spares, known, trim, watch, s.steps * dt)
+    if _is_healthy(s, 0, known):
+        _follow_mean(s, (moments[0] + moments[1] + moments[2]) / 3, dt)
+        return 7
 
+    seldom()
     good, total, count = 0, 0.0, 0
     for i in range(3):
         s.moment_fault[i] = s.sensors[i].kind
@@ -174,7 +217,7 @@ def step(
     # The others' slow mean stands in for a lost moment. Individual pitch then levels the two that it sees, and since
     # its harmonics are the same on every blade, the third with them.
     if count:
-        s.steady_moment += (1.0 if s.steady_moment == 0 else min(0.3 * dt, 1.0)) * (total / count - s.steady_moment)
+        _follow_mean(s, total / count, dt)
     for i in range(3):
         if not good >> i & 1:
             moments[i] = s.steady_moment

@@ -5,6 +5,7 @@ agree with it in two calls running. Any step up to the longest so far is taken a
 """
 
 from rotorloop.blocks.declare import state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 
 SHORTEST_STEP, LONGEST_STEP = 1e-4, 0.25
@@ -36,6 +37,7 @@ def step(s: ClockState, stated: float, host_time: float, steps: int, dt: float) 
     if stated == dt:
         s.doubts = 0
         return dt
+    seldom()
     if not _SHORTEST_FLOAT32 <= stated <= (LONGEST_STEP if vouched_for else s.longest):
         s.doubts = 0 if abs(stated - dt) <= 0.1 * dt else s.doubts + 1
         return dt

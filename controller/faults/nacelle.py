@@ -5,6 +5,7 @@ import math
 from rotorloop.blocks import change
 from rotorloop.blocks.change import Flat
 from rotorloop.blocks.declare import Array, array, channel, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp, wrap
 from rotorloop.faults.settings import Faults
@@ -64,6 +65,7 @@ def watch_tower(p: Faults, s: NacelleState, m: Measurements, armed: bool, dt: fl
     s.shake[0] += share * (m.fore_aft_acceleration - s.shake[0])
     s.shake[1] += share * (m.side_acceleration - s.shake[1])
     if armed and p.tower_trip > 0 and s.shake[0] ** 2 + s.shake[1] ** 2 > p.tower_trip**2:
+        seldom()
         s.tower_tripped = True
 
 
@@ -71,10 +73,13 @@ def watch_tower(p: Faults, s: NacelleState, m: Measurements, armed: bool, dt: fl
 def watch_grid(p: Faults, s: NacelleState, m: Measurements, out: Demands, rated_torque: float, dt: float) -> None:
     """A host that never reports a torque has no grid to lose."""
     asked = out.torque_demand > 0.03 * rated_torque
-    missing = asked and m.generator_torque < 0.1 * out.torque_demand
-    s.torque_missing = s.torque_missing + dt if missing and s.torque_seen else 0.0
-    s.torque_seen |= asked and not missing
-    s.grid_lost |= s.torque_missing > p.grid_time
+    if asked and m.generator_torque < 0.1 * out.torque_demand:
+        seldom()
+        s.torque_missing = s.torque_missing + dt if s.torque_seen else 0.0
+        s.grid_lost |= s.torque_missing > p.grid_time
+    else:
+        s.torque_missing = 0.0
+        s.torque_seen |= asked
 
 
 @kernel
@@ -84,6 +89,7 @@ def _may_be_driven(s: NacelleState, turned: float, play: float, dt: float) -> bo
     own.time, own.turn = own.time + dt, own.turn + turned
     if own.time < YAW_WINDOW:
         return True
+    seldom()
     turn, was_steady = own.turn * YAW_WINDOW / own.time, own.steady_turn != 0
     moving, tolerance = abs(turn) > SLOWEST_DRIVE * YAW_WINDOW, play + 0.035 * abs(turn)
     if moving and not was_steady and abs(turn - own.last_turn) < tolerance:

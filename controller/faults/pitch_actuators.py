@@ -7,10 +7,12 @@ A fault needs a blade that has been seen to obey, or one that is in its band whi
 may be holding them all, or playing a recording.
 """
 
-from rotorloop.blocks import biquad
+from rotorloop.blocks import biquad, bits, lanes
 from rotorloop.blocks.biquad import Biquad
 from rotorloop.blocks.declare import Array, array, channel, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.lanes import Lanes
 from rotorloop.faults.settings import Faults
 
 STUCK, RUNAWAY = 1, 2
@@ -30,6 +32,7 @@ class PitchActuatorsState:
     entry: Array = array(3)  # the pitch at which it came in
     has_followed: bool
     ignored_time: float
+    period: float  # that the models are discretised for; 0 if they are for the host's step
 
 
 @kernel
@@ -40,11 +43,48 @@ def start(s: PitchActuatorsState, pitch: Array, frequency: float, damping: float
 
 
 @kernel
-def _is_inside(p: Faults, s: PitchActuatorsState, i: int, demand: float, pitch: float) -> bool:
-    biquad.step(s.stated[i], demand)
-    biquad.step(s.slow[i], demand)
-    low, high = min(demand, s.stated[i].low, s.slow[i].low), max(demand, s.stated[i].low, s.slow[i].low)
-    return low - p.pitch_tolerance <= pitch <= high + p.pitch_tolerance
+def change_step(s: PitchActuatorsState) -> None:
+    s.period = 0.0
+
+
+@kernel
+def follow_period(s: PitchActuatorsState, period: float) -> None:
+    """Make the models fit the time between two calls of `step`."""
+    if period != s.period:
+        seldom()
+        s.period = period
+        for i in range(3):
+            biquad.change_step(s.stated[i], period)
+            biquad.change_step(s.slow[i], period)
+
+
+@kernel
+def _step_blades(models: list[Biquad], demand: Lanes) -> Lanes:
+    """Return a model's answer on each blade."""
+    one, two, three = models[0], models[1], models[2]
+    band = lanes.of(one.band_memory, two.band_memory, three.band_memory)
+    low = lanes.of(one.low_memory, two.low_memory, three.low_memory)
+    _, answer, band, low = biquad.advanced(one, band, low, demand)
+    for i in range(3):
+        models[i].band_memory, models[i].low_memory = lanes.lane(band, i), lanes.lane(low, i)
+    return answer
+
+
+@kernel
+def _outside(p: Faults, s: PitchActuatorsState, demand: Lanes, pitch: Lanes) -> int:
+    """Return a bit for each blade that has left its band."""
+    stated, slow = _step_blades(s.stated, demand), _step_blades(s.slow, demand)
+    low, high = min(min(demand, stated), slow), max(max(demand, stated), slow)
+    return lanes.bits(pitch < low - p.pitch_tolerance) | lanes.bits(pitch > high + p.pitch_tolerance)
+
+
+@kernel
+def _note_inside(p: Faults, s: PitchActuatorsState, blades: int, pitch: Array, outside: int, dt: float) -> None:
+    """Find out whether the blades obey."""
+    for i in range(blades):
+        s.inside[i] = 0.0 if bits.has(outside, i) else s.inside[i] + dt
+        s.entry[i] = s.entry[i] if s.inside[i] > dt else pitch[i]
+        s.has_followed |= abs(pitch[i] - s.entry[i]) > FOLLOWING * p.pitch_tolerance
 
 
 @kernel
@@ -52,22 +92,26 @@ def step(
     p: Faults, s: PitchActuatorsState, blades: int, demand: Array, pitch: Array, moved: bool, armed: bool, dt: float
 ) -> None:
     """`moved` says that some blade has, since the first call."""
-    one_is_sound = max(s.inside[0], s.inside[1], s.inside[2]) > min(FOLLOWING_TIME, 0.5 * p.arming_time)
-    obeyed, any_inside = s.has_followed or (moved and one_is_sound), False
+    every = (1 << blades) - 1
+    outside = _outside(p, s, lanes.load(demand, 3), lanes.load(pitch, 3)) & every
+    obeyed = s.has_followed != 0
+    if not obeyed:
+        obeyed = moved and max(s.inside[0], s.inside[1], s.inside[2]) > min(FOLLOWING_TIME, 0.5 * p.arming_time)
+        _note_inside(p, s, blades, pitch, outside, dt)
+    s.ignored_time = s.ignored_time + dt if armed and not obeyed and outside == every else 0.0
+    if not (outside and armed and obeyed):
+        lanes.store(s.time, lanes.same(0.0, 3))
+        lanes.store(s.origin, lanes.load(pitch, 3))
+        return
+    seldom()
     for i in range(blades):
-        inside = _is_inside(p, s, i, demand[i], pitch[i])
-        s.inside[i] = s.inside[i] + dt if inside else 0.0
-        s.entry[i] = s.entry[i] if s.inside[i] > dt else pitch[i]
-        s.has_followed |= abs(pitch[i] - s.entry[i]) > FOLLOWING * p.pitch_tolerance
-        any_inside |= inside
-        if inside or not (armed and obeyed):
+        if not bits.has(outside, i):
             s.time[i], s.origin[i] = 0.0, pitch[i]
             continue
         s.time[i] += dt
         if s.time[i] > p.pitch_time and not s.pitch_fault[i]:
             s.pitch_fault[i] = STUCK if abs(pitch[i] - s.origin[i]) < 0.2 * p.pitch_tolerance else RUNAWAY
             s.failed |= 1 << i
-    s.ignored_time = s.ignored_time + dt if armed and not (obeyed or any_inside) else 0.0
 
 
 @kernel

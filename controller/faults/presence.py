@@ -1,6 +1,7 @@
 """Signals that the host does not send. A record that has never been anything but zero is missing, and no fault."""
 
 from rotorloop.blocks.declare import state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.faults.validity import Sensor
 from rotorloop.signals import Measurements
@@ -30,6 +31,7 @@ def step(s: PresenceState, raw: Measurements, blades: int, rated_speed: float, g
     """Set `missing`. A host with collective pitch may report only blade 1's, which then stands for the others."""
     if s.seen == MOTIONS | MOMENTS | PITCHES and s.missing == 0:
         return
+    seldom()
     _note(s, Sensor.GENERATOR_SPEED.value, raw.generator_speed)
     _note(s, Sensor.ROTOR_SPEED.value, raw.rotor_speed)
     _note(s, Sensor.AZIMUTH.value, raw.azimuth)

@@ -1,6 +1,7 @@
 """Generator speed, rotor speed and the azimuth's rate measure one thing, so two that agree outvote the third."""
 
 from rotorloop.blocks.declare import Array, array, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp, wrap
 from rotorloop.faults.settings import Faults
@@ -32,13 +33,16 @@ def _turned(p: Faults, s: SpeedSensorsState, m: Measurements, lost: bool, dt: fl
     s.held = s.held + dt if turned == 0 else 0.0
     s.owed += m.step - dt
     if turned == 0 and (frozen or s.held < p.stuck_time):
+        seldom()
         s.owed += dt
         return usual
     if unknown:
+        seldom()
         return usual
     if s.owed < 1e-6:
         s.owed = 0.0
         return turned
+    seldom()
     half = 0.5 * OWED_MARGIN * m.rotor_speed * s.owed
     ahead = half + wrap(turned - usual - half)
     made_up = clamp(ahead, min(2 * half, 0.0), max(2 * half, 0.0))
@@ -53,6 +57,7 @@ def step(
     """`lost` marks the sensors whose values in `m` are stand-ins."""
     turned = _turned(p, s, m, lost & AZIMUTH != 0, dt)
     if not armed or lost & AZIMUTH:
+        seldom()
         s.gaps[0] = s.gaps[0] if armed else 0.0
         s.gaps[1], turned = 0.0, m.rotor_speed * dt
     share = min(dt / SMOOTHING, 1.0)
@@ -71,6 +76,7 @@ def step(
         s.found |= AZIMUTH
     else:
         s.found |= GENERATOR if rotor < generator else ROTOR
+    seldom()
     s.gaps[0] = s.gaps[1] = 0.0
 
 

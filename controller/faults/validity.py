@@ -9,6 +9,7 @@ from enum import IntEnum
 
 from rotorloop.blocks import bits
 from rotorloop.blocks.declare import parameters, quantity, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import unit_phasor, wrap
 from rotorloop.signals import Demands, Measurements
@@ -100,20 +101,22 @@ def assume_torque(s: ValidityState, torque: float) -> None:
 
 
 @kernel
-def _gate(s: ValidityState, sensor: int, value: float, limit: float, substitute: float) -> float:
-    if abs(value) <= limit and not s.lost >> sensor & 1:
+def _gate(s: ValidityState, distrusted: int, sensor: int, value: float, limit: float, substitute: float) -> float:
+    if abs(value) <= limit and not bits.has(distrusted, sensor):
         return value
+    seldom()
     s.lost |= 1 << sensor
     return substitute
 
 
 @kernel
-def _gate_yaw(s: ValidityState, raw: Measurements) -> None:
+def _gate_yaw(s: ValidityState, raw: Measurements, distrusted: int) -> None:
     """Any angle is credible, so noise would wander into the yaw trip. What jumps is left out; only turns matter."""
-    error = wrap(_gate(s, Sensor.YAW_ERROR.value, raw.yaw_error, 4 * math.pi, 0.0))
-    heading = _gate(s, Sensor.HEADING.value, raw.heading, LARGEST_AZIMUTH, s.last_heading)
+    error = wrap(_gate(s, distrusted, Sensor.YAW_ERROR.value, raw.yaw_error, 4 * math.pi, 0.0))
+    heading = _gate(s, distrusted, Sensor.HEADING.value, raw.heading, LARGEST_AZIMUTH, s.last_heading)
     turned = wrap(heading - s.last_heading)
     if s.primed and abs(turned) > HEADING_JUMP:
+        seldom()
         s.heading_jumps = wrap(s.heading_jumps + turned)
     s.checked.yaw_error = 0.0 if s.primed and abs(wrap(error - s.last_yaw_error)) > YAW_ERROR_JUMP else error
     s.checked.heading = heading - s.heading_jumps
@@ -142,31 +145,45 @@ def step(
     """Update `checked` and `lost` from the host's values and the previous step's demands. `distrusted` are lost."""
     m = s.checked
     s.lost, s.good_spares = distrusted, 0
-    rotor = _gate(s, Sensor.ROTOR_SPEED.value, raw.rotor_speed, p.max_rotor_speed, m.rotor_speed)
+    rotor = _gate(s, distrusted, Sensor.ROTOR_SPEED.value, raw.rotor_speed, p.max_rotor_speed, m.rotor_speed)
     generator_limit = p.max_rotor_speed * gear_ratio
-    m.generator_speed = _gate(s, Sensor.GENERATOR_SPEED.value, raw.generator_speed, generator_limit, rotor * gear_ratio)
+    m.generator_speed = _gate(
+        s, distrusted, Sensor.GENERATOR_SPEED.value, raw.generator_speed, generator_limit, rotor * gear_ratio
+    )
     m.rotor_speed = m.generator_speed / gear_ratio if s.lost & 1 << Sensor.ROTOR_SPEED else rotor
-    m.azimuth = wrap(_gate(s, Sensor.AZIMUTH.value, raw.azimuth, LARGEST_AZIMUTH, m.azimuth + m.rotor_speed * dt))
+    m.azimuth = wrap(
+        _gate(s, distrusted, Sensor.AZIMUTH.value, raw.azimuth, LARGEST_AZIMUTH, m.azimuth + m.rotor_speed * dt)
+    )
     m.generator_torque = _gate(
-        s, Sensor.GENERATOR_TORQUE.value, raw.generator_torque, p.max_torque, demanded.torque_demand
+        s, distrusted, Sensor.GENERATOR_TORQUE.value, raw.generator_torque, p.max_torque, demanded.torque_demand
     )
     for i in range(3):
         if raw.spare_moment[i] != 0 and abs(raw.spare_moment[i]) <= p.max_root_moment:
+            seldom()
             m.spare_moment[i], s.good_spares = raw.spare_moment[i], s.good_spares | 1 << i
-        m.pitch[i] = _gate(s, Sensor.BLADE_1_PITCH.value + i, raw.pitch[i], math.pi, demanded.pitch_demand[i])
+        m.pitch[i] = _gate(
+            s, distrusted, Sensor.BLADE_1_PITCH.value + i, raw.pitch[i], math.pi, demanded.pitch_demand[i]
+        )
         m.root_moment[i] = _gate(
-            s, Sensor.BLADE_1_ROOT_MOMENT.value + i, raw.root_moment[i], p.max_root_moment, m.root_moment[i]
+            s, distrusted, Sensor.BLADE_1_ROOT_MOMENT.value + i, raw.root_moment[i], p.max_root_moment, m.root_moment[i]
         )
         m.in_plane_moment[i] = _gate(
-            s, Sensor.BLADE_1_IN_PLANE_MOMENT.value + i, raw.in_plane_moment[i], p.max_root_moment, m.in_plane_moment[i]
+            s,
+            distrusted,
+            Sensor.BLADE_1_IN_PLANE_MOMENT.value + i,
+            raw.in_plane_moment[i],
+            p.max_root_moment,
+            m.in_plane_moment[i],
         )
     m.fore_aft_acceleration = _gate(
-        s, Sensor.FORE_AFT_ACCELERATION.value, raw.fore_aft_acceleration, p.max_acceleration, 0.0
+        s, distrusted, Sensor.FORE_AFT_ACCELERATION.value, raw.fore_aft_acceleration, p.max_acceleration, 0.0
     )
-    m.side_acceleration = _gate(s, Sensor.SIDE_ACCELERATION.value, raw.side_acceleration, p.max_acceleration, 0.0)
+    m.side_acceleration = _gate(
+        s, distrusted, Sensor.SIDE_ACCELERATION.value, raw.side_acceleration, p.max_acceleration, 0.0
+    )
     m.nod_acceleration = raw.nod_acceleration if abs(raw.nod_acceleration) <= LARGEST_NOD else 0.0
-    m.hub_wind = _gate(s, Sensor.HUB_WIND.value, raw.hub_wind, LARGEST_WIND, 0.0)
-    _gate_yaw(s, raw)
+    m.hub_wind = _gate(s, distrusted, Sensor.HUB_WIND.value, raw.hub_wind, LARGEST_WIND, 0.0)
+    _gate_yaw(s, raw, distrusted)
     _turn_with_nacelle(p, s, raw)
     m.demanded_power = raw.demanded_power if abs(raw.demanded_power) < math.inf else m.demanded_power
     m.individual_pitch = raw.individual_pitch

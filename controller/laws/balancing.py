@@ -9,6 +9,7 @@ import math
 from enum import IntEnum
 
 from rotorloop.blocks import coleman
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.scalar import magnitude
 from rotorloop.law import (
     Additions,
@@ -75,6 +76,7 @@ def _excess(p: Parameters, s: State, m: Measurements, now: Conditions) -> comple
 @kernel
 def step(p: Parameters, s: State, m: Measurements, now: Conditions, add: Additions) -> None:
     """The trim holds while individual pitch rests."""
+    seldom()
     smooth = complex(s.smooth[0], s.smooth[1])
     smooth += min(6 * now.dt / p.time, 1.0) * (now.cyclic_weight * _excess(p, s, m, now) - smooth)
     s.smooth[0], s.smooth[1] = smooth.real, smooth.imag

@@ -15,6 +15,7 @@ import numpy as np
 
 from rotorloop.blocks import biquad, lag, table
 from rotorloop.blocks.biquad import Biquad
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.lag import Lag
 from rotorloop.blocks.scalar import clamp
 from rotorloop.files import InputError
@@ -86,6 +87,7 @@ def is_deaf(s: State) -> bool:
 
 @kernel
 def step(p: Parameters, s: State, m: Measurements, now: Conditions, add: Additions) -> None:
+    seldom()
     at = now.cursor
     s.silent_time = s.silent_time + now.dt if m.nod_acceleration == s.previous else 0.0
     s.previous = m.nod_acceleration

@@ -11,6 +11,7 @@ import math
 
 from rotorloop.blocks import biquad
 from rotorloop.blocks.biquad import Biquad
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.scalar import clamp, smooth_step
 from rotorloop.files import InputError
 from rotorloop.law import (
@@ -68,6 +69,7 @@ def start(p: Parameters, s: State, m: Measurements, now: Conditions) -> None:
 
 @kernel
 def step(p: Parameters, s: State, m: Measurements, now: Conditions, add: Additions) -> None:
+    seldom()
     biquad.step(s.fore_aft, m.fore_aft_acceleration)
     biquad.step(s.side, m.side_acceleration)
     weight = 1 - smooth_step(abs(now.idle_pitch - p.angle), 0.0, NEAR) if now.idling else 0.0

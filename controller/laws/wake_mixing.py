@@ -3,6 +3,7 @@
 import math
 from enum import IntEnum
 
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.scalar import unit_phasor, wrap
 from rotorloop.law import (
     Additions,
@@ -45,6 +46,7 @@ class State:
 
 @kernel
 def step(p: Parameters, s: State, m: Measurements, now: Conditions, add: Additions) -> None:
+    seldom()
     if now.fixed_pitch:
         return
     wanted = (1 - now.load_fade) * p.amplitude if now.generating else 0.0

@@ -1,6 +1,6 @@
 """From limited pitch angles to what the host's actuator takes: an angle, an emulated actuator's angle, or a rate."""
 
-from rotorloop.blocks import biquad, motion
+from rotorloop.blocks import biquad, lanes, motion
 from rotorloop.blocks.biquad import Biquad
 from rotorloop.blocks.declare import Array, array, state
 from rotorloop.blocks.jit import kernel
@@ -50,7 +50,7 @@ def emulate(s: DriveState, limits: Limits, pitch: Array, follows_rate: bool = Fa
 @kernel
 def rates(s: DriveState, limits: Limits, pitch: Array, measured: Array, per_second: float, rate: Array) -> None:
     """Fill `rate` with the demands that steer a rate actuator to `pitch` (Kanev et al., section 3.1.3)."""
-    for i in range(3):
-        move = clamp(s.position_gain * (pitch[i] - measured[i]), -limits.move, limits.move)
-        s.rate_moves[i] = clamp(move, s.rate_moves[i] - limits.change, s.rate_moves[i] + limits.change)
-        rate[i] = s.rate_moves[i] * per_second
+    gaps, last = lanes.load(pitch, 3) - lanes.load(measured, 3), lanes.load(s.rate_moves, 3)
+    moves = clamp(clamp(s.position_gain * gaps, -limits.move, limits.move), last - limits.change, last + limits.change)
+    lanes.store(s.rate_moves, moves)
+    lanes.store(rate, moves * per_second)

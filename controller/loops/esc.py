@@ -21,6 +21,7 @@ from enum import IntEnum
 
 from rotorloop.blocks import lag
 from rotorloop.blocks.declare import channel, parameters, quantity, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lag import Lag
 from rotorloop.blocks.scalar import clamp, steps_in, unit_phasor
@@ -210,6 +211,7 @@ def step(
 
     `model_torque` is what the design's rotor would give in this wind, and `ratio` the tip-speed ratio over its best.
     """
+    seldom()
     s.work += speed * torque * dt
     s.model_work += speed * model_torque * dt
     s.steady &= usable

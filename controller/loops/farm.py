@@ -3,6 +3,7 @@
 import math
 
 from rotorloop.blocks.declare import channel, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp
 
@@ -23,6 +24,9 @@ class FarmState:
 @kernel
 def step(s: FarmState, dt: float) -> None:
     """A value that is not finite leaves the last one in force."""
+    if s.yaw_offset == s.farm_yaw_offset and s.pitch_offset == s.farm_pitch_offset:
+        return
+    seldom()
     if abs(s.yaw_offset) < math.inf:
         s.farm_yaw_offset = clamp(s.yaw_offset, -LARGEST_YAW, LARGEST_YAW)
     if abs(s.pitch_offset) < math.inf:

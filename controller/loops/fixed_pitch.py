@@ -10,6 +10,7 @@ alone it would first go the wrong way, since slowing down gives power.
 from enum import IntEnum
 
 from rotorloop.blocks.declare import channel, parameters, quantity, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp
 
@@ -49,6 +50,7 @@ def step(
     p: FixedPitch, s: FixedPitchState, speed: float, torque: float, power: float, low: float, high: float, dt: float
 ) -> float:
     """Return the speed reference, from `low` to `high`, that makes the wind give `power`."""
+    seldom()
     work = speed * (torque * dt + p.inertia * (speed - s.speed))
     s.speed = speed
     wanted = s.stall_speed * (1 - (work / power - dt) / p.time)

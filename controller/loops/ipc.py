@@ -20,7 +20,7 @@ from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, 
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lag import Lag
 from rotorloop.blocks.room import Room, narrowed, share_that_fits
-from rotorloop.blocks.scalar import clamp, magnitude
+from rotorloop.blocks.scalar import clamp, magnitude, scaled
 from rotorloop.blocks.scheduled import POINTS, scheduled
 from rotorloop.blocks.table import Cursor
 
@@ -101,7 +101,50 @@ def _demodulate(cyclic: complex, common: float, turn: complex) -> tuple[complex,
     """Return (2/3) sum_i value_i exp(-j n psi_i) for n = 1, 2, 3, where `turn` is exp(j psi)."""
     back = turn.conjugate()
     twice = back * back
-    return cyclic * back, cyclic.conjugate() * twice, 2 * common * twice * back
+    return cyclic * back, cyclic.conjugate() * twice, scaled(twice * back, 2 * common)
+
+
+@kernel
+def _has_cyclic_pitch(s: IndividualPitchState) -> bool:
+    return bool(abs(s.ipc_cos[0]) + abs(s.ipc_cos[1]) + (abs(s.ipc_sin[0]) + abs(s.ipc_sin[1])) > 0)
+
+
+@kernel
+def _integrate(
+    s: IndividualPitchState,
+    at: Cursor,
+    loads: tuple[complex, complex, complex],
+    first: int,
+    cyclic: bool,
+    weight: float,
+    rotor_speed: float,
+    room: Room,
+) -> None:
+    """Advance the integrators from the index `first` on, and cut them to the `room`."""
+    angle = travel = jolt = -0.0  # which the compiler may leave out of a sum
+    for i in range(first, 3):
+        if i < 2 and not cyclic:
+            change = complex(s.ipc_cos[i], s.ipc_sin[i])
+            change = scaled(change, -0.3 * s.unwind_share if magnitude(change) > 1e-12 else -1.0)
+        else:
+            change = scaled(complex(table.read(at, s.gain_real[i]), table.read(at, s.gain_imag[i])), weight) * loads[i]
+        s.ipc_cos[i] += change.real
+        s.ipc_sin[i] += change.imag
+        size = magnitude(complex(s.ipc_cos[i], s.ipc_sin[i]))
+        angle += size
+        travel += size * (i + 1)
+        jolt += size * (i + 1) ** 2
+
+    s.ipc_share = share_that_fits(angle, travel * abs(rotor_speed), jolt * rotor_speed**2, room)
+    # Growth stops at once, but shrinking takes rate itself, so it takes a moment. The limiter guards that moment.
+    if s.ipc_share < 1:
+        held = clamp(s.travel / travel, s.ipc_share, 1.0)
+        kept = held - s.unwind_share * (held - s.ipc_share) if angle > 1e-12 else 0.0
+        travel *= kept
+        for i in range(first, 3):
+            s.ipc_cos[i] *= kept
+            s.ipc_sin[i] *= kept
+    s.travel = travel
 
 
 @kernel
@@ -126,36 +169,17 @@ def step(
     common = coleman.mean(moments)
     passing = (common - lag.step(s.steady_moment, common)) * mean_known
     loads = _demodulate(coleman.phasor(moments) - target * turn, passing, turn)
-    angle = travel = jolt = 0.0
-    for i in range(3):
-        change = weight * complex(table.read(at, s.gain_real[i]), table.read(at, s.gain_imag[i])) * loads[i]
-        if i < 2 and not cyclic:
-            change = complex(s.ipc_cos[i], s.ipc_sin[i])
-            change *= -0.3 * s.unwind_share if magnitude(change) > 1e-12 else -1.0
-        s.ipc_cos[i] += change.real
-        s.ipc_sin[i] += change.imag
-        size = magnitude(complex(s.ipc_cos[i], s.ipc_sin[i]))
-        angle += size
-        travel += size * (i + 1)
-        jolt += size * (i + 1) ** 2
-    rate, acceleration = travel * abs(rotor_speed), jolt * rotor_speed**2
-
-    s.ipc_share = share_that_fits(angle, rate, acceleration, narrowed(rest, weight * p.max_amplitude))
-    # Growth stops at once, but shrinking takes rate itself, so it takes a moment. The limiter guards that moment.
-    kept = 1.0
-    if s.ipc_share < 1:
-        held = clamp(s.travel / travel, s.ipc_share, 1.0)
-        kept = held - s.unwind_share * (held - s.ipc_share) if angle > 1e-12 else 0.0
-    s.travel = kept * travel
-    for i in range(3):
-        s.ipc_cos[i] *= kept
-        s.ipc_sin[i] *= kept
-
-    twice = turn * turn
-    first = complex(s.ipc_cos[0], s.ipc_sin[0]) * turn
-    second = complex(s.ipc_cos[1], s.ipc_sin[1]) * twice
-    third = complex(s.ipc_cos[2], s.ipc_sin[2]) * twice * turn
-    coleman.spread(third.real, first + second.conjugate(), s.ipc_offset)
+    room = narrowed(rest, weight * p.max_amplitude)
+    if cyclic or _has_cyclic_pitch(s):
+        _integrate(s, at, loads, 0, cyclic, weight, rotor_speed, room)
+        first = complex(s.ipc_cos[0], s.ipc_sin[0]) * turn
+        second = complex(s.ipc_cos[1], s.ipc_sin[1]) * (turn * turn)
+        phasor = first + second.conjugate()
+    else:
+        _integrate(s, at, loads, 2, cyclic, weight, rotor_speed, room)
+        phasor = 0j
+    third = complex(s.ipc_cos[2], s.ipc_sin[2]) * (turn * turn * turn)
+    coleman.spread(third.real, phasor, s.ipc_offset)
 
 
 @kernel

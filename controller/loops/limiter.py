@@ -5,9 +5,10 @@ by one common factor, so that individual pitch never leaks into the collective p
 guarantees the result. A demand that is inside the limits passes unchanged and without delay.
 """
 
-from rotorloop.blocks import motion
+from rotorloop.blocks import lanes, motion
 from rotorloop.blocks.declare import Array, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.lanes import Lanes
 from rotorloop.blocks.motion import Limits, Motion
 from rotorloop.blocks.room import Room
 from rotorloop.blocks.scalar import clamp
@@ -44,7 +45,7 @@ class LimiterState:
     blades: list[Motion] = array(3)
     wanted_collective: float
     wanted_offsets: Array = array(3)
-    moves: Array = array(3)
+    moves: Array = array(3)  # unused, but checkpoints hold it
     collective_cut: float = channel("rad", "Collective pitch let through, less that asked for")
     offset_cut: Array = channel("rad", "Offset let through on each blade, less that asked for", 3)
 
@@ -80,7 +81,7 @@ def start(p: Actuator, s: LimiterState, pitch: Array, dt: float) -> None:
 
 
 @kernel
-def _pursue(limits: Limits, wanted: float, previous: float, position: float) -> float:
+def _pursue(limits: Limits, wanted: Lanes, previous: Lanes, position: Lanes) -> Lanes:
     """Return the move that keeps pace with a moving target and closes the gap that earlier cuts have left."""
     pace = clamp(wanted - previous, -limits.move, limits.move)
     return pace + motion.approach(limits, wanted - pace - position)
@@ -102,17 +103,32 @@ def limit_collective(s: LimiterState, wanted: float) -> Room:
 
 
 @kernel
+def _share_left(limits: Limits, collective_move: float, moves: Lanes) -> float:
+    """Return the largest factor on the blades' own moves, up to 1, that keeps each within the rate."""
+    left = max(limits.move - lanes.where(moves > 0, collective_move, -collective_move), 0.0)
+    too_fast = abs(moves) > left
+    if not lanes.some(too_fast):
+        return 1.0
+    shares = lanes.where(too_fast, left, 1.0) / lanes.where(too_fast, abs(moves), 1.0)
+    return min(lanes.lane(shares, 0), lanes.lane(shares, 1), lanes.lane(shares, 2))
+
+
+@kernel
+def positions(s: LimiterState) -> Lanes:
+    return lanes.of(s.blades[0].position, s.blades[1].position, s.blades[2].position)
+
+
+@kernel
 def limit_blades(s: LimiterState, offsets: Array, pitch: Array) -> None:
     """Add as much of the offsets to the collective pitch as fits, and put the result in `pitch`."""
-    limits, collective = s.limits, s.collective
-    share = 1.0
+    limits, collective, blades = s.limits, s.collective, s.blades
+    wanted, before = lanes.load(offsets, 3), positions(s)
+    own = _pursue(limits, wanted, lanes.load(s.wanted_offsets, 3), before - (collective.position - collective.move))
+    asked = collective.move + _share_left(limits, collective.move, own) * own
+    moves = motion.allowed(limits, before, lanes.of(blades[0].move, blades[1].move, blades[2].move), asked)
+    after = clamp(before + moves, limits.low, limits.high)
     for i in range(3):
-        offset = s.blades[i].position - (collective.position - collective.move)
-        s.moves[i] = move = _pursue(limits, offsets[i], s.wanted_offsets[i], offset)
-        left = max(limits.move - (collective.move if move > 0 else -collective.move), 0.0)
-        if abs(move) * share > left:
-            share = left / abs(move)
-    for i in range(3):
-        pitch[i] = motion.step(limits, s.blades[i], collective.move + share * s.moves[i])
-        s.wanted_offsets[i] = offsets[i]
-        s.offset_cut[i] = pitch[i] - collective.position - offsets[i]
+        blades[i].position, blades[i].move = lanes.lane(after, i), lanes.lane(moves, i)
+    lanes.store(pitch, after)
+    lanes.store(s.wanted_offsets, wanted)
+    lanes.store(s.offset_cut, after - collective.position - wanted)

@@ -6,6 +6,7 @@ direct gain and a sum of modes r s / (s - p), which is discretised exactly for a
 
 from rotorloop.blocks import modal
 from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, quantity, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.modal import INPUTS, MODES, Modal
 from rotorloop.blocks.scalar import clamp
@@ -81,6 +82,7 @@ def step(
     p: Hydrostatic, s: LinePressureState, demand: float, measured: float, largest: float, speed: float, dt: float
 ) -> None:
     """The three torques are the rotor's. The `measured` one stands in for a pressure reading that is not sound."""
+    seldom()
     sound = abs(s.reading) < BURST * pressure_for(p, largest, 0.0)
     s.line_pressure = s.reading if sound else pressure_for(p, measured, speed)
     s.pressure_setpoint = pressure_for(p, demand, speed)

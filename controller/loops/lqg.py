@@ -11,11 +11,12 @@ It is cut to what collective pitch leaves just as the integrators are, by shrink
 
 import math
 
-from rotorloop.blocks import coleman, modal, table
+from rotorloop.blocks import coleman, lanes, modal, table
 from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.lanes import Lanes
 from rotorloop.blocks.room import Room, share_that_fits
-from rotorloop.blocks.scalar import magnitude
+from rotorloop.blocks.scalar import magnitude, scaled
 from rotorloop.blocks.scheduled import POINTS, scheduled
 from rotorloop.blocks.table import Cursor
 
@@ -66,6 +67,18 @@ def start(p: Lqg, s: LqgState, rated_speed: float, dt: float) -> None:
 
 
 @kernel
+def _times(factors: Array, real: Lanes, imag: Lanes) -> tuple[Lanes, Lanes]:
+    """Return the complex product for each mode."""
+    factor_real, factor_imag = lanes.load(factors[0], MODES), lanes.load(factors[1], MODES)
+    return factor_real * real - factor_imag * imag, factor_real * imag + factor_imag * real
+
+
+@kernel
+def _sum(real: Lanes, imag: Lanes) -> complex:
+    return complex(lanes.total(real), lanes.total(imag))
+
+
+@kernel
 def step(
     p: Lqg,
     s: LqgState,
@@ -78,22 +91,21 @@ def step(
     unwind_share: float,
 ) -> complex:
     """Return the pitch as a phasor over the blades. `rest` is what it may use."""
-    drive = weight * complex(table.read(at, s.factor[0]), table.read(at, s.factor[1]))
+    drive = scaled(complex(table.read(at, s.factor[0]), table.read(at, s.factor[1])), weight)
     drive *= coleman.phasor(moments) * turn.conjugate()
-    angle = rate = acceleration = 0j
-    for k in range(MODES):
-        value = complex(s.pole[0, k], s.pole[1, k]) * complex(s.value[0, k], s.value[1, k])
-        value += complex(s.residue[0, k], s.residue[1, k]) * drive
-        s.value[0, k], s.value[1, k] = value.real, value.imag
-        felt = s.sharp[k] * (p.frequency.values[k] + rotor_speed)  # the frequency at which a blade moves with it
-        angle, rate, acceleration = angle + value, rate + felt * value, acceleration + felt * felt * value
+    kept_real, kept_imag = _times(s.pole, lanes.load(s.value[0], MODES), lanes.load(s.value[1], MODES))
+    new_real, new_imag = _times(s.residue, drive.real, drive.imag)
+    real, imag = kept_real + new_real, kept_imag + new_imag
+    # The frequency at which a blade moves with each mode.
+    felt = lanes.load(s.sharp, MODES) * (lanes.load(p.frequency.values, MODES) + rotor_speed)
+    angle, rate = _sum(real, imag), _sum(felt * real, felt * imag)
+    acceleration = _sum(felt * (felt * real), felt * (felt * imag))
 
     s.lqg_share = share_that_fits(magnitude(angle), magnitude(rate), magnitude(acceleration), rest)
     if s.lqg_share < 1:
         kept = 1 - min(2 * unwind_share, 1.0) * (1 - s.lqg_share) if magnitude(angle) > 1e-12 else 0.0
-        angle *= kept
-        for k in range(MODES):
-            s.value[0, k] *= kept
-            s.value[1, k] *= kept
+        angle, real, imag = scaled(angle, kept), real * kept, imag * kept
+    lanes.store(s.value[0], real)
+    lanes.store(s.value[1], imag)
     s.lqg_cos, s.lqg_sin = angle.real, -angle.imag
     return angle * turn

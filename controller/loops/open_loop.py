@@ -4,6 +4,7 @@ from typing import Any
 
 from rotorloop.blocks import table
 from rotorloop.blocks.declare import Vector, channel, parameters, quantity, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.table import Cursor
 
@@ -45,7 +46,10 @@ def step(p: OpenLoop, s: OpenLoopState, time: float, allowed: bool) -> None:
 
 @kernel
 def gives(s: OpenLoopState, series: Vector) -> bool:
-    return s.open_loop_active and series.count > 0
+    if not s.open_loop_active:
+        return False
+    seldom()
+    return series.count > 0
 
 
 @kernel

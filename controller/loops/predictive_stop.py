@@ -1,22 +1,27 @@
 """The predictive shutdown (Kanev et al., section 12.4): the pitch rates that stop the rotor with the least load.
 
 The model is a rigid rotor on the tower's fore-aft mode, with steady tables of torque and thrust, a first-order
-actuator, and perhaps one blade that is stuck. A fixed number of Gauss-Newton steps, each solved within the rate
-limits by coordinate descent, improves the last plan.
+actuator, and perhaps one blade that is stuck. Gauss-Newton steps, each solved within the rate limits by
+coordinate descent, improve the last plan. Their slopes are differences, with one nudged plan in each lane.
 """
 
 import math
 
-from rotorloop.blocks import coleman, surface, table
+import numpy as np
+
+from rotorloop.blocks import coleman, lanes, surface, table
 from rotorloop.blocks.declare import Array, Vector, array, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.lanes import Lanes
 from rotorloop.blocks.scalar import clamp
 from rotorloop.blocks.table import Cursor
 
 MOVES, STAGES, TERMS = 8, 48, 4
-STAGE_MOVE = (0, 0, 1, 1, 2, 2, 2, 3, 3, 3, 3, *[4] * 6, *[5] * 8, *[6] * 10, *[7] * 13)  # later moves last longer
+STAGE_MOVE = np.repeat(np.arange(MOVES), (2, 2, 3, 4, 6, 8, 10, 13))  # later moves last longer
+_NUDGED = np.eye(MOVES)[STAGE_MOVE]
 RESIDUALS = STAGES * TERMS
-ITERATIONS, SWEEPS = 2, 30
+SWEEPS = 30
+NUDGE, RESTRAINT = 0.01, 2.0  # the restraint keeps each step within the reach of its linearisation
 AXIS = 16
 
 
@@ -80,8 +85,9 @@ class PredictiveStopState:
     column: Cursor
     plan: Array = array(MOVES)  # pitch rates, over the largest
     change: Array = array(MOVES)
-    residuals: Array = array(MOVES + 1, RESIDUALS)  # the last row for the plan; the others its slopes
-    normal: Array = array(MOVES, MOVES + 1)
+    residuals: Array = array(RESIDUALS, MOVES + 1)  # the last column for the plan; the others its slopes
+    normal: Array = array(MOVES + 1, MOVES)  # the normal equations; the last row is the cost's slope
+    stuck_row: Cursor
 
 
 @kernel
@@ -108,81 +114,101 @@ def see_tower(s: Situation, position: float, velocity: float) -> None:
 
 
 @kernel
-def braking_share(speed_share: float) -> float:
+def braking_share(speed_share: Lanes) -> Lanes:
     """The generator lets go as the rotor stops, so that it never drives it backwards."""
     return clamp((speed_share - 0.1) * 5, 0.0, 1.0)
 
 
 @kernel
-def loads(p: PredictiveStop, s: PredictiveStopState, wind: float, speed: float, pitch: float) -> tuple[float, float]:
-    """Return the torque and thrust of a rotor with all blades at `pitch`."""
-    table.locate(s.row, p.pitch, pitch)
-    table.locate(s.column, p.tip_speed_ratio, speed * s.now.radius / wind)
-    torque = surface.read(s.row, s.column, p.tip_speed_ratio, p.torque.values)[0]
-    return wind * wind * torque, wind * wind * surface.read(s.row, s.column, p.tip_speed_ratio, p.thrust.values)[0]
+def _fractions(cursor: Cursor, axis: Vector, values: Lanes) -> Lanes:
+    """Return where each lane is in the last one's cell. They lie so close that this cell's slopes serve them all."""
+    values = clamp(values, axis.values[0], axis.values[axis.count - 1])
+    table.locate(cursor, axis, lanes.lane(values, MOVES - 1))
+    left, right = table.ends(cursor, axis.values)
+    return (values - left) * (1 / (right - left))
 
 
 @kernel
-def _foresee(p: PredictiveStop, s: PredictiveStopState, residuals: Array) -> None:
-    now, h = s.now, p.stage
-    speed, pitch, demand, position, velocity = now.speed, now.pitch, now.demand, now.position, now.velocity
-    sag, follow = p.rated_thrust / (p.tower_mass * p.tower_frequency**2), h / (now.lag + 0.5 * h)
+def _loads(p: PredictiveStop, row: Cursor, column: Cursor, down: Lanes, across: Lanes) -> tuple[Lanes, Lanes]:
+    """Return the torque and the thrust over the square of the wind, at these fractions of the cursors' cell."""
+    left, right = surface.sides(row, column, p.tip_speed_ratio, p.torque.values, down)
+    torque = left + across * (right - left)
+    left, right = surface.sides(row, column, p.tip_speed_ratio, p.thrust.values, down)
+    return torque, left + across * (right - left)
+
+
+@kernel
+def _foresee(p: PredictiveStop, s: PredictiveStopState, nudge: float) -> None:
+    """Fill column i of the residuals for the plan whose move i is larger by `nudge`."""
+    now, h, spring = s.now, p.stage, p.tower_frequency**2
+    speed, pitch, demand = lanes.same(now.speed, MOVES), lanes.same(now.pitch, MOVES), lanes.same(now.demand, MOVES)
+    position, velocity = lanes.same(now.position, MOVES), lanes.same(now.velocity, MOVES)
+    per_sag, follow = p.tower_mass * spring / p.rated_thrust, min(h / (now.lag + 0.5 * h), 1.0)
+    per_speed, per_torque, per_thrust = 1 / now.rated_speed, h / p.inertia, 1 / p.tower_mass
+    speed_weight, motion_weight = 1 + p.urgency * now.time * now.stuck, p.motion_weight * per_sag / p.tower_frequency
+    table.locate(s.stuck_row, p.pitch, now.stuck_pitch)
     for k in range(STAGES):
-        move = h * now.max_rate * s.plan[STAGE_MOVE[k]]
-        change = min(follow, 1.0) * (demand + 0.5 * move - pitch)
-        wind, extra = max(now.wind - velocity, 1.0), 0.0
-        torque, thrust = loads(p, s, wind, speed, pitch + 0.5 * change)
+        move = h * now.max_rate * (s.plan[STAGE_MOVE[k]] + nudge * lanes.load(_NUDGED[k], MOVES))
+        change = follow * (demand + 0.5 * move - pitch)
+        wind, extra = max(now.wind - velocity, 1.0), lanes.same(0.0, MOVES)
+        down = _fractions(s.row, p.pitch, pitch + 0.5 * change)
+        across = _fractions(s.column, p.tip_speed_ratio, speed * now.radius / wind)
+        torque, thrust = _loads(p, s.row, s.column, down, across)
         if now.stuck:
-            stuck_torque, stuck_thrust = loads(p, s, wind, speed, now.stuck_pitch)
-            extra = (stuck_thrust - thrust) / p.rated_thrust
-            torque, thrust = (2 * torque + stuck_torque) / 3, (2 * thrust + stuck_thrust) / 3
+            stuck_torque, stuck_thrust = _loads(p, s.stuck_row, s.column, s.stuck_row.fraction, across)
+            extra = wind * wind * (stuck_thrust - thrust) * (1 / p.rated_thrust)
+            torque, thrust = (2 * torque + stuck_torque) * (1 / 3), (2 * thrust + stuck_thrust) * (1 / 3)
+        torque, thrust = wind * wind * torque, wind * wind * thrust
         pitch, demand = pitch + change, min(demand + move, now.max_pitch)
-        speed = max(speed + h * (torque - now.braking * braking_share(speed / now.rated_speed)) / p.inertia, 0.0)
-        velocity += h * (thrust / p.tower_mass - p.tower_frequency**2 * position)
+        speed = max(speed + per_torque * (torque - now.braking * braking_share(speed * per_speed)), 0.0)
+        velocity += h * (thrust * per_thrust - spring * position)
         position += h * velocity
-        share = speed / now.rated_speed
+        share = speed * per_speed
         on_time = max(1 - p.urgency * max(now.time + (k + 1) * h - p.grace, 0.0), 0.0)
         excess = p.overspeed_weight * max(share - 1, 0.0) + p.lateness_weight * max(share - on_time, 0.0)
-        residuals[TERMS * k] = (1 + p.urgency * now.time * now.stuck) * share + excess
-        residuals[TERMS * k + 1] = p.swing_weight * min(position / sag, 0.0)
-        residuals[TERMS * k + 2] = p.motion_weight * velocity / (sag * p.tower_frequency)
-        residuals[TERMS * k + 3] = p.bending_weight * extra * extra
+        lanes.store(s.residuals[TERMS * k], speed_weight * share + excess)
+        lanes.store(s.residuals[TERMS * k + 1], p.swing_weight * per_sag * min(position, 0.0))
+        lanes.store(s.residuals[TERMS * k + 2], motion_weight * velocity)
+        lanes.store(s.residuals[TERMS * k + 3], p.bending_weight * extra * extra)
 
 
 @kernel
-def _improve(p: PredictiveStop, s: PredictiveStopState) -> None:
-    nudge, restraint = 0.01, 2.0  # the restraint keeps each step within the reach of its linearisation
-    _foresee(p, s, s.residuals[MOVES])
+def _linearise(p: PredictiveStop, s: PredictiveStopState) -> None:
+    """Fill `normal`."""
+    _foresee(p, s, 0.0)
+    for k in range(RESIDUALS):
+        s.residuals[k, MOVES] = s.residuals[k, 0]
+    _foresee(p, s, NUDGE)
+    for k in range(RESIDUALS):
+        lanes.store(s.residuals[k], (lanes.load(s.residuals[k], MOVES) - s.residuals[k, MOVES]) * (1 / NUDGE))
+    for i in range(MOVES + 1):
+        even = odd = lanes.same(0.0, MOVES)  # two sums, so that neither waits for the other
+        for k in range(0, RESIDUALS, 2):
+            even += s.residuals[k, i] * lanes.load(s.residuals[k], MOVES)
+            odd += s.residuals[k + 1, i] * lanes.load(s.residuals[k + 1], MOVES)
+        lanes.store(s.normal[i], even + odd)
     for i in range(MOVES):
-        s.plan[i] += nudge
-        _foresee(p, s, s.residuals[i])
-        s.plan[i] -= nudge
-        for k in range(RESIDUALS):
-            s.residuals[i, k] = (s.residuals[i, k] - s.residuals[MOVES, k]) / nudge
-    for i in range(MOVES):
-        s.change[i] = 0.0
-        for j in range(MOVES + 1):
-            total = restraint if i == j else 0.0
-            for k in range(RESIDUALS):
-                total += s.residuals[i, k] * s.residuals[j, k]
-            s.normal[i, j] = total
+        s.normal[i, i] += RESTRAINT
+
+
+@kernel
+def begin(s: PredictiveStopState) -> None:
+    s.plan[:] = 0.2
+
+
+@kernel
+def improve(p: PredictiveStop, s: PredictiveStopState) -> float:
+    """Make one Gauss-Newton step from `s.now`. Return the pitch rate, or NaN where the model gives no answer."""
+    _linearise(p, s)
+    slopes = lanes.load(s.normal[MOVES], MOVES)
+    s.change[:] = 0.0
     for _ in range(SWEEPS):
         for i in range(MOVES):
-            slope = s.normal[i, MOVES]
-            for j in range(MOVES):
-                slope += s.normal[i, j] * s.change[j]
-            s.change[i] = clamp(s.change[i] - slope / s.normal[i, i], -0.3 - s.plan[i], 1 - s.plan[i])
+            best = s.change[i] - lanes.lane(slopes, i) * (1 / s.normal[i, i])
+            change = clamp(best, -0.3 - s.plan[i], 1 - s.plan[i])
+            slopes += (change - s.change[i]) * lanes.load(s.normal[i], MOVES)
+            s.change[i] = change
     for i in range(MOVES):
         s.plan[i] += s.change[i]
-
-
-@kernel
-def plan(p: PredictiveStop, s: PredictiveStopState, first: bool) -> float:
-    """Return the pitch rate for the next stage, from `s.now`; or NaN where the model gives no answer."""
-    if first:
-        s.plan[:] = 0.2
-    for _ in range(ITERATIONS * (2 if first else 1)):
-        _improve(p, s)
-    sound = math.isfinite(s.normal[0, MOVES])
     rate: float = s.plan[0] * s.now.max_rate
-    return rate if sound else math.nan
+    return rate if math.isfinite(s.normal[MOVES, 0]) else math.nan

@@ -17,6 +17,8 @@ from rotorloop.blocks.scalar import clamp
 from rotorloop.loops import predictive_stop
 from rotorloop.loops.predictive_stop import PredictiveStop, PredictiveStopState
 
+IMPROVEMENTS = 2  # of the plan in each of its stages, and twice as many in the first
+
 
 class Method(IntEnum):
     CONVENTIONAL = 0
@@ -44,6 +46,7 @@ class ShutdownState:
     demand: float
     rate: float
     stop_method: int = channel("-", "While stopping: 0 conventional, 1 filtered, 2 closed loop, 3 predictive")
+    owed: int  # improvements of the plan
 
 
 @kernel
@@ -71,20 +74,34 @@ def creep(s: ShutdownState, goal: float, move: float) -> float:
 
 
 @kernel
+def _plan(model: PredictiveStop, s: ShutdownState) -> None:
+    """Improve the plan once, if that is owed, and act on it at once. So no step does more, and none waits."""
+    if s.time == 0:
+        predictive_stop.begin(s.predictor)
+        s.owed = IMPROVEMENTS
+    if s.time >= s.next_plan:
+        s.next_plan += model.stage
+        s.owed = min(s.owed + IMPROVEMENTS, 2 * IMPROVEMENTS)
+    if s.owed <= 0:
+        return
+    s.owed -= 1
+    s.predictor.now.time, s.predictor.now.demand = s.time, s.demand
+    rate = predictive_stop.improve(model, s.predictor)
+    if math.isfinite(rate):
+        s.rate = rate
+    else:
+        s.stop_method = Method.FILTERED.value
+
+
+@kernel
 def step(p: Shutdown, model: PredictiveStop, s: ShutdownState, speed_loop: float, trusted: bool, dt: float) -> float:
     """Return the collective pitch. `s.predictor.now` must be up to date. `speed_loop` is what that loop asks for."""
     now = s.predictor.now
     finishing = now.speed < p.final_speed * now.rated_speed or s.time > p.longest or not trusted
     if s.stop_method > Method.FILTERED and (finishing or (s.stop_method == Method.PREDICTIVE and not model.enabled)):
         s.stop_method = Method.FILTERED.value
-    if s.stop_method == Method.PREDICTIVE and s.time >= s.next_plan:
-        now.time, now.demand = s.time, s.demand
-        rate = predictive_stop.plan(model, s.predictor, s.time == 0)
-        s.next_plan += model.stage
-        if math.isfinite(rate):
-            s.rate = rate
-        else:
-            s.stop_method = Method.FILTERED.value
+    if s.stop_method == Method.PREDICTIVE:
+        _plan(model, s)
     if s.stop_method == Method.CONVENTIONAL:
         s.rate = now.max_rate
     elif s.stop_method == Method.FILTERED:

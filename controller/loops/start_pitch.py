@@ -6,6 +6,7 @@ That pitch is the speed loop's least until the demand is there, so its integral 
 import math
 
 from rotorloop.blocks.declare import state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 
 TRUST = 0.9  # share of the anemometer's one sample that is taken for the rotor's wind
@@ -26,5 +27,8 @@ def start(s: StartPitchState, pitch: float, needed: float) -> None:
 @kernel
 def step(s: StartPitchState, demand: float, least: float) -> float:
     """Return the least pitch. `demand` is the last step's."""
-    s.active &= demand < s.goal - 0.1 * SHORTFALL
+    if not s.active:
+        return least
+    seldom()
+    s.active = demand < s.goal - 0.1 * SHORTFALL
     return max(least, s.goal) if s.active else least

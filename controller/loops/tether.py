@@ -6,8 +6,12 @@ that, at the largest rate. While the blades stand quite still, as a host holds t
 
 import math
 
+from rotorloop.blocks import lanes
 from rotorloop.blocks.declare import Array, array, channel, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.lanes import Lanes
+from rotorloop.loops import limiter
 from rotorloop.loops.limiter import Actuator, LimiterState
 
 SHORT_LEAD = math.radians(1)
@@ -33,19 +37,28 @@ def start(s: TetherState, pitch: Array) -> None:
 
 
 @kernel
+def _differs(pitch: Lanes, other: Lanes, by: float, blades: int) -> bool:
+    """Whether any blade's does."""
+    return lanes.bits(abs(pitch - other) > by) & (1 << blades) - 1 != 0
+
+
+@kernel
 def step(p: Actuator, s: TetherState, last: LimiterState, pitch: Array, blades: int, dt: float) -> None:
-    """Set the bounds on this step's collective demand, from the measured `pitch` and the last step's demands."""
-    lowest, highest, asked, stirred = math.inf, -math.inf, False, False
-    for i in range(blades):
-        lowest, highest = min(lowest, pitch[i]), max(highest, pitch[i])
-        asked |= abs(last.blades[i].position - pitch[i]) > MOVING
-        stirred |= abs(pitch[i] - s.still[i]) > STIRRING
-        s.has_moved |= abs(pitch[i] - s.first[i]) > MOVING
-    if stirred:
-        for i in range(blades):
-            s.still[i] = pitch[i]
+    """Set the bounds on this step's collective demand, from the measured `pitch` and the last step's demands.
+
+    On two blades, the third pitch must lie between theirs.
+    """
+    now = lanes.load(pitch, 3)
+    lowest, highest = min(pitch[0], pitch[1], pitch[2]), max(pitch[0], pitch[1], pitch[2])
+    if not s.has_moved:
+        seldom()
+        s.has_moved = _differs(now, lanes.load(s.first, 3), MOVING, blades)
+    if _differs(now, lanes.load(s.still, 3), STIRRING, blades):
+        lanes.store(s.still, now)
+        s.waiting = 0.0
+    else:
+        s.waiting = s.waiting + dt if _differs(now, limiter.positions(last), MOVING, blades) else 0.0
     lag = 2 * p.damping / p.frequency + 2 * dt
-    s.waiting = s.waiting + dt if asked and not stirred else 0.0
     s.pitch_held = s.waiting > 2 * lag
     long_lead = SHORT_LEAD + 2 * lag * p.max_rate
     lead = SHORT_LEAD if s.pitch_held else long_lead

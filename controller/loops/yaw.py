@@ -4,6 +4,7 @@ import math
 
 from rotorloop.blocks import lag
 from rotorloop.blocks.declare import channel, parameters, quantity, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lag import Lag
 from rotorloop.blocks.scalar import clamp, wrap
@@ -82,6 +83,7 @@ def step(
     s.mean_yaw_error = lag.step(s.error, s.error.output + wrap(error - s.error.output))
     quick, rate = lag.step(s.quick_error, error) - p.offset - steer, lag.step(s.rate, turned / dt)
     if failed and by_pitch.enabled:
+        seldom()
         wanted = by_pitch.stiffness * quick - by_pitch.damping * rate
         s.yaw_moment_demand = clamp(wanted, -by_pitch.max_moment, by_pitch.max_moment)
     off = wrap(s.mean_yaw_error - p.offset - steer)

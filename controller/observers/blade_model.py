@@ -6,7 +6,9 @@ shaft it is `crossflow` times the mean. The edge mode is so fast beside the roto
 
 import math
 
+from rotorloop.blocks import lanes
 from rotorloop.blocks.declare import Array, Vector, array, parameters, quantity, state
+from rotorloop.blocks.hints import unsigned
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp
 
@@ -81,8 +83,8 @@ def _coefficient(table: Array, section: int, attack: float) -> tuple[float, floa
     """Return the value and its slope."""
     place = clamp((attack - FIRST_ANGLE) * (1 / ANGLE_STEP), 0.0, ANGLES - 1.0)
     index = min(int(place), ANGLES - 2)
-    left: float = table[section * ANGLES + index]
-    rise: float = table[section * ANGLES + index + 1] - left
+    left: float = table[unsigned(section * ANGLES + index)]
+    rise: float = table[unsigned(section * ANGLES + index + 1)] - left
     return left + (place - index) * rise, rise * (1 / ANGLE_STEP)
 
 
@@ -97,8 +99,8 @@ def _induction(loading: float) -> float:
 @kernel
 def _add(b: Blade, load: int, weight: float, force: float, by_through: float, by_along: float, chain: Array) -> None:
     b.loads[load] += weight * force
-    for j in range(ARGUMENTS):
-        b.jacobian[load, j] += weight * (by_through * chain[0, j] + by_along * chain[1, j])
+    slopes = by_through * lanes.load(chain[0], ARGUMENTS) + by_along * lanes.load(chain[1], ARGUMENTS)
+    lanes.store(b.jacobian[load], lanes.load(b.jacobian[load], ARGUMENTS) + weight * slopes)
 
 
 @kernel

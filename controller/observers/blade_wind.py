@@ -12,6 +12,7 @@ import math
 
 from rotorloop.blocks import kalman
 from rotorloop.blocks.declare import Array, array, channel, parameters, quantity, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp, steps_in, unit_phasor, wrap
 from rotorloop.observers import blade_model
@@ -198,6 +199,12 @@ def _serve(
 
 
 @kernel
+def _is_due(s: BladeWindState, i: int) -> bool:
+    """Whether the phase is i thirds of the period, rounded down."""
+    return 0 <= i * s.steps - 3 * s.phase < 3
+
+
+@kernel
 def step(
     p: BladeWind, model: BladeModel, s: BladeWindState, m: Measurements, known: int, guess: float, tip: float, dt: float
 ) -> None:
@@ -207,14 +214,17 @@ def step(
     """
     s.updated = False
     if m.rotor_speed < p.min_speed or not known & 7:
+        seldom()
         s.blade_wind_valid = False
         return
     for i in range(3):
         blade = s.blades[i]
         blade.lagging_pitch += (s.lift_share if s.blade_wind_valid else 1.0) * (m.pitch[i] - blade.lagging_pitch)
-    for i in range(3):
-        if s.phase == i * s.steps // 3:
-            if not s.blade_wind_valid:
-                _forget(p, s, max(guess, 3.0), tip)
-            _serve(p, model, s, m, i, known, tip, s.steps * dt)
+    if _is_due(s, 0) or _is_due(s, 1) or _is_due(s, 2):
+        seldom()
+        for i in range(3):
+            if _is_due(s, i):
+                if not s.blade_wind_valid:
+                    _forget(p, s, max(guess, 3.0), tip)
+                _serve(p, model, s, m, i, known, tip, s.steps * dt)
     s.phase = s.phase + 1 if s.phase + 1 < s.steps else 0

@@ -17,6 +17,6 @@ class TowerPositionState:
 def step(s: TowerPositionState, acceleration: float, static: float, frequency: float, dt: float) -> None:
     """`static` is thrust over stiffness. By the mode's own equation, the position is that less acceleration / w^2."""
     corner = 0.3 * frequency
-    error = static - acceleration / frequency**2 - s.tower_position
+    error = static - acceleration * (1 / frequency**2) - s.tower_position
     s.rate += dt * (acceleration + corner * corner * error)
     s.tower_position += dt * (s.rate + 1.4 * corner * error)

@@ -1,6 +1,7 @@
 """Actuation: the pitch demands in each form that a host may take, the flaps, and the supports' set-points."""
 
 from rotorloop.blocks import coleman
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.loops import drive, flaps, open_loop, support_series
 from rotorloop.records import Settings, State
@@ -15,6 +16,7 @@ def _drive_pitch(p: Settings, s: State) -> None:
     out.collective_rate_demand = coleman.mean(out.pitch_rate_demand)
     out.collective_demand = s.limiter.collective.position
     if p.actuator.emulate:
+        seldom()
         drive.emulate(s.drive, limits, out.pitch_demand, p.actuator.follows_rate)
         out.collective_demand = coleman.mean(out.pitch_demand)
 
@@ -37,6 +39,8 @@ def _move_flaps(p: Settings, s: State) -> None:
 def step(p: Settings, s: State) -> None:
     _drive_pitch(p, s)
     if p.flaps.enabled:
+        seldom()
         _move_flaps(p, s)
     if p.cables.enabled or p.structural.enabled:
+        seldom()
         support_series.step(p.cables, p.structural, s.support_series, time_now(s))

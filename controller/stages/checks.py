@@ -4,8 +4,9 @@ import math
 
 from rotorloop import notices
 from rotorloop.blocks import bits, coleman
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
-from rotorloop.faults import blade_moments, nacelle, pitch_actuators, presence, speed_sensors, validity
+from rotorloop.faults import blade_moments, nacelle, pitch_actuators, presence, rounds, speed_sensors, validity
 from rotorloop.faults.blade_moments import Kind
 from rotorloop.faults.validity import Sensor
 from rotorloop.loops import tether
@@ -22,11 +23,17 @@ def gate(p: Settings, s: State) -> None:
     """On two blades, the third of each measurement becomes the mean of the two."""
     turbine, raw, m = p.turbine, s.raw, s.validity.checked
     if turbine.blades == 2:
+        seldom()
         raw.pitch[2] = raw.root_moment[2] = raw.in_plane_moment[2] = 0.0
     presence.step(s.presence, raw, turbine.blades, turbine.rated_speed, turbine.gear_ratio, s.dt)
     unusable = s.distrusted | s.presence.missing
-    validity.step(p.sensors, s.validity, raw, s.demands, unusable, turbine.gear_ratio, s.dt)
+    if unusable:
+        seldom()
+        validity.step(p.sensors, s.validity, raw, s.demands, unusable, turbine.gear_ratio, s.dt)
+    else:  # compiled apart, so that no sensor's bit is tested
+        validity.step(p.sensors, s.validity, raw, s.demands, 0, turbine.gear_ratio, s.dt)
     if turbine.blades == 2:
+        seldom()
         coleman.complete_pair(m.pitch)
         coleman.complete_pair(m.root_moment)
         coleman.complete_pair(m.in_plane_moment)
@@ -38,6 +45,7 @@ def _tell_of_gate(p: Settings, s: State) -> None:
     newly_lost = s.validity.lost & ~(s.distrusted | missing)
     tell_each(s, notices.LOST, newly_lost)
     if missing and time_now(s) > presence.WAIT:
+        seldom()
         needs_loads = s.ipc.active or p.blade_wind.enabled or p.tower_observer.enabled or p.flaps.enabled
         lacks_loads = missing & presence.MOMENTS != 0
         tell(s, notices.NO_LOADS, needs_loads and lacks_loads)
@@ -62,15 +70,15 @@ def _watch_moments(p: Settings, s: State, loaded: bool) -> None:
 
 
 @kernel
-def _watch_nacelle(p: Settings, s: State, running: bool, loaded: bool) -> None:
-    m, dt = s.validity.checked, s.dt
+def _watch_slow_faults(p: Settings, s: State, armed: bool, running: bool, loaded: bool, h: float) -> None:
+    """These take tenths of a second to tell. `h` is the time since they were last looked for."""
+    m, demand, moved = s.validity.checked, s.demands.pitch_demand, s.tether.has_moved
+    pitch_actuators.follow_period(s.pitch_actuators, h)
+    pitch_actuators.step(p.faults, s.pitch_actuators, p.turbine.blades, demand, m.pitch, moved, armed, h)
     lost_accelerometers = s.validity.lost >> Sensor.FORE_AFT_ACCELERATION
-    nacelle.watch_accelerometers(p.faults, s.nacelle, s.raw, lost_accelerometers, armed=loaded, dt=dt)
-    nacelle.watch_tower(p.faults, s.nacelle, m, armed=running and s.supervisor.overspeed_armed, dt=dt)
-    if s.steps > 1:
-        nacelle.watch_grid(p.faults, s.nacelle, m, s.demands, s.torque.rated_torque, dt)
+    nacelle.watch_accelerometers(p.faults, s.nacelle, s.raw, lost_accelerometers, armed=loaded, dt=h)
     has_heading = not validity.is_lost(s.validity, Sensor.HEADING)
-    nacelle.watch_yaw(p.faults, s.nacelle, m, s.demands, ours=p.yaw.enabled, armed=running and has_heading, dt=dt)
+    nacelle.watch_yaw(p.faults, s.nacelle, m, s.demands, ours=p.yaw.enabled, armed=running and has_heading, dt=h)
 
 
 @kernel
@@ -82,10 +90,13 @@ def _detect(p: Settings, s: State) -> None:
 
     if turbine.blades == 3:  # it takes two blades to outvote one
         _watch_moments(p, s, loaded)
-    demand, moved = s.demands.pitch_demand, s.tether.has_moved
-    pitch_actuators.step(p.faults, s.pitch_actuators, turbine.blades, demand, m.pitch, moved, armed, dt)
     speed_sensors.step(p.faults, s.speed_sensors, m, turbine.gear_ratio, s.validity.lost, armed, dt)
-    _watch_nacelle(p, s, running, loaded)
+    nacelle.watch_tower(p.faults, s.nacelle, m, armed=running and s.supervisor.overspeed_armed, dt=dt)
+    if s.steps > 1:
+        nacelle.watch_grid(p.faults, s.nacelle, m, s.demands, s.torque.rated_torque, dt)
+    elapsed = rounds.step(s.rounds, dt)
+    if elapsed > 0:
+        _watch_slow_faults(p, s, armed, running, loaded, elapsed)
 
     outvoted = s.speed_sensors.found & presence.MOTIONS
     dead_accelerometers = s.nacelle.dead << Sensor.FORE_AFT_ACCELERATION
@@ -101,6 +112,7 @@ def _tell_of_faults(p: Settings, s: State) -> None:
     tell(s, notices.TOWER, s.nacelle.tower_tripped)
     tell(s, notices.PITCH_HELD, pitch_actuators.is_ignored(s.pitch_actuators))
     if not has_all_moments(s) or p.faults.spare_moment_record or s.pitch_actuators.failed:
+        seldom()
         _tell_of_blades(s)
 
 

@@ -1,6 +1,7 @@
 """Collective pitch: the speed loop with what the laws add, or the way down to a standstill."""
 
 from rotorloop.blocks import bits, coleman
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.room import Room
 from rotorloop.blocks.scalar import clamp
@@ -73,8 +74,10 @@ def _wanted(p: Settings, s: State, least: float) -> float:
     elif is_generating(s):
         return regulating + s.additions.pitch + s.support_lqr.lqr_pitch_demand + s.excitation.excitation_pitch
     elif is_stopping(s):
+        seldom()
         wanted = _stopping_pitch(p, s, regulating)
     else:
+        seldom()
         wanted = _resting_pitch(p, s)
     pitch.follow(s.pitch, wanted - regulating)
     return wanted
@@ -95,6 +98,7 @@ def _limit(p: Settings, s: State, wanted: float) -> Room:
 def step(p: Settings, s: State, least: float) -> Room:
     """Move the collective demand, and return what it leaves of the actuator."""
     if p.fixed_pitch.enabled:
+        seldom()
         wanted = p.fixed_pitch.angle
     else:
         if p.predictive_stop.enabled:

@@ -6,6 +6,7 @@ pitches by the first one's offset and its opposite.
 
 from rotorloop import notices
 from rotorloop.blocks import coleman
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.room import Room, narrowed
 from rotorloop.loops import ipc, limiter, lqg, open_loop
@@ -20,6 +21,7 @@ def _weight(p: Settings, s: State, fade: float) -> float:
         return 0.0
     must_steer = s.nacelle.yaw_failed and is_generating(s)
     if must_steer:
+        seldom()
         return 1.0
     return 0.0 if are_offsets_scripted(p, s) else fade
 
@@ -85,6 +87,7 @@ def _fill_offsets(p: Settings, s: State, cyclic: complex) -> None:
     for blade in range(3):
         s.offsets[blade] += s.ipc.ipc_offset[blade]
     if p.turbine.blades == 2:
+        seldom()
         s.offsets[1] = -s.offsets[0]
         s.offsets[2] = 0.0
     if obeyed and are_offsets_scripted(p, s):

@@ -6,6 +6,7 @@ from typing import Any
 
 from rotorloop import laws, notices
 from rotorloop.blocks.declare import members
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.reach import Reach
 from rotorloop.law import Conditions
@@ -137,4 +138,5 @@ def step(p: Settings, s: State, hooks: Hooks, turn: complex, least: float, fade:
     _step_ours(p, s)
     tell(s, notices.NO_NODDING, floating.is_deaf(s.floating))
     if hooks.count:
+        seldom()
         user_laws.step(p, s, hooks)

@@ -1,6 +1,7 @@
 """Observation: the speed filter, the observers, and the recognition of a gust."""
 
 from rotorloop.blocks import bits, coleman
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.faults import gust, validity
 from rotorloop.faults.validity import Sensor
@@ -43,6 +44,7 @@ def step(p: Settings, s: State, turn: complex) -> None:
     if p.tower_observer.enabled:
         tower_motion.step(s.tower_observer, m, turn, loads_known=all_usable, per_second=s.limiter.per_second)
     if p.events.enabled:
+        seldom()
         # A sensor's jump is a gust to the observer until it is isolated, and so is the loss of one of its inputs.
         sound = s.blade_wind.blade_wind_valid and all_usable and is_producing(s)  # by the last step's mode
         gust.step(p.events, s.gust, s.blade_wind.mean_blade_wind, m.rotor_speed, sound, dt)

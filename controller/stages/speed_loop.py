@@ -1,6 +1,7 @@
 """The loop that holds the speed by pitch: the PI or the LPV law with the lidar's feed-forward, or a user's law."""
 
 from rotorloop import notices
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp
 from rotorloop.loops import lpv, pitch
@@ -21,11 +22,13 @@ def _ours(p: Settings, s: State, least: float, most: float) -> float:
     overspeed = s.speed_filter.filtered_speed - s.handover.pitch_reference
     error = overspeed * (1 - s.floating.detuning)
     if p.lidar.enabled:
+        seldom()
         lidar.step(p.lidar, s.lidar, s.dt)
         pitch.feed_forward(s.pitch, s.lidar.move)
         tell(s, notices.LIDAR, lidar.is_lost(p.lidar, s.lidar))
     if not p.lpv.enabled:
         return pitch.step(p.pitch, s.pitch, s.schedule.cursor, error, least, most, s.dt)
+    seldom()
     lpv.place(p.lpv, s.lpv, s.schedule.cursor, s.lidar.lidar_valid, s.lidar.preview_wind)
     return lpv.step(p.lpv, s.lpv, s.pitch, error, least, most, s.dt)
 
@@ -37,6 +40,7 @@ def step(p: Settings, s: State, least: float) -> float:
     ours = _ours(p, s, least, most)
     if not s.additions.replaces_pitch:
         return ours
+    seldom()
     theirs = clamp(s.additions.own_pitch, least, most)
     pitch.follow(s.pitch, theirs - ours)
     return theirs

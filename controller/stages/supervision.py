@@ -1,6 +1,7 @@
 """Supervision: the trips, the operating mode, and the set-points and test signals that follow from it."""
 
 from rotorloop import notices, supervisor
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.faults import speed_sensors
 from rotorloop.loops import excitation, farm, fixed_pitch, open_loop, setpoints, shutdown
@@ -49,14 +50,18 @@ def _conditions(p: Settings, s: State, speed_share: float) -> int:
     aim = s.setpoints
     when = 0
     if _is_tripped(p, s):
+        seldom()
         when |= supervisor.TRIPPED
     if _is_at_rest(p, s, speed_share):
+        seldom()
         when |= supervisor.AT_REST
     if s.gust.gust:
+        seldom()
         when |= supervisor.GUST
     if min(aim.wanted_power, aim.wanted_speed) < 1:
         when |= supervisor.DERATING
     if s.farm.stop:
+        seldom()
         when |= supervisor.STOP_ASKED
     if aim.speed_setpoint >= aim.wanted_speed:
         when |= supervisor.UP_TO_SPEED
@@ -68,6 +73,7 @@ def _is_recovering(p: Settings, s: State, speed_share: float) -> bool:
     """Whether the blades may still be catching up with a first call that was too fast, or too fine for the wind."""
     if s.supervisor.overspeed_armed or s.tether.pitch_held:
         return False
+    seldom()
     allowed = CATCH_UP_TIME + CATCH_UP_PITCH / p.actuator.max_rate
     too_fast = speed_share > p.supervisor.overspeed_trip
     return time_now(s) < (4 * allowed if too_fast else allowed)
@@ -84,6 +90,7 @@ def _watch_trips(p: Settings, s: State, speed_share: float) -> None:
         dt=s.dt,
     )
     if s.farm.stop & farm.EMERGENCY:
+        seldom()
         supervisor.ask_emergency_stop(s.supervisor)
 
 
@@ -109,13 +116,16 @@ def _aim(p: Settings, s: State, speed_share: float) -> None:
     aim, collective = s.setpoints, s.limiter.collective
     starting = s.supervisor.mode == Mode.START_UP
     if s.supervisor.entered and not is_producing(s):
+        seldom()
         setpoints.take_over(aim, speed_share, least=STARTING_SPEED * aim.wanted_speed if starting else 0.0)
         shutdown.begin(p.shutdown, s.shutdown, collective.position, collective.move / s.dt)
     if is_producing(s):
         speed, rate = aim.wanted_speed, p.setpoints.rate
     elif starting:
+        seldom()
         speed, rate = aim.wanted_speed, 0.0 if s.tether.pitch_held else 1 / p.supervisor.start_ramp
     else:
+        seldom()
         speed, rate = 0.0, 1 / p.shutdown.ramp_time
     setpoints.step(p.setpoints, aim, speed, rate, s.dt)
 
@@ -150,7 +160,9 @@ def step(p: Settings, s: State) -> None:
     _aim(p, s, speed_share)
 
     if p.open_loop.enabled:
+        seldom()
         open_loop.step(p.open_loop, s.open_loop, time, allowed=is_generating(s))
     if p.excitation.enabled:
+        seldom()
         healthy = s.supervisor.mode <= Mode.DERATED and not is_faulted(s)
         excitation.step(p.excitation, s.excitation, time, healthy, s.dt)

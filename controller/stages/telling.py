@@ -1,6 +1,7 @@
 """Raising and lowering the bits of `State.notices`."""
 
 from rotorloop import notices
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.notices import WORD_BITS
 from rotorloop.records import State
@@ -14,7 +15,9 @@ def tell_each(s: State, first: int, bits: int) -> None:
 
 @kernel
 def tell(s: State, notice: int, raised: bool) -> None:
-    tell_each(s, notice, 1 if raised else 0)
+    if raised:
+        seldom()
+        tell_each(s, notice, 1)
 
 
 @kernel

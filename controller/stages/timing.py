@@ -6,9 +6,10 @@ from rotorloop import notices
 from rotorloop.blocks import biquad, lag
 from rotorloop.blocks.biquad import Biquad
 from rotorloop.blocks.declare import offsets_of
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel, record_at
 from rotorloop.blocks.lag import Lag
-from rotorloop.faults import blade_moments, clock, gust
+from rotorloop.faults import blade_moments, clock, gust, pitch_actuators
 from rotorloop.loops import drive, esc, excitation, ipc, limiter, line_pressure, lqg, support_lqr
 from rotorloop.observers import blade_wind, lidar, tower_motion
 from rotorloop.records import Settings, State
@@ -35,6 +36,7 @@ def _change(p: Settings, s: State, hooks: Hooks, dt: float) -> None:
     drive.change_step(s.drive, s.limiter.limits, p.actuator.frequency, p.actuator.damping, stretch, dt)
     ipc.discretise(p.ipc, s.ipc, p.turbine.blades, dt)
     blade_moments.discretise(s.blade_moments, dt)
+    pitch_actuators.change_step(s.pitch_actuators)
     if p.esc.enabled:
         esc.change_step(p.esc, s.esc, dt)
     if p.excitation.enabled:
@@ -61,6 +63,7 @@ def set_coefficients(p: Settings, s: State) -> None:
 def step(p: Settings, s: State, hooks: Hooks) -> None:
     dt = clock.step(s.clock, s.raw.step, s.raw.time, s.steps, s.dt)
     if dt != s.dt:
+        seldom()
         _change(p, s, hooks, dt)
     tell(s, notices.DOUBTFUL_STEP, clock.is_doubtful(s.clock))
     tell(s, notices.LONG_STEP, s.steps > 1 and s.dt > STEP_SLACK * p.actuator.longest_step)

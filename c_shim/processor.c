@@ -1,0 +1,19 @@
+#include "processor.h"
+
+#ifdef __x86_64__
+#include <cpuid.h>
+
+/* The system must also save the wide registers when it switches threads. */
+static int has_avx2(void) {
+    enum { SSE_AND_AVX_REGISTERS = 6 };
+    unsigned a, b, c, d, saved;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE) || !(c & bit_AVX)) return 0;
+    __asm__ volatile("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
+    if ((saved & SSE_AND_AVX_REGISTERS) != SSE_AND_AVX_REGISTERS) return 0;
+    return __get_cpuid_count(7, 0, &a, &b, &c, &d) && b & bit_AVX2;
+}
+
+rl_kernel *rl_fastest_step(void) { return has_avx2() ? rl_kernel_step_avx2 : rl_kernel_step; }
+#else
+rl_kernel *rl_fastest_step(void) { return rl_kernel_step; }
+#endif

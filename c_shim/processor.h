@@ -1,0 +1,10 @@
+/* What this processor can do beyond what every one of its family can. */
+#ifndef RL_PROCESSOR_H
+#define RL_PROCESSOR_H
+
+#include "kernels.h"
+
+/* Return the fastest build of the step that runs here. */
+rl_kernel *rl_fastest_step(void);
+
+#endif

@@ -1,0 +1,29 @@
+"""The pace of the detectors that need not look at every step."""
+
+from rotorloop.blocks.declare import state
+from rotorloop.blocks.jit import kernel
+from rotorloop.blocks.scalar import steps_in
+
+PERIOD = 0.02
+
+
+@state
+class RoundsState:
+    elapsed: float  # since the last round
+
+
+@kernel
+def start(s: RoundsState, dt: float) -> None:
+    """The first round is in the first step. The root moments are tested in the step before each later one."""
+    s.elapsed = (steps_in(PERIOD, dt) - 1) * dt
+
+
+@kernel
+def step(s: RoundsState, dt: float) -> float:
+    """Return the time since the last round if one is due, and otherwise zero."""
+    elapsed = s.elapsed + dt
+    if elapsed + 0.5 * dt < PERIOD:
+        s.elapsed = elapsed
+        return 0.0
+    s.elapsed = 0.0
+    return elapsed
