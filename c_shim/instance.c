@@ -15,6 +15,16 @@ static void tell_of_unset_laws(rotorloop *self, const int *lines) {
     memcpy(self->state + RL_AT_NOTICES / sizeof word + RL_LAW_UNSET / 64, &word, sizeof word);
 }
 
+static int is_usual(const rotorloop *self) {
+    static const struct {
+        size_t offset;
+        int64_t value;
+    } words[] = {RL_USUAL_TABLE};
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+        if (rl_whole(self->document, words[i].offset) != words[i].value) return 0;
+    return rl_laws[0].whole == 0; /* the count of the user's laws */
+}
+
 rotorloop *rl_create(char *text, rl_error *error) {
     if (!text) return NULL;
     int lines[RL_KEY_COUNT];
@@ -22,10 +32,10 @@ rotorloop *rl_create(char *text, rl_error *error) {
     if (!self) return free(text), rl_fail(error, 0, "does not fit in memory"), NULL;
     rl_touch(self, sizeof *self);
     self->parameter_text = text;
-    self->step = rl_fastest_step();
     if (!rl_parse(text, 1, self->document, lines, error)) return rl_free(self), NULL;
     rl_to_si(self->document);
     tell_of_unset_laws(self, lines);
+    self->step = rl_fastest_step(is_usual(self));
     return self;
 }
 
@@ -78,6 +88,7 @@ int rl_faults(const rotorloop *self) {
 void rl_start(rotorloop *self, float *swap) { rl_kernel_start(self->document, self->state, swap, rl_laws); }
 
 void rl_step(rotorloop *self, float *swap) {
+#pragma GCC unroll 4
     for (size_t i = 0; i < RL_FARM_WORDS; i++) {
         uint64_t word = atomic_load_explicit(self->farm + i, memory_order_relaxed);
         memcpy(self->state + RL_AT_FARM_POWER / sizeof word + i, &word, sizeof word);

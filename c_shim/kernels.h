@@ -17,7 +17,7 @@ typedef void rl_kernel(void *settings, void *state, float *swap, rl_word *laws);
 
 rl_kernel rl_kernel_start, rl_kernel_step;
 #ifdef __x86_64__
-rl_kernel rl_kernel_step_avx2; /* the same results, sooner */
+rl_kernel rl_kernel_avx2_step, rl_kernel_usual_step; /* the same results, sooner; both need AVX2 */
 #endif
 
 #endif

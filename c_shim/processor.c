@@ -13,7 +13,10 @@ static int has_avx2(void) {
     return __get_cpuid_count(7, 0, &a, &b, &c, &d) && b & bit_AVX2;
 }
 
-rl_kernel *rl_fastest_step(void) { return has_avx2() ? rl_kernel_step_avx2 : rl_kernel_step; }
+rl_kernel *rl_fastest_step(int usual) {
+    if (!has_avx2()) return rl_kernel_step;
+    return usual ? rl_kernel_usual_step : rl_kernel_avx2_step;
+}
 #else
-rl_kernel *rl_fastest_step(void) { return rl_kernel_step; }
+rl_kernel *rl_fastest_step(int usual) { return (void)usual, rl_kernel_step; }
 #endif

@@ -4,7 +4,7 @@
 
 #include "kernels.h"
 
-/* Return the fastest build of the step that runs here. */
-rl_kernel *rl_fastest_step(void);
+/* Return the fastest build of the step that runs here. `usual` says that the turbine is, as RL_USUAL_TABLE has it. */
+rl_kernel *rl_fastest_step(int usual);
 
 #endif

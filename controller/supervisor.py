@@ -150,7 +150,9 @@ def watch_trips(
     """`speed_share` is the lower of the two speeds, over rated. An overspeed passes while the turbine is `recovering`
     from the state that the host began in.
     """
-    s.overspeed_armed |= not recovering
+    if not (s.overspeed_armed or recovering):
+        seldom()
+        s.overspeed_armed = True
     if speed_share > p.overspeed_trip and s.overspeed_armed:
         seldom()
         s.overspeed_time += dt
@@ -173,11 +175,11 @@ def _watch_wind(p: Supervisor, s: SupervisorState, wind: float, time: float, rea
     if s.watching:
         seldom()
         s.watching = time < p.wind_time
-    if s.watching:
-        seldom()
-        s.wind.output += (dt / time - s.wind.share) * (wind - s.wind.output)
+        if s.watching:
+            s.wind.output += (dt / time - s.wind.share) * (wind - s.wind.output)
     mean, highest = lag.step(s.wind, wind), max(MARGIN * p.cut_out_wind, p.restart_wind)
     if s.watching and s.mode == Mode.PARKED and time < WATCH_TIME:
+        seldom()
         return mean * (1 + WATCH_DOUBT * (1 - time / WATCH_TIME)) > highest
     if p.cut_out_time > 0:
         s.slow_wind += min(dt / p.cut_out_time, 1.0) * (wind - s.slow_wind)
@@ -193,7 +195,9 @@ def _watch_wind(p: Supervisor, s: SupervisorState, wind: float, time: float, rea
 def step(p: Supervisor, s: SupervisorState, when: int, time: float, wind: float, blind: bool, dt: float) -> None:
     """`when` holds the conditions that other parts have found; those of time, wind and the trips are added here."""
     s.blind_steps = s.blind_steps + 1 if blind else 0
-    s.emergency |= time >= p.emergency_time
+    if time >= p.emergency_time:
+        seldom()
+        s.emergency = True
     if s.overspeed_tripped or s.yaw_tripped or s.emergency:
         seldom()
         when |= TRIPPED
@@ -203,10 +207,20 @@ def step(p: Supervisor, s: SupervisorState, when: int, time: float, wind: float,
     if s.blind_steps * dt > p.blind_time:
         seldom()
         when |= BLIND
-    ready = s.mode in (Mode.PARKED.value, Mode.IDLING.value) and not when & (TRIPPED | STOP_ASKED)
+    ready = False
+    if s.mode > Mode.START_UP:
+        seldom()
+        ready = s.mode in (Mode.PARKED.value, Mode.IDLING.value) and not when & (TRIPPED | STOP_ASKED)
     if _watch_wind(p, s, wind, time, ready, dt):
         when |= STOP_ASKED
     mean = s.wind.output
-    when |= STORM * s.storm | WINDY * (MARGIN * mean >= p.cut_in_wind) | CALM * (mean < p.cut_in_wind * (2 / 3))
+    if s.storm:
+        seldom()
+        when |= STORM
+    if MARGIN * mean >= p.cut_in_wind:
+        when |= WINDY
+    elif mean < p.cut_in_wind * (2 / 3):
+        seldom()
+        when |= CALM
     mode = _NEXT_MODE[s.mode % _MODES, unsigned(when)]
     s.mode, s.entered = mode, mode != s.mode

@@ -175,9 +175,12 @@ def step(p: Settings, s: State, swap: Swap, hooks: Hooks) -> None:
     _measure(p, s, swap)
     controller.step(p, s, hooks)
     out, records = s.demands, swap.records
-    takes_rate = 0.5 < records[TAKES_RATE] < 1.5
     for i in range(3):
-        records[PITCH_DEMAND + i] = out.pitch_rate_demand[i] if takes_rate else out.pitch_demand[i]
+        records[PITCH_DEMAND + i] = out.pitch_demand[i]
+    if 0.5 < records[TAKES_RATE] < 1.5:
+        seldom()
+        for i in range(3):
+            records[PITCH_DEMAND + i] = out.pitch_rate_demand[i]
     records[COLLECTIVE_DEMAND], records[COLLECTIVE_RATE_DEMAND] = out.collective_demand, out.collective_rate_demand
     records[TORQUE_DEMAND] = out.torque_demand
     records[CONTACTOR], records[YAW_RATE_DEMAND] = not s.nacelle.grid_lost, out.yaw_rate_demand

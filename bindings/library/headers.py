@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from rotorloop import notices, records
 from rotorloop.bindings.interface import avrswap, signals
 from rotorloop.bindings.interface.channels import CHANNELS
+from rotorloop.bindings.library import usual
 from rotorloop.blocks.declare import leaves
 from rotorloop.law_files import added
 from rotorloop.loops import farm
@@ -80,6 +81,7 @@ def headers() -> dict[str, bytes]:
         + _macro("RL_MEASURED_RECORDS", [f"{signal.record}," for signal in signals.MEASUREMENTS])
         + _macro("RL_DEMAND_TABLE", _demand_rows(members))
         + _macro("RL_OPTIONAL_RECORD_TABLE", optional)
+        + _macro("RL_USUAL_TABLE", [f"{{{offset}, {value}}}," for offset, value in usual.WORDS.items()])
     )
     return {"schema.h": schema.c_header().encode(), "layout.h": layout.encode()}
 

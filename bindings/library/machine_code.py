@@ -9,6 +9,7 @@ import llvmlite.binding as llvm
 import numba
 
 from rotorloop.bindings.interface import exchange
+from rotorloop.bindings.library import usual
 from rotorloop.blocks.declare import dtype_of
 from rotorloop.blocks.jit import OPTIONS, sources_key
 from rotorloop.cache import once
@@ -50,7 +51,9 @@ def optimise(module: Any, target: Target | None, extension: str = "") -> Any:
         cpu=processor, features=extension and f"+{extension}", opt=3, reloc="pic", codemodel="default"
     )
     module.triple, module.data_layout = triple, str(machine.target_data)
-    builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=3))
+    options = llvm.create_pipeline_tuning_options(speed_level=3)
+    options.slp_vectorization = True
+    builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(module, builder)
     return machine
 
@@ -60,17 +63,11 @@ def bitcode(name: str, translate: Callable[[], Any]) -> Path:
 
 
 def emitted(code: Path, target: Target | None, extension: str = "") -> bytes:
-    """With an `extension`, the entry's name ends in it."""
-    suffix = extension and f"_{extension}"
-
     def emit(path: Path) -> None:
         module = llvm.parse_bitcode(code.read_bytes())
-        for function in module.functions:
-            if suffix and function.name.startswith("rl_"):
-                function.name += suffix
         path.write_bytes(optimise(module, target, extension).emit_object(module))
 
-    return once(f"{code.stem}-{_triple(target)}{suffix}.o", emit).read_bytes()
+    return once(f"{code.stem}-{_triple(target)}.o", emit).read_bytes()
 
 
 def _with_distinct_arguments(assembly: str, function: str) -> str:
@@ -93,14 +90,24 @@ def _translated(entry: str) -> Any:
     return isolated(_with_plain_roots(assembly), function.native_name, f"rl_kernel_{entry}")
 
 
+def _variant(step: Path, name: str, edit: Callable[[str], str] = str) -> Path:
+    """Return the step's bitcode once more, for the entry `rl_kernel_<name>`."""
+
+    def translate() -> Any:
+        return isolated(edit(str(llvm.parse_bitcode(step.read_bytes()))), "rl_kernel_step", f"rl_kernel_{name}")
+
+    return bitcode(f"{name}-{key()}", translate)
+
+
 def object_files(entry: str, target: Target | None = None) -> dict[str, bytes]:
     """Return the object that defines `rl_kernel_<entry>`, by its file's name.
 
-    On x86-64 the step also comes as `rl_kernel_step_avx2`, which the shim takes where the processor has that. It has
-    no fused multiply-add, so both give the same bits.
+    On x86-64 the step also comes for processors with AVX2, and for the usual turbine on those; the shim chooses. None
+    fuses a product with a sum, so all give the same bits.
     """
     code = bitcode(f"{entry}-{key()}", lambda: _translated(entry))
     files = {f"kernel_{entry}.o": emitted(code, target)}
     if entry == "step" and _triple(target).startswith("x86_64"):
-        files["kernel_step_avx2.o"] = emitted(code, target, extension="avx2")
+        files["kernel_avx2.o"] = emitted(_variant(code, "avx2_step"), target, "avx2")
+        files["kernel_usual.o"] = emitted(_variant(code, "usual_step", usual.specialised), target, "avx2")
     return files

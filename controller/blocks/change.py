@@ -36,10 +36,10 @@ def glrt(s: Glrt, residual: float, signature: Array, length: int) -> float:
     """
     s.newest = newest = (s.newest + 1) & (WINDOW - 1)
     s.residuals[newest] = residual
-    size = 0.0
-    for i in range(length):
+    size = signature[length - 1] * residual
+    for i in range(1, length):
         size += signature[length - 1 - i] * s.residuals[(newest - i) & (WINDOW - 1)]
-    return size
+    return float(size)
 
 
 @kernel
@@ -82,7 +82,7 @@ def flat_time(s: Flat, value: float, least_activity: float, dt: float) -> float:
     A signal that has never moved, or that has died away, is not stuck.
     """
     if value != s.previous:
-        s.activity += min(dt, 1.0) * (min(abs(value - s.previous) / dt, 10 * least_activity) - s.activity)
+        s.activity += min(dt, 1.0) * (min(abs(value - s.previous) * (1 / dt), 10 * least_activity) - s.activity)
         s.previous, s.time = value, 0.0
     elif s.activity > least_activity:
         seldom()

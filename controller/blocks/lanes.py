@@ -12,6 +12,7 @@ from typing import Any, TypeAlias, TypeVar
 
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.types.misc import VarArg
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, models, register_model
 
@@ -22,7 +23,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _INDEX = ir.IntType(32)
 
 
-class _Lanes(types.Type):  # type: ignore[misc]
+class _Lanes(types.Type):
     """The register's width is a power of two. What lies beyond `count` is never looked at."""
 
     def __init__(self, count: int, flags: bool = False) -> None:
@@ -47,7 +48,7 @@ def _typed(function: Any, result: Callable[..., Any]) -> None:
 def _made_by(generate: Callable[..., Any], result: Callable[..., Any]) -> Callable[[Function], Function]:
     def declare(function: Function) -> Function:
         _typed(function, result)
-        lower_builtin(function, types.VarArg(types.Any))(generate)
+        lower_builtin(function, VarArg(types.Any))(generate)
         return function
 
     return declare

@@ -22,4 +22,4 @@ def read(row: Cursor, column: Cursor, columns: Vector, values: Array) -> tuple[f
     """Return the value, and its slope along the `columns` axis, from a table that is stored row by row."""
     left, right = sides(row, column, columns, values, row.fraction)
     first, second = table.ends(column, columns.values)
-    return left + column.fraction * (right - left), (right - left) / (second - first)
+    return left + column.fraction * (right - left), (right - left) * (1 / (second - first))

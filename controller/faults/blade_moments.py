@@ -14,7 +14,7 @@ A running median comes first. Stall, in the air or in a host's model of it, give
 import math
 from enum import IntEnum
 
-from rotorloop.blocks import change
+from rotorloop.blocks import change, coleman
 from rotorloop.blocks.change import WINDOW, Cusum, Flat, Glrt, Mean, Median
 from rotorloop.blocks.declare import Array, array, channel, state
 from rotorloop.blocks.hints import seldom
@@ -98,6 +98,7 @@ def _is_suspect(p: Faults, one: Sensor, two: Sensor, three: Sensor) -> bool:
 @kernel
 def _test_set(p: Faults, s: BladeMomentsState, first: int, values: Array, known: int, watch: float, h: float) -> None:
     """Test one set of three. `watch` is the rotor speed while faults may be declared, and otherwise zero."""
+    least_energy, memory = (0.05 * p.moment_jump) ** 2, ENERGY_TIME / h
     for i in range(3):
         own = s.sensors[first + i]
         if own.kind or not known >> i & 1:
@@ -112,11 +113,8 @@ def _test_set(p: Faults, s: BladeMomentsState, first: int, values: Array, known:
         residual = _track(p.moment_gains.values, own.estimate, value)
         own.jump = abs(change.glrt(own.window, residual, s.signature, JUMP_SAMPLES))
         # A jump must not raise its own threshold, nor pass for noise.
-        change.mean(own.energy, min(residual**2, 9 * own.energy.value + (0.05 * p.moment_jump) ** 2), ENERGY_TIME / h)
-        change.mean(own.swing, (value - change.mean(own.level, value, ENERGY_TIME / h)) ** 2, ENERGY_TIME / h)
-        if change.flat_time(own.flat, values[i], 0.02 * p.moment_jump, h) > p.stuck_time and watch > 0:
-            seldom()
-            own.kind = Kind.STUCK.value
+        change.mean(own.energy, min(residual**2, 9 * own.energy.value + least_energy), memory)
+        change.mean(own.swing, (value - change.mean(own.level, value, memory)) ** 2, memory)
     if _is_suspect(p, s.sensors[first], s.sensors[first + 1], s.sensors[first + 2]):
         seldom()
         _judge(p, s, first, known, watch, h)
@@ -143,6 +141,18 @@ def _judge(p: Faults, s: BladeMomentsState, first: int, known: int, watch: float
             and own.swing.value * LESS_SWING < min(one.swing.value, two.swing.value)
             and one.energy.value > (0.02 * p.moment_jump) ** 2
         ):
+            own.kind = Kind.STUCK.value
+
+
+@kernel
+def _test_flat(p: Faults, s: BladeMomentsState, first: int, values: Array, known: int, watch: float, h: float) -> None:
+    for i in range(3):
+        own = s.sensors[first + i]
+        if own.kind or not known >> i & 1:
+            seldom()
+            continue
+        if change.flat_time(own.flat, values[i], 0.02 * p.moment_jump, h) > p.stuck_time and watch > 0:
+            seldom()
             own.kind = Kind.STUCK.value
 
 
@@ -174,16 +184,21 @@ def _is_healthy(s: BladeMomentsState, first: int, known: int) -> bool:
 def _watch_set(
     p: Faults, s: BladeMomentsState, first: int, values: Array, known: int, trim: Array, watch: float, h: float
 ) -> None:
-    """The test for a drift comes a step after the others, which spreads the work."""
+    """The tests for slow faults come a step after the others, which spreads the work."""
     if s.phase == 0:
         _test_set(p, s, first, values, known >> first & 7, watch, h)
-    if s.phase == min(s.steps - 1, 1) and watch > 0 and _is_healthy(s, first, known):
-        _test_drift(p, s, first, trim, watch, h)
+    if s.phase == min(s.steps - 1, 1):
+        _test_flat(p, s, first, values, known >> first & 7, watch, h)
+        if watch > 0 and _is_healthy(s, first, known):
+            _test_drift(p, s, first, trim, watch, h)
 
 
 @kernel
 def _follow_mean(s: BladeMomentsState, mean: float, dt: float) -> None:
-    s.steady_moment += (1.0 if s.steady_moment == 0 else min(0.3 * dt, 1.0)) * (mean - s.steady_moment)
+    if s.steady_moment == 0:
+        seldom()
+        s.steady_moment = mean
+    s.steady_moment += min(0.3 * dt, 1.0) * (mean - s.steady_moment)
 
 
 @kernel
@@ -202,7 +217,7 @@ def step(
         seldom()
         _watch_set(p, s, 3, spares, known, trim, watch, s.steps * dt)
     if _is_healthy(s, 0, known):
-        _follow_mean(s, (moments[0] + moments[1] + moments[2]) / 3, dt)
+        _follow_mean(s, coleman.mean(moments), dt)
         return 7
 
     seldom()

@@ -61,7 +61,7 @@ def watch_accelerometers(p: Faults, s: NacelleState, raw: Measurements, lost: in
 
 @kernel
 def watch_tower(p: Faults, s: NacelleState, m: Measurements, armed: bool, dt: float) -> None:
-    share = min(dt / SHAKE_TIME, 1.0)
+    share = min(dt * (1 / SHAKE_TIME), 1.0)
     s.shake[0] += share * (m.fore_aft_acceleration - s.shake[0])
     s.shake[1] += share * (m.side_acceleration - s.shake[1])
     if armed and p.tower_trip > 0 and s.shake[0] ** 2 + s.shake[1] ** 2 > p.tower_trip**2:

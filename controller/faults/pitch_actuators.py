@@ -71,20 +71,24 @@ def _step_blades(models: list[Biquad], demand: Lanes) -> Lanes:
 
 
 @kernel
-def _outside(p: Faults, s: PitchActuatorsState, demand: Lanes, pitch: Lanes) -> int:
-    """Return a bit for each blade that has left its band."""
+def _excess(p: Faults, s: PitchActuatorsState, demand: Lanes, pitch: Lanes) -> Lanes:
+    """Return how far each blade is outside its band."""
     stated, slow = _step_blades(s.stated, demand), _step_blades(s.slow, demand)
     low, high = min(min(demand, stated), slow), max(max(demand, stated), slow)
-    return lanes.bits(pitch < low - p.pitch_tolerance) | lanes.bits(pitch > high + p.pitch_tolerance)
+    return max(low - p.pitch_tolerance - pitch, pitch - (high + p.pitch_tolerance))
 
 
 @kernel
-def _note_inside(p: Faults, s: PitchActuatorsState, blades: int, pitch: Array, outside: int, dt: float) -> None:
-    """Find out whether the blades obey."""
-    for i in range(blades):
-        s.inside[i] = 0.0 if bits.has(outside, i) else s.inside[i] + dt
-        s.entry[i] = s.entry[i] if s.inside[i] > dt else pitch[i]
-        s.has_followed |= abs(pitch[i] - s.entry[i]) > FOLLOWING * p.pitch_tolerance
+def _seems_obeyed(p: Faults, s: PitchActuatorsState, every: int, pitch: Lanes, excess: Lanes, dt: float) -> bool:
+    """Return whether one blade had long been inside its band, and note whether one has travelled there."""
+    inside = lanes.load(s.inside, 3)
+    one_is_sound = lanes.bits(inside > min(FOLLOWING_TIME, 0.5 * p.arming_time)) & every != 0
+    inside = lanes.where(excess > 0, 0.0, inside + dt)
+    entry = lanes.where(inside > dt, lanes.load(s.entry, 3), pitch)
+    lanes.store(s.inside, inside)
+    lanes.store(s.entry, entry)
+    s.has_followed = lanes.bits(abs(pitch - entry) > FOLLOWING * p.pitch_tolerance) & every != 0
+    return one_is_sound
 
 
 @kernel
@@ -92,16 +96,14 @@ def step(
     p: Faults, s: PitchActuatorsState, blades: int, demand: Array, pitch: Array, moved: bool, armed: bool, dt: float
 ) -> None:
     """`moved` says that some blade has, since the first call."""
-    every = (1 << blades) - 1
-    outside = _outside(p, s, lanes.load(demand, 3), lanes.load(pitch, 3)) & every
-    obeyed = s.has_followed != 0
-    if not obeyed:
-        obeyed = moved and max(s.inside[0], s.inside[1], s.inside[2]) > min(FOLLOWING_TIME, 0.5 * p.arming_time)
-        _note_inside(p, s, blades, pitch, outside, dt)
+    every, now = (1 << blades) - 1, lanes.load(pitch, 3)
+    excess = _excess(p, s, lanes.load(demand, 3), now)
+    outside = lanes.bits(excess > 0) & every
+    obeyed = True if s.has_followed else _seems_obeyed(p, s, every, now, excess, dt) and moved
     s.ignored_time = s.ignored_time + dt if armed and not obeyed and outside == every else 0.0
     if not (outside and armed and obeyed):
         lanes.store(s.time, lanes.same(0.0, 3))
-        lanes.store(s.origin, lanes.load(pitch, 3))
+        lanes.store(s.origin, now)
         return
     seldom()
     for i in range(blades):

@@ -15,7 +15,7 @@ share is in proportion to what it asks for, and the integrator itself is cut, so
 import math
 from typing import Any
 
-from rotorloop.blocks import coleman, lag, table
+from rotorloop.blocks import coleman, lag, lanes, table
 from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lag import Lag
@@ -106,7 +106,7 @@ def _demodulate(cyclic: complex, common: float, turn: complex) -> tuple[complex,
 
 @kernel
 def _has_cyclic_pitch(s: IndividualPitchState) -> bool:
-    return bool(abs(s.ipc_cos[0]) + abs(s.ipc_cos[1]) + (abs(s.ipc_sin[0]) + abs(s.ipc_sin[1])) > 0)
+    return lanes.some(abs(lanes.load(s.ipc_cos, 2)) + abs(lanes.load(s.ipc_sin, 2)) > 0)
 
 
 @kernel
@@ -167,16 +167,17 @@ def step(
     law and die away. Unless `mean_known`, the 3p loop has nothing to act on.
     """
     common = coleman.mean(moments)
-    passing = (common - lag.step(s.steady_moment, common)) * mean_known
-    loads = _demodulate(coleman.phasor(moments) - target * turn, passing, turn)
+    steady = lag.step(s.steady_moment, common)
+    passing = common - steady if mean_known else 0.0
     room = narrowed(rest, weight * p.max_amplitude)
     if cyclic or _has_cyclic_pitch(s):
+        loads = _demodulate(coleman.phasor(moments) - target * turn, passing, turn)
         _integrate(s, at, loads, 0, cyclic, weight, rotor_speed, room)
         first = complex(s.ipc_cos[0], s.ipc_sin[0]) * turn
         second = complex(s.ipc_cos[1], s.ipc_sin[1]) * (turn * turn)
         phasor = first + second.conjugate()
-    else:
-        _integrate(s, at, loads, 2, cyclic, weight, rotor_speed, room)
+    else:  # only the 3p loop has work
+        _integrate(s, at, _demodulate(0j, passing, turn), 2, cyclic, weight, rotor_speed, room)
         phasor = 0j
     third = complex(s.ipc_cos[2], s.ipc_sin[2]) * (turn * turn * turn)
     coleman.spread(third.real, phasor, s.ipc_offset)

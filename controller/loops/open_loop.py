@@ -46,10 +46,10 @@ def step(p: OpenLoop, s: OpenLoopState, time: float, allowed: bool) -> None:
 
 @kernel
 def gives(s: OpenLoopState, series: Vector) -> bool:
-    if not s.open_loop_active:
+    if series.count == 0:
         return False
     seldom()
-    return series.count > 0
+    return bool(s.open_loop_active)
 
 
 @kernel

@@ -1,6 +1,7 @@
 """The speed and power that the loops aim for, as shares of rated: derating, and the ramps of a start and a stop."""
 
 from rotorloop.blocks.declare import channel, parameters, quantity, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp
 
@@ -28,8 +29,14 @@ class SetpointsState:
 @kernel
 def want(p: Setpoints, s: SetpointsState, host_share: float, farm_share: float) -> None:
     """Set the shares to head for: the file's, or the host's or the farm's power where that is less."""
-    allowed = min(host_share if p.from_host and host_share > 0 else 1.0, farm_share if farm_share > 0 else 1.0)
-    s.wanted_power = clamp(min(p.power, allowed), 0.01, 1.0)
+    allowed = p.power
+    if p.from_host and host_share > 0:
+        seldom()
+        allowed = min(allowed, host_share)
+    if farm_share > 0:
+        seldom()
+        allowed = min(allowed, farm_share)
+    s.wanted_power = clamp(allowed, 0.01, 1.0)
     s.wanted_speed = clamp(p.speed, 0.1, 1.1)
 
 

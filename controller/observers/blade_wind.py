@@ -217,9 +217,9 @@ def step(
         seldom()
         s.blade_wind_valid = False
         return
+    share = s.lift_share if s.blade_wind_valid else 1.0
     for i in range(3):
-        blade = s.blades[i]
-        blade.lagging_pitch += (s.lift_share if s.blade_wind_valid else 1.0) * (m.pitch[i] - blade.lagging_pitch)
+        s.blades[i].lagging_pitch += share * (m.pitch[i] - s.blades[i].lagging_pitch)
     if _is_due(s, 0) or _is_due(s, 1) or _is_due(s, 2):
         seldom()
         for i in range(3):

@@ -1,6 +1,7 @@
 """What several stages ask about the turbine's condition."""
 
 from rotorloop.blocks.bits import ALL_THREE, count_of_three
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.faults.validity import Sensor, is_lost
 from rotorloop.laws.fore_aft_damper import Source
@@ -65,10 +66,13 @@ def has_all_moments(s: State) -> bool:
 @kernel
 def has_individual_loads(s: State) -> bool:
     """Whether individual pitch has what it needs: the azimuth, and two moments with a stand-in for the third."""
-    good = count_of_three(s.good_moments)
+    if is_lost(s.validity, Sensor.AZIMUTH):
+        return False
+    if has_all_moments(s):
+        return True
+    seldom()
     has_stand_in = s.blade_moments.steady_moment != 0
-    enough = good == 3 or (good == 2 and has_stand_in)
-    return enough and not is_lost(s.validity, Sensor.AZIMUTH)
+    return count_of_three(s.good_moments) == 2 and has_stand_in
 
 
 @kernel

@@ -41,8 +41,10 @@ def _is_tripped(p: Settings, s: State) -> bool:
 def _is_at_rest(p: Settings, s: State, speed_share: float) -> bool:
     if p.fixed_pitch.enabled:
         return speed_share < fixed_pitch.BRAKE_SPEED
-    feathering = s.limiter.collective.position > s.limiter.limits.high - FEATHERED
-    return feathering and (speed_share < RESTING_SPEED or is_blind(s))
+    if s.limiter.collective.position <= s.limiter.limits.high - FEATHERED:
+        return False
+    seldom()
+    return speed_share < RESTING_SPEED or is_blind(s)
 
 
 @kernel
@@ -59,6 +61,7 @@ def _conditions(p: Settings, s: State, speed_share: float) -> int:
         seldom()
         when |= supervisor.GUST
     if min(aim.wanted_power, aim.wanted_speed) < 1:
+        seldom()
         when |= supervisor.DERATING
     if s.farm.stop:
         seldom()
