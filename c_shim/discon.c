@@ -120,6 +120,14 @@ static void start(rl_turbine *host, int status, float *swap, const char *in_file
     if (self && (out_name || status == RESTART)) offer_channels(host, swap, status == RESTART ? NULL : out_name);
 }
 
+/* Without snprintf, whose first call takes as long as many steps. */
+static void say(const char *notice, char *message, size_t room) {
+    size_t length = 0;
+    for (const char *at = "rotorloop: "; *at && length + 1 < room; at++) message[length++] = *at;
+    for (const char *at = notice; *at && length + 1 < room; at++) message[length++] = *at;
+    message[length] = 0;
+}
+
 /* Returns aviFAIL. A call gives one notice at most, so that each gets the whole message. */
 static int serve(rl_turbine *host, int status, float *swap, const char *in_file, char *message, size_t room) {
     if (!host->controller) return rl_report(&host->error, host->path, message, room), -1;
@@ -135,7 +143,7 @@ static int serve(rl_turbine *host, int status, float *swap, const char *in_file,
     rl_advance(host->controller, swap);
     write_channels(host, swap);
     const char *notice = rotorloop_next_notice(host->controller);
-    if (notice && room) snprintf(message, room, "rotorloop: %s", notice);
+    if (notice && room) say(notice, message, room);
     return notice != NULL;
 }
 

@@ -35,7 +35,7 @@ rotorloop *rl_create(char *text, rl_error *error) {
     if (!rl_parse(text, 1, self->document, lines, error)) return rl_free(self), NULL;
     rl_to_si(self->document);
     tell_of_unset_laws(self, lines);
-    self->step = rl_fastest_step(is_usual(self));
+    self->step = rl_ready_step(is_usual(self));
     return self;
 }
 

@@ -13,10 +13,18 @@ static int has_avx2(void) {
     return __get_cpuid_count(7, 0, &a, &b, &c, &d) && b & bit_AVX2;
 }
 
-rl_kernel *rl_fastest_step(int usual) {
+static rl_kernel *fastest_step(int usual) {
     if (!has_avx2()) return rl_kernel_step;
     return usual ? rl_kernel_usual_step : rl_kernel_avx2_step;
 }
 #else
-rl_kernel *rl_fastest_step(int usual) { return (void)usual, rl_kernel_step; }
+static rl_kernel *fastest_step(int usual) { return (void)usual, rl_kernel_step; }
 #endif
+
+/* Or else the first step of a stop would wait for the system to map the pages of its code. Each kernel's code lies
+ * before its entry, and the start is linked first. */
+rl_kernel *rl_ready_step(int usual) {
+    rl_kernel *step = fastest_step(usual);
+    for (uintptr_t at = (uintptr_t)rl_kernel_start; at < (uintptr_t)step; at += 4096) (void)*(const volatile char *)at;
+    return step;
+}

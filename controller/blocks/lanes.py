@@ -2,12 +2,13 @@
 
 Lanes take + - * /, comparisons, `abs`, `min`, `max`, `math.sqrt` and `math.copysign`, with each other or with a number.
 Each lane gets just what that number alone would, on any processor. `some` and `where` take plain flags too, so one
-kernel can serve both a number and lanes.
+kernel can serve both a number and lanes. The functions here exist only inside kernels.
 """
 
 import math
 import operator
 from collections.abc import Callable
+from functools import partial, reduce
 from typing import Any, TypeAlias, TypeVar
 
 from llvmlite import ir
@@ -96,6 +97,10 @@ def _extend(function: Any, arguments: int, generate: Callable[..., Any], flags: 
         lower_builtin(function, *kinds)(lower)
 
 
+def _lesser(builder: Any, first: Any, second: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", second, first), second, first)
+
+
 def _llvm(name: str) -> Callable[..., Any]:
     def call(builder: Any, *values: Any) -> Any:
         vector = values[0].type
@@ -110,7 +115,7 @@ for _name, _instruction in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), (
         _extend(getattr(operator, _operator), 2, getattr(ir.IRBuilder, _instruction))
 for _name, _sign in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">=")):
     _extend(getattr(operator, _name), 2, lambda b, x, y, sign=_sign: b.fcmp_ordered(sign, x, y), flags=True)
-_extend(min, 2, lambda b, x, y: b.select(b.fcmp_ordered("<", y, x), y, x))
+_extend(min, 2, _lesser)
 _extend(max, 2, lambda b, x, y: b.select(b.fcmp_ordered(">", y, x), y, x))
 _extend(operator.neg, 1, ir.IRBuilder.fneg)
 _extend(abs, 1, _llvm("llvm.fabs"))
@@ -148,6 +153,11 @@ def _total(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     while len(pairs) > 1:
         pairs.append(builder.fadd(pairs.pop(), pairs.pop()))
     return builder.fadd(*(builder.extract_element(pairs[0], _INDEX(i)) for i in range(2)))
+
+
+def _least(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    each = (builder.extract_element(values[0], _INDEX(i)) for i in range(signature.args[0].count))
+    return reduce(partial(_lesser, builder), each)
 
 
 def _bits(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -194,6 +204,11 @@ def lane(lanes: Lanes, index: int) -> float:
 @_made_by(_total, lambda lanes: None if lanes.count % 2 else types.float64)
 def total(lanes: Lanes) -> float:
     """Return the sum of an even number of lanes."""
+    raise NotImplementedError
+
+
+@_made_by(_least, lambda lanes: types.float64)
+def least(lanes: Lanes) -> float:
     raise NotImplementedError
 
 

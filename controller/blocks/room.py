@@ -1,7 +1,9 @@
 """What is left of an actuator's limits."""
 
+import math
 from typing import NamedTuple
 
+from rotorloop.blocks import lanes
 from rotorloop.blocks.jit import kernel
 
 
@@ -27,3 +29,15 @@ def share_that_fits(angle: float, rate: float, acceleration: float, room: Room) 
     if acceleration * share > room.acceleration:
         share = room.acceleration / acceleration
     return share
+
+
+@kernel
+def share_of_phasors(angle: complex, rate: complex, acceleration: complex, room: Room) -> float:
+    """The same for a motion whose sizes are those of three phasors."""
+    real = lanes.of(angle.real, rate.real, acceleration.real)
+    imag = lanes.of(angle.imag, rate.imag, acceleration.imag)
+    squares, most = real * real + imag * imag, lanes.of(room.angle, room.rate, room.acceleration)
+    too_large = squares > most * most
+    if not lanes.some(too_large):
+        return 1.0
+    return lanes.least(lanes.where(too_large, most, 1.0) / math.sqrt(lanes.where(too_large, squares, 1.0)))

@@ -15,7 +15,7 @@ def clamp(value: float, low: float, high: float) -> float:
 @kernel
 def smooth_step(value: float, start: float, end: float) -> float:
     """Rise from 0 at `start` to 1 at `end`, with no slope at either."""
-    x = clamp((value - start) / (end - start), 0.0, 1.0)
+    x = clamp((value - start) * (1 / (end - start)), 0.0, 1.0)
     return x * x * (3 - 2 * x)
 
 

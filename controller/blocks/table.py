@@ -37,7 +37,7 @@ def locate(s: Cursor, axis: Vector, value: float) -> None:
     if 0 <= s.index < axis.count - 1:
         left, right = ends(s, axis.values)
         if left <= value <= right:
-            s.fraction = (value - left) * (1 / (right - left))  # the division need not wait for the value
+            s.fraction = min(1.0, (value - left) * (1 / (right - left)))  # the division need not wait for the value
             return
     seldom()
     s.index = _search(axis, s.index, value)

@@ -115,6 +115,9 @@ def _test_set(p: Faults, s: BladeMomentsState, first: int, values: Array, known:
         # A jump must not raise its own threshold, nor pass for noise.
         change.mean(own.energy, min(residual**2, 9 * own.energy.value + least_energy), memory)
         change.mean(own.swing, (value - change.mean(own.level, value, memory)) ** 2, memory)
+        if change.flat_time(own.flat, values[i], 0.02 * p.moment_jump, h) > p.stuck_time and watch > 0:
+            seldom()
+            own.kind = Kind.STUCK.value
     if _is_suspect(p, s.sensors[first], s.sensors[first + 1], s.sensors[first + 2]):
         seldom()
         _judge(p, s, first, known, watch, h)
@@ -141,18 +144,6 @@ def _judge(p: Faults, s: BladeMomentsState, first: int, known: int, watch: float
             and own.swing.value * LESS_SWING < min(one.swing.value, two.swing.value)
             and one.energy.value > (0.02 * p.moment_jump) ** 2
         ):
-            own.kind = Kind.STUCK.value
-
-
-@kernel
-def _test_flat(p: Faults, s: BladeMomentsState, first: int, values: Array, known: int, watch: float, h: float) -> None:
-    for i in range(3):
-        own = s.sensors[first + i]
-        if own.kind or not known >> i & 1:
-            seldom()
-            continue
-        if change.flat_time(own.flat, values[i], 0.02 * p.moment_jump, h) > p.stuck_time and watch > 0:
-            seldom()
             own.kind = Kind.STUCK.value
 
 
@@ -184,13 +175,11 @@ def _is_healthy(s: BladeMomentsState, first: int, known: int) -> bool:
 def _watch_set(
     p: Faults, s: BladeMomentsState, first: int, values: Array, known: int, trim: Array, watch: float, h: float
 ) -> None:
-    """The tests for slow faults come a step after the others, which spreads the work."""
+    """The test for a drift comes a step after the others, which spreads the work."""
     if s.phase == 0:
         _test_set(p, s, first, values, known >> first & 7, watch, h)
-    if s.phase == min(s.steps - 1, 1):
-        _test_flat(p, s, first, values, known >> first & 7, watch, h)
-        if watch > 0 and _is_healthy(s, first, known):
-            _test_drift(p, s, first, trim, watch, h)
+    if s.phase == min(s.steps - 1, 1) and watch > 0 and _is_healthy(s, first, known):
+        _test_drift(p, s, first, trim, watch, h)
 
 
 @kernel

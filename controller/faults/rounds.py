@@ -14,7 +14,7 @@ class RoundsState:
 
 @kernel
 def start(s: RoundsState, dt: float) -> None:
-    """The first round is in the first step. The root moments are tested in the step before each later one."""
+    """Begin with a round. The later ones then fall between the tests of the root moments, where the step allows."""
     s.elapsed = (steps_in(PERIOD, dt) - 1) * dt
 
 

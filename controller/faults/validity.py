@@ -139,6 +139,15 @@ def _turn_with_nacelle(p: Sensors, s: ValidityState, raw: Measurements) -> None:
 
 
 @kernel
+def gate_spares(p: Sensors, s: ValidityState, raw: Measurements) -> None:
+    """Where the host sends a second set of root moments, call this after `step`."""
+    for i in range(3):
+        if raw.spare_moment[i] != 0 and abs(raw.spare_moment[i]) <= p.max_root_moment:
+            s.checked.spare_moment[i] = raw.spare_moment[i]
+            s.good_spares |= 1 << i
+
+
+@kernel
 def step(
     p: Sensors, s: ValidityState, raw: Measurements, demanded: Demands, distrusted: int, gear_ratio: float, dt: float
 ) -> None:
@@ -158,9 +167,6 @@ def step(
         s, distrusted, Sensor.GENERATOR_TORQUE.value, raw.generator_torque, p.max_torque, demanded.torque_demand
     )
     for i in range(3):
-        if raw.spare_moment[i] != 0 and abs(raw.spare_moment[i]) <= p.max_root_moment:
-            seldom()
-            m.spare_moment[i], s.good_spares = raw.spare_moment[i], s.good_spares | 1 << i
         m.pitch[i] = _gate(
             s, distrusted, Sensor.BLADE_1_PITCH.value + i, raw.pitch[i], math.pi, demanded.pitch_demand[i]
         )

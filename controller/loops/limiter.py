@@ -109,8 +109,7 @@ def _share_left(limits: Limits, collective_move: float, moves: Lanes) -> float:
     too_fast = abs(moves) > left
     if not lanes.some(too_fast):
         return 1.0
-    shares = lanes.where(too_fast, left, 1.0) / lanes.where(too_fast, abs(moves), 1.0)
-    return min(lanes.lane(shares, 0), lanes.lane(shares, 1), lanes.lane(shares, 2))
+    return lanes.least(lanes.where(too_fast, left, 1.0) / lanes.where(too_fast, abs(moves), 1.0))
 
 
 @kernel

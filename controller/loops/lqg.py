@@ -15,8 +15,8 @@ from rotorloop.blocks import coleman, lanes, modal, table
 from rotorloop.blocks.declare import Array, Vector, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lanes import Lanes
-from rotorloop.blocks.room import Room, share_that_fits
-from rotorloop.blocks.scalar import magnitude, scaled
+from rotorloop.blocks.room import Room, share_of_phasors
+from rotorloop.blocks.scalar import scaled
 from rotorloop.blocks.scheduled import POINTS, scheduled
 from rotorloop.blocks.table import Cursor
 
@@ -101,9 +101,9 @@ def step(
     angle, rate = _sum(real, imag), _sum(felt * real, felt * imag)
     acceleration = _sum(felt * (felt * real), felt * (felt * imag))
 
-    s.lqg_share = share_that_fits(magnitude(angle), magnitude(rate), magnitude(acceleration), rest)
+    s.lqg_share = share_of_phasors(angle, rate, acceleration, rest)
     if s.lqg_share < 1:
-        kept = 1 - min(2 * unwind_share, 1.0) * (1 - s.lqg_share) if magnitude(angle) > 1e-12 else 0.0
+        kept = 1 - min(2 * unwind_share, 1.0) * (1 - s.lqg_share) if angle.real**2 + angle.imag**2 > 1e-24 else 0.0
         angle, real, imag = scaled(angle, kept), real * kept, imag * kept
     lanes.store(s.value[0], real)
     lanes.store(s.value[1], imag)

@@ -32,6 +32,9 @@ def gate(p: Settings, s: State) -> None:
         validity.step(p.sensors, s.validity, raw, s.demands, unusable, turbine.gear_ratio, s.dt)
     else:  # compiled apart, so that no sensor's bit is tested
         validity.step(p.sensors, s.validity, raw, s.demands, 0, turbine.gear_ratio, s.dt)
+    if p.faults.spare_moment_record:
+        seldom()
+        validity.gate_spares(p.sensors, s.validity, raw)
     if turbine.blades == 2:
         seldom()
         coleman.complete_pair(m.pitch)

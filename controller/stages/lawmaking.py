@@ -25,6 +25,7 @@ from rotorloop.stages.telling import tell
 from rotorloop.stages.user_laws import Hooks
 
 Chain = Callable[[Any, Any], None]
+Question = Callable[[Any], bool]
 
 
 @kernel
@@ -89,27 +90,27 @@ def _tell_of_estimates(s: State) -> None:
     now.preview_wind = s.lidar.preview_wind
 
 
-# They are left out of a step in which no law reads them.
-_ESTIMATES = members(Conditions).keys() & Reach([_tell_of_estimates]).names
-_OURS_READ_ESTIMATES = bool(_ESTIMATES & Reach(law.step for law in laws.BUILT_IN.values()).names)
+@kernel
+def _tell_of_weights(s: State, fade: float) -> None:
+    now = s.conditions
+    now.dt = s.dt
+    now.cursor.index, now.cursor.fraction = s.schedule.cursor.index, s.schedule.cursor.fraction
+    now.load_fade = fade
+    now.side_weight = 0.0 if s.nacelle.tower_tripped else 1 - s.excitation.side_relief  # the damper may have shaken it
+    now.tower_acceleration = s.tower_observer.tower_acceleration
 
 
 @kernel
 def _tell_of_operation(p: Settings, s: State, turn: complex, least: float, fade: float) -> None:
     now = s.conditions
-    now.dt = s.dt
     now.time = max(time_now(s), 0.0)
     now.generating = is_generating(s)
     now.idling = is_idling(s)
     now.cos_azimuth, now.sin_azimuth = turn.real, turn.imag
-    now.cursor.index, now.cursor.fraction = s.schedule.cursor.index, s.schedule.cursor.fraction
 
     may_part = may_pitch_individually(s) and has_all_moments(s) and not are_offsets_scripted(p, s)
-    now.load_fade = fade
     now.cyclic_weight = fade if may_part else 0.0
-    now.side_weight = 0.0 if s.nacelle.tower_tripped else 1 - s.excitation.side_relief  # the damper may have shaken it
 
-    now.tower_acceleration = s.tower_observer.tower_acceleration
     now.filtered_speed = s.speed_filter.filtered_speed
     now.speed_reference = s.handover.pitch_reference
     now.least_pitch = least
@@ -121,19 +122,49 @@ def _tell_of_operation(p: Settings, s: State, turn: complex, least: float, fade:
 
 
 @kernel
+def _never(p: Settings) -> bool:
+    return False
+
+
+def _or_enabled(earlier: Question, name: str) -> Question:
+    @kernel
+    def is_read(p: Any) -> bool:
+        return earlier(p) or p[name].enabled != 0
+
+    return is_read
+
+
+def _whether_read(telling: Any) -> Question:
+    """Return a kernel that says whether one of our laws is on that reads what this kernel tells."""
+    told = members(Conditions).keys() & Reach([telling]).names
+    is_read: Question = _never
+    for name, law in laws.BUILT_IN.items():
+        if told & Reach([law.step]).names:
+            is_read = _or_enabled(is_read, name)
+    return is_read
+
+
+# They are left out of a step in which no law reads them.
+_ours_read_estimates, _ours_read_operation = _whether_read(_tell_of_estimates), _whether_read(_tell_of_operation)
+
+
+@kernel
 def start(p: Settings, s: State, hooks: Hooks, turn: complex, least: float) -> None:
     _tell_of_turbine(p, s)
     _tell_of_estimates(s)
     _tell_of_operation(p, s, turn, least, fade=0.0)
+    _tell_of_weights(s, fade=0.0)
     _start_ours(p, s)
     user_laws.start(p, s, hooks)
 
 
 @kernel
 def step(p: Settings, s: State, hooks: Hooks, turn: complex, least: float, fade: float) -> None:
-    if _OURS_READ_ESTIMATES or hooks.count:
+    if _ours_read_estimates(p) or hooks.count:
         _tell_of_estimates(s)
-    _tell_of_operation(p, s, turn, least, fade)
+    if _ours_read_operation(p) or hooks.count:
+        _tell_of_operation(p, s, turn, least, fade)
+    _tell_of_weights(s, fade)
     user_laws.clear(s.additions)
     _step_ours(p, s)
     tell(s, notices.NO_NODDING, floating.is_deaf(s.floating))
