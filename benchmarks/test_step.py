@@ -19,6 +19,7 @@ VARIANTS = {
     "all detectors": {"events.enabled": True, "esc.enabled": True},
     "no detectors": {"faults.enabled": False},
 }
+STOP_STEPS = (0.001, 0.01, 0.05)  # of the host, in s
 
 
 @pytest.fixture(scope="module")
@@ -26,9 +27,11 @@ def time_library(tmp_path_factory):
     folder = tmp_path_factory.mktemp("host")
     source = Path(__file__).with_name("step_host.c")
     subprocess.run(["cc", "-std=c11", "-O2", *WARNINGS, source, "-o", folder / "host", "-ldl"], check=True)
-    (rows := trace(STEPS)).tofile(folder / "trace")
-    rows[STEPS // 2 :, avrswap.GENERATOR_TORQUE] = rows[STEPS // 2 :, avrswap.ELECTRICAL_POWER] = 0
-    rows.tofile(folder / "grid loss")
+    trace(STEPS).tofile(folder / "trace")
+    for dt in STOP_STEPS:
+        rows = trace(STEPS, dt)
+        rows[STEPS // 2 :, avrswap.GENERATOR_TORQUE] = rows[STEPS // 2 :, avrswap.ELECTRICAL_POWER] = 0
+        rows.tofile(folder / f"grid loss {dt}")
 
     def run(library, file, steps=STEPS, runs=1, name="trace"):
         command = [folder / "host", library, file, name, str(steps), str(runs)]
@@ -38,31 +41,48 @@ def time_library(tmp_path_factory):
     return run
 
 
-def test_step_beside_rosco(benchmark, time_library, library, tuned, tmp_path):
+@pytest.fixture
+def peer(tmp_path):
+    if not ROSCO_LIBRARY:
+        return {}
+    return {"ROSCO": (ROSCO_LIBRARY, rosco.write_tuning(tmp_path / "DISCON.IN", harmonics=2))}
+
+
+def shares(figures, peers):
+    if not peers:
+        return ""
+    return "".join(f", {key} 1/{peers[key] / figures[key]:.1f} of ROSCO's" for key in ("median_ns", "mean_ns"))
+
+
+def test_step_beside_rosco(benchmark, time_library, library, tuned, peer, tmp_path):
     contenders = {name: (library, tmp_path / f"{i}.toml") for i, name in enumerate(VARIANTS)}
     for name, changes in VARIANTS.items():
         tuned.replace(changes).save(contenders[name][1])
-    if ROSCO_LIBRARY:
-        contenders["ROSCO"] = (ROSCO_LIBRARY, rosco.write_tuning(tmp_path / "DISCON.IN", harmonics=2))
+    contenders |= peer
     rounds = []  # each round times every contender, so that a busy spell hits them all
     benchmark.pedantic(lambda: rounds.append({n: time_library(*c) for n, c in contenders.items()}), rounds=ROUNDS)
 
     results = {n: {key: statistics.median(r[n][key] for r in rounds) for key in rounds[0][n]} for n in contenders}
-    benchmark.extra_info.update(results)
+    least = {name: time_library(*contender, runs=ROUNDS) for name, contender in contenders.items()}
+    benchmark.extra_info.update(results | {"without interrupts": least})
     print()
-    for name, figures in results.items():
-        ratio = f", 1/{results['ROSCO']['median_ns'] / figures['median_ns']:.1f} of ROSCO's" if ROSCO_LIBRARY else ""
-        print(f"{name:<14} {figures}{ratio}")
-        if name in VARIANTS:  # ROSCO cannot start twice
-            print(f"{'':<14} without interrupts: {time_library(*contenders[name], runs=ROUNDS)}")
+    for name in contenders:
+        print(f"{name:<14} {results[name]}{shares(results[name], results.get('ROSCO'))}")
+        print(f"{'':<14} without interrupts: {least[name]}{shares(least[name], least.get('ROSCO'))}")
     assert all(figures["median_ns"] > 0 for figures in results.values())
 
 
-def test_the_slowest_step_of_a_predictive_stop(benchmark, time_library, library, tuned_file):
-    figures = benchmark.pedantic(time_library, (library, tuned_file, STEPS, ROUNDS, "grid loss"), rounds=1)
-    benchmark.extra_info.update(figures)
-    print(f"\npredictive stop, without interrupts: {figures}")
-    assert figures["max_ns"] > 0
+@pytest.mark.parametrize("dt", STOP_STEPS)
+def test_the_slowest_step_of_a_predictive_stop(benchmark, time_library, library, tuned_file, peer, dt):
+    contenders = {"predictive stop": (library, tuned_file)} | peer
+    results = benchmark.pedantic(
+        lambda: {n: time_library(*c, runs=ROUNDS, name=f"grid loss {dt}") for n, c in contenders.items()}, rounds=1
+    )
+    benchmark.extra_info.update(results)
+    print()
+    for name, figures in results.items():
+        print(f"{name:<16} at {1e3 * dt:g} ms, without interrupts: {figures}")
+    assert all(figures["max_ns"] > 0 for figures in results.values())
 
 
 def test_memory_over_a_million_steps(benchmark, time_library, library, tuned_file):

@@ -1,4 +1,5 @@
 /* The Bladed-style entry point: the host's statuses, strings and logging records. */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -8,11 +9,13 @@
 #include "services.h"
 #include "turbines.h"
 
+#define SELDOM __attribute__((cold, noinline)) /* out of the way of a step */
+
 enum { FIRST_CALL = 0, LAST_CALL = -1, WRITE_CHECKPOINT = -8, RESTART = -9, GO_BACK = -10, STORE = -11 };
 
 /* Integers travel as floats. Anything that is no sensible integer gives `otherwise`. */
 static int whole(float value, int otherwise) {
-    return value > -1e8f && value < 1e8f ? (int)(value + (value < 0 ? -0.5f : 0.5f)) : otherwise;
+    return fabsf(value) < 1e8f ? (int)(value + copysignf(0.5f, value)) : otherwise;
 }
 
 static size_t message_room(const float *swap, const char *message) {
@@ -29,7 +32,7 @@ static void take_name(char *path, const char *name, float stated_length) {
 }
 
 /* Many hosts log no channels, and the gain must outlive the run. */
-static int report_learnt_gain(const rotorloop *self, char *message, size_t room) {
+SELDOM static int report_learnt_gain(const rotorloop *self, char *message, size_t room) {
     if (!self || !rl_whole(self->document, RL_KEY_AT_ESC_ENABLED)) return 0;
     double gain = rl_number(self->state, RL_AT_ESC_LEARNT_GAIN);
     if (room) snprintf(message, room, "rotorloop: to keep what was learnt, set torque.gain = %.6g", gain);
@@ -73,7 +76,11 @@ static void convert_channels(const double *restrict state, float *restrict out) 
 #pragma GCC unroll 128
     for (int i = 0; i < RL_CHANNEL_COUNT; i += 4) {
         doubles wide = {channel(state, i), channel(state, i + 1), channel(state, i + 2), channel(state, i + 3)};
+#if defined __clang__ || __GNUC__ >= 9
         floats narrow = __builtin_convertvector(wide, floats);
+#else
+        floats narrow = {(float)wide[0], (float)wide[1], (float)wide[2], (float)wide[3]};
+#endif
         memcpy(out + i, &narrow, (size_t)(RL_CHANNEL_COUNT - i < 4 ? RL_CHANNEL_COUNT - i : 4) * sizeof *out);
     }
 }
@@ -109,7 +116,7 @@ static rotorloop *open_file(rl_turbine *host, int status, float *swap) {
     return rl_fail(error, 0, "the host names no parameter file; in OpenFAST, set DLL_InFile"), NULL;
 }
 
-static void start(rl_turbine *host, int status, float *swap, const char *in_file, char *out_name) {
+SELDOM static void start(rl_turbine *host, int status, float *swap, const char *in_file, char *out_name) {
     rotorloop_destroy(host->controller);
     take_name(host->path, in_file, RECORD(50));
     rotorloop *self = open_file(host, status, swap);

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from rotorloop import simulate
+from rotorloop.supervisor import Mode
 from tests.support import between
 
 
@@ -27,6 +28,20 @@ def swing(run):
 @pytest.mark.parametrize("wind", [12, 16, 20])
 def test_after_grid_loss_the_predictive_stop_halves_the_swing_for_no_overspeed(stop, wind):
     conventional, predictive = (stop(method, "grid,0,60", wind) for method in ("conventional", "predictive"))
+    assert swing(predictive) < 0.5 * swing(conventional)
+    assert predictive.figures["speed_max"] < 1.03 * conventional.figures["speed_max"]
+
+
+@pytest.mark.parametrize("dt", [0.001, 0.01, 0.05])
+def test_at_any_step_the_predictive_stop_pitches_at_once_and_halves_the_swing(tuned, dt):
+    def run(method):
+        parameters = tuned.replace({"shutdown.method": method})
+        return simulate(parameters, wind=16, turbulence="B", seed=3, faults=["grid,0,60"], seconds=80, dt=dt)
+
+    conventional, predictive = run("conventional"), run("predictive")
+    first = np.argmax(predictive.series["mode"] == Mode.SHUTDOWN)
+    demand = predictive.series["collective_demand"]
+    assert demand[first] > demand[first - 1]
     assert swing(predictive) < 0.5 * swing(conventional)
     assert predictive.figures["speed_max"] < 1.03 * conventional.figures["speed_max"]
 

@@ -13,8 +13,10 @@ from rotorloop import InputError, toolchain
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.hosts import black_box
 from rotorloop.bindings.interface import avrswap
+from rotorloop.bindings.library import machine_code, usual
 from rotorloop.bindings.library.linking import SHIM
 from rotorloop.cache import cache_folder
+from rotorloop.parameters.values import settings_record
 from rotorloop.toolchain import TARGETS
 from tests.native import programs
 from tests.support import DEMANDS, WARNINGS, replay, trace
@@ -80,3 +82,24 @@ def test_without_zig_a_target_says_what_to_install(monkeypatch, tmp_path):
     with pytest.raises(InputError, match="pip install ziglang"):
         toolchain.link(tmp_path / "a.dll", SHIM, {}, ["DISCON"], (), TARGETS["windows-x64"])
     assert not any(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("changes", [{}, {"esc.enabled": True}], ids=["the usual turbine", "another"])
+def test_a_processor_without_avx2_gives_the_same_bits(tuned, library, changes, tmp_path):
+    if not shutil.which("qemu-x86_64") or toolchain.own_target() is not TARGETS["linux-x64"]:
+        pytest.skip("it needs qemu-x86_64 on linux-x64")
+    rows = trace(4000)
+    rows[3000:, avrswap.GENERATOR_TORQUE] = 0
+    rows.tofile(tmp_path / "trace")
+    tuned.replace(changes).save(tmp_path / "tür bine" / "p.toml")
+    for name, emulator in (("here", []), ("plain", ["qemu-x86_64", "-cpu", "qemu64"])):
+        said = programs.output(*emulator, programs.bare("trace_host"), library, "p.toml", "trace", name, cwd=tmp_path)
+        assert "grid" in said
+    assert (tmp_path / "here").read_bytes() == (tmp_path / "plain").read_bytes()
+
+
+def test_the_default_tuning_is_of_the_usual_turbine_and_its_step_is_built_for_that(tuned):
+    words = np.frombuffer(settings_record(tuned).tobytes(), np.int64)
+    assert {offset: words[offset // 8] for offset in usual.WORDS} == usual.WORDS
+    objects = machine_code.object_files("step", TARGETS["linux-x64"])
+    assert len(objects["kernel_usual.o"]) < 0.8 * len(objects["kernel_avx2.o"])
