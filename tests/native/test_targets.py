@@ -92,10 +92,11 @@ def test_a_processor_without_avx2_gives_the_same_bits(tuned, library, changes, t
     rows[3000:, avrswap.GENERATOR_TORQUE] = 0
     rows.tofile(tmp_path / "trace")
     tuned.replace(changes).save(tmp_path / "tür bine" / "p.toml")
-    for name, emulator in (("here", []), ("plain", ["qemu-x86_64", "-cpu", "qemu64"])):
+    for name, processor in (("avx2", "max,-fma"), ("plain", "qemu64")):  # with FMA, libm itself rounds otherwise
+        emulator = "qemu-x86_64", "-cpu", processor
         said = programs.output(*emulator, programs.bare("trace_host"), library, "p.toml", "trace", name, cwd=tmp_path)
         assert "grid" in said
-    assert (tmp_path / "here").read_bytes() == (tmp_path / "plain").read_bytes()
+    assert (tmp_path / "avx2").read_bytes() == (tmp_path / "plain").read_bytes()
 
 
 def test_the_default_tuning_is_of_the_usual_turbine_and_its_step_is_built_for_that(tuned):
