@@ -1,4 +1,10 @@
+#define _DEFAULT_SOURCE
 #include "processor.h"
+
+#ifdef __linux__
+#include <sys/mman.h>
+#include <unistd.h>
+#endif
 
 #ifdef __x86_64__
 #include <cpuid.h>
@@ -21,10 +27,20 @@ static rl_kernel *fastest_step(int usual) {
 static rl_kernel *fastest_step(int usual) { return (void)usual, rl_kernel_step; }
 #endif
 
-/* Or else the first step of a stop would wait for the system to map the pages of its code. Each kernel's code lies
- * before its entry, and the start is linked first. */
+/* The start is linked first, and each kernel's code lies before its entry. The constants follow, and then the data. */
+static void map_pages(rl_kernel *step) {
+    uintptr_t first = (uintptr_t)rl_kernel_start;
+    for (uintptr_t at = first; at < (uintptr_t)step; at += 4096) (void)*(const volatile char *)at;
+#ifdef __linux__
+    enum { POPULATE_READ = 22, MOST_BYTES = 1 << 21 }; /* it stops at a gap, and does nothing before Linux 5.14 */
+    first -= first % (uintptr_t)sysconf(_SC_PAGESIZE);
+    uintptr_t size = (uintptr_t)rl_laws - first;
+    madvise((void *)first, size < MOST_BYTES ? size : MOST_BYTES, POPULATE_READ);
+#endif
+}
+
 rl_kernel *rl_ready_step(int usual) {
     rl_kernel *step = fastest_step(usual);
-    for (uintptr_t at = (uintptr_t)rl_kernel_start; at < (uintptr_t)step; at += 4096) (void)*(const volatile char *)at;
+    map_pages(step); /* now, so that the first step of a stop need not wait for them */
     return step;
 }
