@@ -1,4 +1,5 @@
 /* The Bladed-style entry point: the host's statuses, strings and logging records. */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -8,11 +9,13 @@
 #include "services.h"
 #include "turbines.h"
 
+#define SELDOM __attribute__((cold, noinline)) /* out of the way of a step */
+
 enum { FIRST_CALL = 0, LAST_CALL = -1, WRITE_CHECKPOINT = -8, RESTART = -9, GO_BACK = -10, STORE = -11 };
 
 /* Integers travel as floats. Anything that is no sensible integer gives `otherwise`. */
 static int whole(float value, int otherwise) {
-    return value > -1e8f && value < 1e8f ? (int)(value + (value < 0 ? -0.5f : 0.5f)) : otherwise;
+    return fabsf(value) < 1e8f ? (int)(value + copysignf(0.5f, value)) : otherwise;
 }
 
 static size_t message_room(const float *swap, const char *message) {
@@ -29,7 +32,7 @@ static void take_name(char *path, const char *name, float stated_length) {
 }
 
 /* Many hosts log no channels, and the gain must outlive the run. */
-static int report_learnt_gain(const rotorloop *self, char *message, size_t room) {
+SELDOM static int report_learnt_gain(const rotorloop *self, char *message, size_t room) {
     if (!self || !rl_whole(self->document, RL_KEY_AT_ESC_ENABLED)) return 0;
     double gain = rl_number(self->state, RL_AT_ESC_LEARNT_GAIN);
     if (room) snprintf(message, room, "rotorloop: to keep what was learnt, set torque.gain = %.6g", gain);
@@ -57,15 +60,36 @@ static void offer_channels(rl_turbine *host, const float *swap, char *names) {
     }
 }
 
+static inline double channel(const double *state, int i) {
+#define PLACE(name, unit, label, whole, offset) {whole, offset},
+    static const struct {
+        size_t whole, offset;
+    } places[] = {RL_CHANNEL_TABLE(PLACE)};
+    if (i >= RL_CHANNEL_COUNT) return 0;
+    return places[i].whole ? (double)rl_whole(state, places[i].offset) : rl_number(state, places[i].offset);
+}
+
+/* Four at a time. Once the loop is unrolled, the compiler knows each channel's place. */
+static void convert_channels(const double *restrict state, float *restrict out) {
+    typedef double doubles __attribute__((vector_size(4 * sizeof(double))));
+    typedef float floats __attribute__((vector_size(4 * sizeof(float))));
+#pragma GCC unroll 128
+    for (int i = 0; i < RL_CHANNEL_COUNT; i += 4) {
+        doubles wide = {channel(state, i), channel(state, i + 1), channel(state, i + 2), channel(state, i + 3)};
+#if defined __clang__ || __GNUC__ >= 9
+        floats narrow = __builtin_convertvector(wide, floats);
+#else
+        floats narrow = {(float)wide[0], (float)wide[1], (float)wide[2], (float)wide[3]};
+#endif
+        memcpy(out + i, &narrow, (size_t)(RL_CHANNEL_COUNT - i < 4 ? RL_CHANNEL_COUNT - i : 4) * sizeof *out);
+    }
+}
+
 static void write_channels(const rl_turbine *host, float *swap) {
     RECORD(65) = (float)host->log_count;
     if (!host->log_count) return;
-    const double *state = host->controller->state;
     float all[RL_CHANNEL_COUNT], *first = &RECORD(host->first_log_record);
-    float *at = host->log_count == RL_CHANNEL_COUNT ? first : all;
-#define PUT(name, unit, label, whole, offset) \
-    *at++ = whole ? (float)rl_whole(state, offset) : (float)rl_number(state, offset);
-    RL_CHANNEL_TABLE(PUT)
+    convert_channels(host->controller->state, host->log_count == RL_CHANNEL_COUNT ? first : all);
     if (host->log_count < RL_CHANNEL_COUNT) memcpy(first, all, (size_t)host->log_count * sizeof *all);
 }
 
@@ -92,7 +116,7 @@ static rotorloop *open_file(rl_turbine *host, int status, float *swap) {
     return rl_fail(error, 0, "the host names no parameter file; in OpenFAST, set DLL_InFile"), NULL;
 }
 
-static void start(rl_turbine *host, int status, float *swap, const char *in_file, char *out_name) {
+SELDOM static void start(rl_turbine *host, int status, float *swap, const char *in_file, char *out_name) {
     rotorloop_destroy(host->controller);
     take_name(host->path, in_file, RECORD(50));
     rotorloop *self = open_file(host, status, swap);
@@ -101,6 +125,14 @@ static void start(rl_turbine *host, int status, float *swap, const char *in_file
     host->controller = self;
     host->log_count = 0;
     if (self && (out_name || status == RESTART)) offer_channels(host, swap, status == RESTART ? NULL : out_name);
+}
+
+/* Without snprintf, whose first call takes as long as many steps. */
+static void say(const char *notice, char *message, size_t room) {
+    size_t length = 0;
+    for (const char *at = "rotorloop: "; *at && length + 1 < room; at++) message[length++] = *at;
+    for (const char *at = notice; *at && length + 1 < room; at++) message[length++] = *at;
+    message[length] = 0;
 }
 
 /* Returns aviFAIL. A call gives one notice at most, so that each gets the whole message. */
@@ -118,7 +150,7 @@ static int serve(rl_turbine *host, int status, float *swap, const char *in_file,
     rl_advance(host->controller, swap);
     write_channels(host, swap);
     const char *notice = rotorloop_next_notice(host->controller);
-    if (notice && room) snprintf(message, room, "rotorloop: %s", notice);
+    if (notice && room) say(notice, message, room);
     return notice != NULL;
 }
 

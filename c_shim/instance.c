@@ -2,8 +2,8 @@
 
 #include <stdlib.h>
 
-#include "kernels.h"
 #include "parse.h"
+#include "processor.h"
 
 /* A law that was built in is meant to run, unless the file says otherwise. */
 static void tell_of_unset_laws(rotorloop *self, const int *lines) {
@@ -13,6 +13,16 @@ static void tell_of_unset_laws(rotorloop *self, const int *lines) {
         if (lines[switches[i]] == RL_DEFAULTED && !rl_whole(self->document, rl_keys[switches[i]].offset))
             word |= (uint64_t)1 << (RL_LAW_UNSET % 64 + i);
     memcpy(self->state + RL_AT_NOTICES / sizeof word + RL_LAW_UNSET / 64, &word, sizeof word);
+}
+
+static int is_usual(const rotorloop *self) {
+    static const struct {
+        size_t offset;
+        int64_t value;
+    } words[] = {RL_USUAL_TABLE};
+    for (size_t i = 0; i < sizeof words / sizeof *words; i++)
+        if (rl_whole(self->document, words[i].offset) != words[i].value) return 0;
+    return rl_laws[0].whole == 0; /* the count of the user's laws */
 }
 
 rotorloop *rl_create(char *text, rl_error *error) {
@@ -25,6 +35,7 @@ rotorloop *rl_create(char *text, rl_error *error) {
     if (!rl_parse(text, 1, self->document, lines, error)) return rl_free(self), NULL;
     rl_to_si(self->document);
     tell_of_unset_laws(self, lines);
+    self->step = rl_ready_step(is_usual(self));
     return self;
 }
 
@@ -77,12 +88,13 @@ int rl_faults(const rotorloop *self) {
 void rl_start(rotorloop *self, float *swap) { rl_kernel_start(self->document, self->state, swap, rl_laws); }
 
 void rl_step(rotorloop *self, float *swap) {
+#pragma GCC unroll 4
     for (size_t i = 0; i < RL_FARM_WORDS; i++) {
         uint64_t word = atomic_load_explicit(self->farm + i, memory_order_relaxed);
         memcpy(self->state + RL_AT_FARM_POWER / sizeof word + i, &word, sizeof word);
     }
     if (!rl_whole(self->state, RL_AT_STEPS)) rl_start(self, swap);
-    rl_kernel_step(self->document, self->state, swap, rl_laws);
+    self->step(self->document, self->state, swap, rl_laws);
     for (size_t word = 0; word < RL_NOTICE_WORDS; word++) self->reported[word] &= rl_notices(self, word);
 }
 
