@@ -52,6 +52,7 @@ from rotorloop.loops import (
     support_lqr,
     support_series,
     tether,
+    thrift,
     torque,
     yaw,
 )
@@ -81,6 +82,7 @@ class Settings:
     avoidance: avoidance.Avoidance
     ipc: ipc.IndividualPitch
     lqg: lqg.Lqg
+    thrift: thrift.Thrift
     balancing: balancing.Parameters
     wake_mixing: wake_mixing.Parameters
     fixed_pitch: fixed_pitch.FixedPitch
@@ -176,8 +178,10 @@ class State:
     presence: presence.PresenceState
     tether: tether.TetherState
     start_pitch: start_pitch.StartPitchState
-    relief: relief.ReliefState
     rounds: rounds.RoundsState
+    slow_rounds: rounds.RoundsState
+    relief: relief.ReliefState
+    thrift: thrift.ThriftState
     conditions: Conditions
     additions: Additions  # of all laws together
     trial: Trial

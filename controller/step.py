@@ -16,6 +16,7 @@ from rotorloop.stages import (
     regulator,
     supervision,
     timing,
+    watching,
     yawing,
 )
 from rotorloop.stages.user_laws import Hooks
@@ -33,7 +34,8 @@ def step(p: Settings, s: State, hooks: Hooks) -> None:
     observation.step(p, s, turn)
     yaw_rate = yawing.steer(p, s)
     supervision.step(p, s)
-    least, fade = operating_point.step(p, s, turn)
+    watching.step(p, s, turn)
+    least, fade = operating_point.step(p, s)
 
     lawmaking.step(p, s, hooks, turn, least, fade)
     regulator.step(p, s, least)

@@ -1,4 +1,4 @@
-"""The pace of the detectors that need not look at every step."""
+"""The pace of the detectors and slow filters that need not look at every step."""
 
 from rotorloop.blocks.declare import state
 from rotorloop.blocks.jit import kernel
@@ -19,10 +19,10 @@ def start(s: RoundsState, dt: float) -> None:
 
 
 @kernel
-def step(s: RoundsState, dt: float) -> float:
+def step(s: RoundsState, dt: float, period: float = PERIOD) -> float:
     """Return the time since the last round if one is due, and otherwise zero."""
     elapsed = s.elapsed + dt
-    if elapsed + 0.5 * dt < PERIOD:
+    if elapsed + 0.5 * dt < period:
         s.elapsed = elapsed
         return 0.0
     s.elapsed = 0.0

@@ -35,6 +35,7 @@ from rotorloop.law import (
     state,
 )
 
+LIGHT_FADE = 0.1  # of rated speed
 ADDED_DAMPING = 0.08  # where the optimiser starts
 
 
@@ -58,6 +59,9 @@ class Parameters:
     lead_time: float = quantity("s", low=0.001, high=10, default=0.2, doc="Time constant on the velocity's rate")
     light_gain: float = quantity("rad s/m", low=0, high=100, default=0, doc="The gain in light wind, before the fade")
     light_lead_gain: float = quantity("rad s^2/m", low=-100, high=100, default=0, doc="The lead gain there")
+    light_until: float = quantity(
+        low=0, high=2, default=2, doc="Share of rated speed by which those two have faded out"
+    )
     max_pitch: float = quantity("deg", low=0, high=45, default=3, doc="Largest pitch that the damper may add")
 
 
@@ -86,9 +90,12 @@ def step(p: Parameters, s: State, m: Measurements, now: Conditions, add: Additio
     rate = lag.step(s.rate, acceleration - s.filter.band - s.filter.low)
     wanted = table.read(now.cursor, p.gain.values) * velocity + table.read(now.cursor, p.lead_gain.values) * rate
     s.fore_aft_pitch = now.load_fade * clamp(wanted, -p.max_pitch, p.max_pitch)
-    if now.generating:
+    if now.load_fade < 1 and now.generating:
+        weight = clamp(
+            (p.light_until - now.filtered_speed / now.rated_speed) * (1 / LIGHT_FADE), 0.0, 1 - now.load_fade
+        )
         light = p.light_gain * velocity + p.light_lead_gain * rate
-        s.fore_aft_pitch += (1 - now.load_fade) * clamp(light, 0.0, p.max_pitch)
+        s.fore_aft_pitch += weight * clamp(light, 0.0, p.max_pitch)
     add.pitch += s.fore_aft_pitch
 
 
@@ -111,7 +118,8 @@ def model(d: Tuner, station: Station) -> System | None:
 
 def light_model(d: Tuner, station: Station) -> System | None:
     """Half a swing has half the fundamental."""
-    gains = d["light_gain"] / 2, d["light_lead_gain"] / 2
+    weight = 0.5 * float(np.clip((d["light_until"] - station.rotor_speed / d.rated_speed) / LIGHT_FADE, 0.0, 1.0))
+    gains = weight * d["light_gain"], weight * d["light_lead_gain"]
     return _law(d, *gains) if any(gains) and not station.is_above_rated else None
 
 

@@ -1,7 +1,7 @@
 """The least collective pitch: the best for power in light wind, and more near rated to shave the peak of thrust.
 
-A peak does fatigue damage by how far it stands above the lows around it, and those are deep where the mean wind is well
-below rated or well above. There, peaks are also rare and so cheap to shave. Hence the table is read ahead of the wind,
+A peak does fatigue damage by how far it stands above the lows around it, and those are deeper in a high mean wind.
+There, peaks are also rare and so cheap to shave. Hence the table is read ahead of the wind,
 by a distance that depends on the mean wind and vanishes in a smooth one.
 """
 
@@ -77,7 +77,7 @@ def watch(p: MinPitch, s: MinPitchState, wind: float, dt: float) -> None:
     """Follow the mean wind and its roughness, and set how far ahead to read."""
     s.age = min(s.age + dt, p.mean_time)
     share = min(dt / s.age, 1.0)
-    s.eddy += max(share, dt * (1 / EDDY_TIME)) * (wind - s.eddy)
+    s.eddy += max(share, dt / EDDY_TIME) * (wind - s.eddy)
     s.mean_wind += share * (wind - s.mean_wind)
     s.roughness += share * (min(abs(wind - s.eddy), LARGEST_EDDY * wind) - s.roughness)
     table.locate(s.mean_cursor, p.mean_wind, s.mean_wind)
@@ -94,8 +94,10 @@ def step(
     if p.enabled and wind_known and p.source == Source.WIND:
         s.wind.output = max(lag.step(s.wind, wind), felt - p.gust_margin)
         table.locate(s.cursor, p.wind, s.wind.output)
-        table.locate(s.ahead_cursor, p.wind, s.wind.output + s.wind_ahead)
-        least = max(table.read(s.cursor, p.by_wind.values), table.read(s.ahead_cursor, p.by_wind.values))
+        least = table.read(s.cursor, p.by_wind.values)
+        if s.wind_ahead > 0:
+            table.locate(s.ahead_cursor, p.wind, s.wind.output + s.wind_ahead)
+            least = max(least, table.read(s.ahead_cursor, p.by_wind.values))
     elif p.enabled:
         table.locate(s.cursor, p.power, power_share)
         least = table.read(s.cursor, p.by_power.values)

@@ -13,7 +13,7 @@ Unlike peak shaving, it costs energy only while the wind is uneven.
 from rotorloop.blocks import coleman
 from rotorloop.blocks.declare import Array, array, channel, parameters, quantity, state
 from rotorloop.blocks.jit import kernel
-from rotorloop.blocks.scalar import clamp, magnitude, smooth_step
+from rotorloop.blocks.scalar import clamp, magnitude
 
 FULL_WEIGHT = 0.01  # rad of relief from which on individual pitch acts in full
 SLOWEST = 0.5  # share of rated speed below which S is taken as it is there
@@ -38,41 +38,43 @@ class ReliefState:
     unpitched: Array = array(3)  # the moments as they would be at the stop
     cyclic_real: float
     cyclic_imag: float
+    needed: float
+    pace: float  # 1/s, at which the pitch makes for that
     relief_pitch: float = channel("rad", "Least pitch above the stop that the most loaded blade needs")
 
 
 @kernel
-def _needed(p: Relief, s: ReliefState, moments: Array, turn: complex, speed_share: float, dt: float) -> float:
-    shed, share = p.shed * max(speed_share, SLOWEST) ** 2, min(dt / p.rise_time, 1.0)
+def watch(
+    p: Relief, s: ReliefState, moments: Array, pitch: Array, stop: float, turn: complex, speed_share: float, dt: float
+) -> None:
+    """Find the pitch that is needed."""
+    shed, share = p.shed * max(speed_share, SLOWEST) ** 2, dt / (p.blade_time + dt)
     for i in range(3):
+        s.lagging_pitch[i] += share * (pitch[i] - stop - s.lagging_pitch[i])
         s.unpitched[i] = moments[i] + shed * s.lagging_pitch[i]
-    cyclic = coleman.phasor(s.unpitched) * turn.conjugate()
+    cyclic, share = coleman.phasor(s.unpitched) * turn.conjugate(), min(dt / p.rise_time, 1.0)
     s.cyclic_real += share * (cyclic.real - s.cyclic_real)
     s.cyclic_imag += share * (cyclic.imag - s.cyclic_imag)
     amplitude = magnitude(complex(s.cyclic_real, s.cyclic_imag))
     excess = coleman.mean(s.unpitched) + amplitude - p.limit
-    return clamp(min(0.5 * excess, amplitude) / shed, 0.0, p.max_pitch)
+    s.needed = clamp(min(0.5 * excess, amplitude) / shed, 0.0, p.max_pitch)
+    s.pace = 1 / (p.rise_time if s.needed > s.relief_pitch else p.fall_time)
 
 
 @kernel
-def step(
-    p: Relief, s: ReliefState, acts: bool, moments: Array, pitch: Array, stop: float, turn: complex, speed_share: float,
-    dt: float,
-) -> float:  # fmt: skip
-    """Return the least pitch. Unless it `acts`, that sinks to the `stop`."""
-    share = min(dt / p.blade_time, 1.0)
-    for i in range(3):
-        s.lagging_pitch[i] += share * (pitch[i] - stop - s.lagging_pitch[i])
-    needed = _needed(p, s, moments, turn, speed_share, dt) if acts else 0.0
-    s.relief_pitch += min(dt / (p.rise_time if needed > s.relief_pitch else p.fall_time), 1.0) * (
-        needed - s.relief_pitch
-    )
-    if s.relief_pitch < 1e-9:
-        s.relief_pitch = 0.0
-    return stop + s.relief_pitch
+def rest(p: Relief, s: ReliefState) -> None:
+    s.needed, s.pace = 0.0, 1 / p.fall_time
+
+
+@kernel
+def step(s: ReliefState, dt: float) -> float:
+    """Return the least pitch above the stop."""
+    gap = s.needed - s.relief_pitch
+    s.relief_pitch += gap * (min(dt * s.pace, 1.0) if abs(gap) > 1e-9 else 1.0)
+    return s.relief_pitch
 
 
 @kernel
 def weight(s: ReliefState) -> float:
     """Return how far individual pitch must be faded in."""
-    return smooth_step(s.relief_pitch, 0.0, FULL_WEIGHT)
+    return min(s.relief_pitch * (1 / FULL_WEIGHT), 1.0)

@@ -11,6 +11,7 @@ With `haste`, k gives way to the wind's estimated torque Q, and the rotor follow
 That is the optimally tracking rotor of Fingersh and Carlin, Results from the NREL Variable-Speed Test Bed.
 """
 
+import math
 from enum import IntEnum
 
 from rotorloop.blocks import lag, pi, table
@@ -22,7 +23,7 @@ from rotorloop.blocks.scalar import clamp, smooth_step
 from rotorloop.blocks.table import Cursor
 
 FACTORS = 16
-HASTE_FADE = 0.2  # of rated speed
+HASTE_FADE = 0.2  # of rated speed, below which haste fades out
 LARGEST_HASTE = 0.7  # of k, either way
 
 
@@ -57,7 +58,6 @@ class Torque:
         doc="At 1 the rotor follows the wind as if it had half its inertia. It rests during extremum seeking",
     )  # fmt: skip
     haste_time: float = quantity("s", low=0.01, high=100, default=1, doc="Time constant on the wind's torque")
-    haste_until: float = quantity(low=0.1, high=2, default=1, doc="Share of rated speed by which it has faded out")
     tip_speed_ratio: float = quantity(low=0.5, high=30, doc="The ratio that the other law tracks")
     tracking_time: float = quantity("s", low=0.001, high=100, doc="Time constant on that law's wind estimate")
     min_speed: float = quantity("rpm", low=0, high=1e3, below="turbine.rated_speed_rpm", doc="Least rotor speed")
@@ -80,6 +80,7 @@ class TorqueState:
     tracked_speed: Lag
     cursor: Cursor
     excess: float  # of the wind's torque over k w^2
+    more_gain: float  # as a share of k
     min_speed: float
     rated_speed: float
     rated_torque: float
@@ -130,18 +131,14 @@ def start(p: Torque, s: TorqueState, speed: float, pitched: bool, dt: float) -> 
 
 
 @kernel
-def factor(p: Torque, s: TorqueState, rotor_speed: float) -> float:
-    table.locate(s.cursor, p.speeds, rotor_speed)
-    return table.read(s.cursor, p.factors.values)
-
-
-@kernel
-def hastened(p: Torque, s: TorqueState, speed: float, gain: float, wind_torque: float, dt: float) -> float:
-    """Return what stands in for the k of `gain`. The wind's torque is on the generator's side."""
-    curve = gain * max(speed, 0.1 * s.rated_speed) ** 2
-    s.excess += min(dt / p.haste_time, 1.0) * (wind_torque - curve - s.excess)
-    weight = 1 - smooth_step(speed / s.top_speed, p.haste_until - HASTE_FADE, p.haste_until)
-    return gain * (1 - weight * clamp(p.haste * s.excess / curve, -LARGEST_HASTE, LARGEST_HASTE))
+def shape(p: Torque, s: TorqueState, speed: float, gear_ratio: float, wind_torque: float, dt: float) -> None:
+    """Set by how much k gives way. The wind's torque is on the generator's side, and not a number where unknown."""
+    table.locate(s.cursor, p.speeds, speed / gear_ratio)
+    factor = table.read(s.cursor, p.factors.values)
+    curve = factor * p.gain * max(speed, 0.1 * s.rated_speed) ** 2
+    s.excess += min(dt / p.haste_time, 1.0) * ((0.0 if math.isnan(wind_torque) else wind_torque - curve) - s.excess)
+    weight = 1 - smooth_step(speed / s.top_speed, 1 - HASTE_FADE, 1.0)
+    s.more_gain = factor * (1 - weight * clamp(p.haste * s.excess / curve, -LARGEST_HASTE, LARGEST_HASTE)) - 1
 
 
 @kernel

@@ -137,7 +137,14 @@ def balancing_pitch(p: WindEstimator, s: WindEstimatorState, wind: float, speed:
 @kernel
 def step(p: WindEstimator, s: WindEstimatorState, speed: float, pitch: float, torque: float, dt: float) -> None:
     """`speed` and the generator's `torque` are on the rotor's side; `pitch` is the mean of the measured ones."""
-    s.wind_estimate, s.from_blades = s.wind_estimate - s.from_blades, 0.0
+    s.wind_estimate -= s.from_blades
+    _filter(p, s, speed, pitch, torque, dt)
+    s.from_blades = max(s.from_blades, -0.5 * s.wind_estimate)  # the sum must stay a wind
+    s.wind_estimate += s.from_blades
+
+
+@kernel
+def _filter(p: WindEstimator, s: WindEstimatorState, speed: float, pitch: float, torque: float, dt: float) -> None:
     steady, by_speed, by_wind = _aerodynamics(p, s, s.speed, pitch)
     s.settled_torque += min(dt * s.wind_estimate / p.wake_length, 1.0) * (steady - s.settled_torque)
     s.aero_torque = steady + p.wake_gain * (steady - s.settled_torque)
@@ -151,7 +158,8 @@ def step(p: WindEstimator, s: WindEstimatorState, speed: float, pitch: float, to
     noise = p.speed_noise**2 / dt
     s.speed_innovation = speed - predicted
     s.innovation_variance = variance + noise
-    if not abs(s.speed_innovation) < OUTLIER + 6 * math.sqrt(s.innovation_variance):
+    beyond = abs(s.speed_innovation) - OUTLIER
+    if not (beyond < 0 or beyond**2 < 36 * s.innovation_variance):
         _forget(p, s, speed, dt)
         return
     inverse = 1 / s.innovation_variance
@@ -172,10 +180,10 @@ def blend(p: WindEstimator, s: WindEstimatorState, valid: bool, felt: float, she
     if valid and not s.hears_blades:
         s.quick_gap = s.slow_gap = gap
     s.hears_blades = valid
-    s.quick_gap += dt * (1 / QUICK_TIME) * (gap - s.quick_gap)
-    s.slow_gap += dt * (1 / SLOW_TIME) * (gap - s.slow_gap)
-    s.wind_estimate = clamp(own + p.blade_share * (s.quick_gap - s.slow_gap), LEAST_WIND, MOST_WIND)
-    s.from_blades = s.wind_estimate - own
+    s.quick_gap += min(dt / QUICK_TIME, 1.0) * (gap - s.quick_gap)
+    s.slow_gap += dt / SLOW_TIME * (gap - s.slow_gap)
+    s.from_blades = clamp(p.blade_share * (s.quick_gap - s.slow_gap), -0.5 * own, 0.5 * own)
+    s.wind_estimate = own + s.from_blades
     if valid:
         uneven = min((shear.real**2 + shear.imag**2) * (s.radius / own) ** 2, MOST_UNEVENNESS)
-        s.unevenness += dt * (1 / SLOW_TIME) * (uneven - s.unevenness)
+        s.unevenness += dt / SLOW_TIME * (uneven - s.unevenness)

@@ -2,6 +2,7 @@
 
 import math
 
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.loops import avoidance, esc, fixed_pitch, line_pressure, open_loop, predictive_stop, torque
 from rotorloop.records import Settings, State
@@ -30,19 +31,10 @@ def _may_seek(p: Settings, s: State, least: float) -> bool:
 
 
 @kernel
-def _tuned_gain(p: Settings, s: State) -> float:
-    speed = s.speed_filter.filtered_speed
-    gain = s.esc.gain_in_force * torque.factor(p.torque, s.torque, speed / p.turbine.gear_ratio)
-    if p.torque.haste > 0 and p.wind_estimator.enabled and s.supervisor.mode == Mode.PRODUCTION and not is_blind(s):
-        return torque.hastened(p.torque, s.torque, speed, gain, s.wind_estimator.aero_torque / gearing(p), s.dt)
-    s.torque.excess = 0.0
-    return gain
-
-
-@kernel
 def _gain(p: Settings, s: State, least: float) -> float:
     if not p.esc.enabled:
-        return _tuned_gain(p, s)
+        return s.esc.gain_in_force * (1 + s.torque.more_gain)
+    seldom()
     m, felt = s.validity.checked, s.blade_wind
     return esc.step(
         p.esc,
@@ -77,6 +69,7 @@ def _law(p: Settings, s: State, least: float) -> float:
     speed, gain = s.speed_filter.filtered_speed, _gain(p, s, least)
     lowest, highest, top = 0.0, math.inf, s.handover.torque_reference
     if p.avoidance.enabled:
+        seldom()
         natural_speed = math.sqrt(s.torque.law_torque / gain)
         lowest, highest = avoidance.step(p.avoidance, s.avoidance, natural_speed, p.turbine.gear_ratio, s.dt)
     if p.fixed_pitch.enabled and p.fixed_pitch.regulation == fixed_pitch.Regulation.STALL:

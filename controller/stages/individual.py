@@ -23,7 +23,7 @@ def _weight(p: Settings, s: State, fade: float) -> float:
     if must_steer:
         seldom()
         return 1.0
-    return 0.0 if are_offsets_scripted(p, s) else max(fade, relief.weight(s.relief) * is_generating(s))
+    return 0.0 if are_offsets_scripted(p, s) else max(fade, relief.weight(s.relief) if is_generating(s) else 0.0)
 
 
 @kernel
@@ -43,6 +43,10 @@ def _cut_loads(p: Settings, s: State, turn: complex, fade: float, rest: Room) ->
 
     has_lqg = p.lqg.enabled and s.ipc.first_harmonic and s.ipc.second_harmonic
     lqg_acts = has_lqg and _lqg_may_act(p, s)
+    if s.thrift.ipc_leak > 0:
+        kept = max(1 - s.thrift.ipc_leak * s.dt, 0.0)
+        lqg.leak(s.lqg, kept)
+        ipc.leak(s.ipc, kept)
     multivariable = 0j
     if has_lqg:  # undriven, its modes die away while the integrators take over
         multivariable = lqg.step(

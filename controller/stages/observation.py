@@ -41,11 +41,6 @@ def step(p: Settings, s: State, turn: complex) -> None:
             tip=p.turbine.rotor_radius,
             dt=dt,
         )
-    if p.wind_estimator.enabled and p.wind_estimator.blade_share + p.wind_estimator.uneven_gain > 0:
-        felt = s.blade_wind
-        sound = felt.blade_wind_valid and all_usable and is_producing(s)
-        shear = complex(felt.vertical_shear, felt.horizontal_shear)
-        rotor_wind.blend(p.wind_estimator, s.wind_estimator, sound, felt.mean_blade_wind, shear, dt)
     if p.tower_observer.enabled:
         tower_motion.step(s.tower_observer, m, turn, loads_known=all_usable, per_second=s.limiter.per_second)
     if p.events.enabled:

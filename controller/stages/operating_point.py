@@ -3,16 +3,11 @@
 The pitch and the torque that it goes by are the last step's.
 """
 
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.loops import gust_pitch, handover, min_pitch, relief, schedule, start_pitch, torque
 from rotorloop.records import Settings, State
-from rotorloop.stages.condition import (
-    are_offsets_scripted,
-    has_all_moments,
-    is_generating,
-    is_producing,
-    may_pitch_individually,
-)
+from rotorloop.stages.condition import has_all_moments, is_generating, is_producing
 from rotorloop.supervisor import Mode
 
 
@@ -24,19 +19,9 @@ def _room_to_swing(p: Settings, s: State) -> float:
 
 
 @kernel
-def _relieving_pitch(p: Settings, s: State, turn: complex) -> float:
-    m, share = s.validity.checked, s.speed_filter.filtered_speed / s.torque.rated_speed
-    can_part = s.ipc.first_harmonic and may_pitch_individually(s) and not are_offsets_scripted(p, s)
-    acts = can_part and p.turbine.blades == 3 and has_all_moments(s) and is_producing(s)
-    return relief.step(p.relief, s.relief, acts, m.root_moment, m.pitch, s.limiter.limits.low, turn, share, s.dt)
-
-
-@kernel
-def _least_pitch(p: Settings, s: State, turn: complex) -> float:
+def _least_pitch(p: Settings, s: State) -> float:
     stop, felt = s.limiter.limits.low, s.blade_wind
     trusted = felt.blade_wind_valid and has_all_moments(s) and s.supervisor.overspeed_armed
-    if s.supervisor.overspeed_armed and is_producing(s):
-        min_pitch.watch(p.min_pitch, s.min_pitch, s.wind_estimator.wind_estimate, s.dt)
     least = min_pitch.step(
         p.min_pitch,
         s.min_pitch,
@@ -47,9 +32,10 @@ def _least_pitch(p: Settings, s: State, turn: complex) -> float:
         felt=felt.mean_blade_wind if trusted else 0.0,
     )
     if p.relief.enabled:
-        least = max(least, _relieving_pitch(p, s, turn))
+        least = max(least, stop + relief.step(s.relief, s.dt))
     least += s.farm.farm_pitch_offset
     if p.events.enabled:
+        seldom()
         coming = felt.mean_blade_wind + p.events.lead_time * max(s.gust.gust_rise, 0.0)
         active = s.supervisor.mode == Mode.EXTREME_EVENT
         least = gust_pitch.step(s.gust_pitch, p.events.wind, p.events.pitch, coming, active, least)
@@ -66,15 +52,16 @@ def _power_share(s: State) -> float:
 
 
 @kernel
-def step(p: Settings, s: State, turn: complex) -> tuple[float, float]:
+def step(p: Settings, s: State) -> tuple[float, float]:
     """Return the least pitch, and the weight of the loops that cut loads."""
     torque.aim(s.torque, s.setpoints.power_setpoint, s.setpoints.speed_setpoint)
     schedule.step(p.schedule, s.schedule, s.limiter.collective.position, _power_share(s))
     if p.fixed_pitch.enabled:
+        seldom()
         handover.step(p.handover, s.handover, s.torque.top_speed, spare_pitch=0.0, spare_torque=0.0)
         return s.limiter.limits.high, 0.0
 
-    least = _least_pitch(p, s, turn)
+    least = _least_pitch(p, s)
     spare_pitch = max(s.pitch.speed_loop_pitch - least, 0.0)
     spare_torque = s.torque.spare if is_producing(s) else 0.0
     handover.step(p.handover, s.handover, s.torque.top_speed, spare_pitch, spare_torque)
