@@ -70,7 +70,8 @@ class Comparison:
 
 def member_of(name: str, out: Path) -> Member:
     path, power, rpm = DECKS[TURBINES[name][0]]
-    return Member(name, Entry(ROSCO_DECKS / path, power, rpm, "5.0.0", 0.05, method=1, wind_points=15), out)
+    substeps, method = (2, 3) if name == "NREL 2.8 MW" else (1, 1)  # Runge-Kutta's needs a gearbox without losses
+    return Member(name, Entry(ROSCO_DECKS / path, power, rpm, "5.0.0", 0.05, substeps, (), method, 15), out)
 
 
 def opponents(member: Member) -> dict[str, Path]:

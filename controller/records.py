@@ -52,7 +52,6 @@ from rotorloop.loops import (
     support_lqr,
     support_series,
     tether,
-    thrift,
     torque,
     yaw,
 )
@@ -82,7 +81,6 @@ class Settings:
     avoidance: avoidance.Avoidance
     ipc: ipc.IndividualPitch
     lqg: lqg.Lqg
-    thrift: thrift.Thrift
     balancing: balancing.Parameters
     wake_mixing: wake_mixing.Parameters
     fixed_pitch: fixed_pitch.FixedPitch
@@ -181,7 +179,6 @@ class State:
     rounds: rounds.RoundsState
     slow_rounds: rounds.RoundsState
     relief: relief.ReliefState
-    thrift: thrift.ThriftState
     conditions: Conditions
     additions: Additions  # of all laws together
     trial: Trial

@@ -8,7 +8,7 @@ from rotorloop.bindings.life.search import weights_of
 from rotorloop.bindings.life.tuning import Life
 from rotorloop.parameters.values import Parameters
 
-WEIGHTS = {"wear": (0.1, 0.25, 0.5, 1, 2), "energy": (3, 6, 12, 24, 100)}
+WEIGHTS = {"wear": (0.05, 0.2, 0.3, 0.5, 1.5), "energy": (2, 4, 8, 16, 64)}
 SHOWN = {
     "power_mean": "Energy", "pitch_travel": "Pitch travel", "bearing_wear": "Bearing wear", "blade_del": "Blade",
     "tower_fa_del": "Tower fore-aft", "tilt_del": "Hub tilt",

@@ -1,5 +1,6 @@
-"""The peak shaving that a deck's own ROSCO file has. A turbine is built for that thrust, and sold with that power."""
+"""The peak shaving that a turbine has today. It is built for that thrust, and sold with that power."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from rotorloop.bindings.rosco.discon_file import RoscoFile
 from rotorloop.files import InputError
 from rotorloop.tuning.design import Design
 from rotorloop.turbine import bem
-from rotorloop.turbine.deck_file import DeckFile, words
+from rotorloop.turbine.deck_file import DeckFile, resolve, unquote, words
 from rotorloop.turbine.turbine import Turbine, source_of
 
 
@@ -18,21 +19,27 @@ class PresentLimit(NamedTuple):
     file: str
 
 
+USUAL = PresentLimit(0.8, "")
+
+
 def _rosco_file(deck: Path) -> RoscoFile:
     servo = DeckFile(deck).file("ServoFile")
-    return RoscoFile(servo.path.parent / words(servo.lines[servo.place("DLL_InFile")])[0].replace("\\", "/"))
+    return RoscoFile(resolve(servo.path.parent, unquote(words(servo.lines[servo.place("DLL_InFile")])[0])))
 
 
-def read(turbine: Turbine, d: Design) -> PresentLimit | None:
-    """Return None unless the turbine is a deck whose controller's input is a sound file of ROSCO's."""
-    if not isinstance(deck := source_of(turbine), Path) or deck.suffix.lower() != ".fst":
-        return None
-    try:
-        file = _rosco_file(deck)
-        least = file.number("PC_FinePit")
-        if file.mode("PS_Mode"):
-            least = max(least, float(np.interp(d.rated_wind, *file.table("PS_WindSpeeds", "PS_BldPitchMin"))))
-    except InputError:
-        return None
-    shaved = bem.solve(d.machine, d.rated_wind, d.rated_speed, max(least, d.optimum.pitch)).thrust
-    return PresentLimit(round(float(np.clip(shaved / d.rated_flow.thrust, 0.5, 1)), 2), file.path.name)
+def _share(file: RoscoFile, d: Design) -> float:
+    winds = d.rated_wind * np.linspace(0.7, 1, 31)
+    speeds = np.minimum(d.optimum.tip_speed_ratio * winds / d.machine.radius, d.rated_speed)
+    least = np.interp(winds, *file.table("PS_WindSpeeds", "PS_BldPitchMin")) if file.mode("PS_Mode") else 0 * winds
+    least = np.maximum(least, max(file.number("PC_FinePit"), d.optimum.pitch))
+    shaved, whole = (bem.solve(d.machine, winds, speeds, pitch).thrust.max() for pitch in (least, d.optimum.pitch))
+    return round(float(np.clip(shaved / whole, 0.5, 1)), 2)
+
+
+def read(turbine: Turbine, d: Design) -> PresentLimit:
+    """Return the usual limit, unless the turbine is a deck whose controller's input is a sound file of ROSCO's."""
+    if isinstance(deck := source_of(turbine), Path) and deck.suffix.lower() == ".fst":
+        with suppress(InputError):
+            file = _rosco_file(deck)
+            return PresentLimit(_share(file, d), file.path.name)
+    return USUAL

@@ -11,6 +11,9 @@ from rotorloop.tuning.design import Design
 from rotorloop.tuning.levers import THRUST, Choices, Lever
 
 SIDE_WEIGHT = SHAFT_WEIGHT = 0.1
+SPEED_SHARE = (
+    0.3  # the weight of speed is one of a single wind, and those above rated do about this share of the damage
+)
 LEAST_GAIN = 0.002  # of the cost; less is the seeds' doing
 KNEE = (0.8, 1.3)  # the mean winds, over the rated one, in which peak shaving has a free hand
 WALL = 20.0  # the cost of all power beyond `tuning.power_loss`
@@ -30,7 +33,7 @@ def cost(life: Figures, usual: Figures, weights: Weights) -> float:
         **dict.fromkeys(("tilt_del", "yaw_del"), weights["hub"] / 2),
         "tower_ss_del": SIDE_WEIGHT,
         "shaft_torque_del": SHAFT_WEIGHT,
-        "speed_std": weights["speed"],
+        "speed_std": SPEED_SHARE * weights["speed"],
         "power_mean": -weights["energy"],
     }
     wear = sum(life[name] / (usual[name] or 1) for name in ("pitch_travel", "bearing_wear")) / 2

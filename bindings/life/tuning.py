@@ -43,10 +43,9 @@ class Life:
         told = [f"Tuned for a life in {site} (--site, --class):", *(f"  {x}" for x in self.levers.words(self.choices))]
         if self.present and THRUST in self.choices:
             share, file = self.present
-            told.append(
-                f"{file} leaves {share:.0%} of the peak thrust, and no wind gives up the power that this leaves. "
-                "tuning.energy_weight lifts that rule."
-            )
+            source = f"as in {file}" if file else "as is usual"
+            kept = f"Each wind keeps the power that shaving to {share:.0%} leaves, {source}"
+            told.append(f"{kept} (tuning.energy_weight).")
         return told
 
 

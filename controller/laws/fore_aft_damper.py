@@ -35,6 +35,7 @@ from rotorloop.law import (
     state,
 )
 
+BROAD_FILTER = 1.2  # a narrow one keeps waves out, but moves the tower's peak down more than it damps it
 LIGHT_FADE = 0.1  # of rated speed
 ADDED_DAMPING = 0.08  # where the optimiser starts
 
@@ -59,9 +60,7 @@ class Parameters:
     lead_time: float = quantity("s", low=0.001, high=10, default=0.2, doc="Time constant on the velocity's rate")
     light_gain: float = quantity("rad s/m", low=0, high=100, default=0, doc="The gain in light wind, before the fade")
     light_lead_gain: float = quantity("rad s^2/m", low=-100, high=100, default=0, doc="The lead gain there")
-    light_until: float = quantity(
-        low=0, high=2, default=2, doc="Share of rated speed by which those two have faded out"
-    )
+    light_until: float = quantity(low=0, high=2, default=2, doc="Share of rated speed by which they have faded out")
     max_pitch: float = quantity("deg", low=0, high=45, default=3, doc="Largest pitch that the damper may add")
 
 
@@ -145,5 +144,7 @@ def tune(d: Tuner) -> None:
     frequency = d.inner.machine.fore_aft.frequency
     d.put("frequency", frequency)  # so that it leaves the speed loop's band alone
     d.put("lead_time", 0.5 / frequency)
+    if not d.inner.machine.wave_loads and not d.inner.machine.platform:
+        d.put("damping", BROAD_FILTER)
     for station in d.above_rated:
         d.back_off([station], partial(_apply, d, station, *dashpot_gains(d, station, ADDED_DAMPING)))

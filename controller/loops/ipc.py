@@ -184,12 +184,6 @@ def step(
 
 
 @kernel
-def leak(s: IndividualPitchState, kept: float) -> None:
-    s.ipc_cos[0] *= kept
-    s.ipc_sin[0] *= kept
-
-
-@kernel
 def unwind(s: IndividualPitchState, cut: Array, turn: complex) -> None:
     """Take from each working integrator its harmonic of `cut`: the offsets let through, less those asked for."""
     parts = _demodulate(coleman.phasor(cut), coleman.mean(cut), turn)

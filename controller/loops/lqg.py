@@ -48,15 +48,9 @@ class LqgState:
     residue: Array = array(2, MODES)
     value: Array = array(2, MODES)
     sharp: Array = array(MODES)  # 1 for a mode that rings, and so says how fast the pitch moves
-    slowest: int  # the mode that holds a steady pitch
     lqg_cos: float = channel("rad", "Pitch with cos(azimuth) from the multivariable law")
     lqg_sin: float = channel("rad", "The same with sin(azimuth)")
     lqg_share: float = channel("-", "Share of that pitch that the limits leave room for")
-
-
-@kernel
-def _speed(p: Lqg, mode: int) -> float:
-    return math.hypot(p.decay.values[mode], p.frequency.values[mode])
 
 
 @kernel
@@ -70,14 +64,6 @@ def start(p: Lqg, s: LqgState, rated_speed: float, dt: float) -> None:
         s.pole[0, k], s.pole[1, k] = moved.real, moved.imag
         s.residue[0, k], s.residue[1, k] = residue.real, residue.imag
         s.sharp[k] = p.decay.values[k] < 2 * rated_speed
-        if _speed(p, k) < _speed(p, s.slowest):
-            s.slowest = k
-
-
-@kernel
-def leak(s: LqgState, kept: float) -> None:
-    s.value[0, s.slowest] *= kept
-    s.value[1, s.slowest] *= kept
 
 
 @kernel

@@ -1,8 +1,8 @@
 """The least collective pitch: the best for power in light wind, and more near rated to shave the peak of thrust.
 
 A peak does fatigue damage by how far it stands above the lows around it, and those are deeper in a high mean wind.
-There, peaks are also rare and so cheap to shave. Hence the table is read ahead of the wind,
-by a distance that depends on the mean wind and vanishes in a smooth one.
+There, peaks are also rare and so cheap to shave. Hence the table is read ahead of the wind, by a distance that depends
+on the mean wind and vanishes in a smooth one.
 """
 
 from enum import IntEnum

@@ -21,13 +21,13 @@ class Goals:
     hub_weight: float = quantity(low=0, high=100, default=0.3, doc="The same for 1% less tilt and yaw fatigue")
     thrust_limit: float = quantity(low=0.5, high=1, default=0.78, doc="Share of the peak thrust that shaving leaves")
     energy_weight: float = quantity(
-        low=0, high=1e3, default=12, doc="Worth of 1% more energy over the turbine's life, in percent of blade fatigue"
+        low=0, high=1e3, default=4, doc="Worth of 1% more energy over the turbine's life, in percent of blade fatigue"
     )
     wear_weight: float = quantity(
-        low=0, high=100, default=0.5, doc="The same for 1% less pitch travel and bearing wear"
+        low=0, high=100, default=0.2, doc="The same for 1% less pitch travel and bearing wear"
     )
     power_loss: float = quantity(
-        low=0, high=1, default=0.003, doc="Share of the power that cutting loads may cost in a mean wind far from rated"
+        low=0, high=1, default=0.002, doc="Share of the power that cutting loads may cost at any one mean wind"
     )
     mean_wind: float = quantity("m/s", low=3, high=20, default=8.5, doc="The site's mean wind at the hub")
     weibull_shape: float = quantity(low=1, high=10, default=2, doc="The shape of its distribution; 2 is Rayleigh's")

@@ -43,10 +43,6 @@ def _cut_loads(p: Settings, s: State, turn: complex, fade: float, rest: Room) ->
 
     has_lqg = p.lqg.enabled and s.ipc.first_harmonic and s.ipc.second_harmonic
     lqg_acts = has_lqg and _lqg_may_act(p, s)
-    if s.thrift.ipc_leak > 0:
-        kept = max(1 - s.thrift.ipc_leak * s.dt, 0.0)
-        lqg.leak(s.lqg, kept)
-        ipc.leak(s.ipc, kept)
     multivariable = 0j
     if has_lqg:  # undriven, its modes die away while the integrators take over
         multivariable = lqg.step(

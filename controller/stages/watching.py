@@ -1,11 +1,11 @@
-"""What changes slowly, and so is looked at ten times a second: the wind's character, and the blades' room for load."""
+"""What changes slowly, and so is looked at ten times a second: the wind's character, and the blades' peak load."""
 
 import math
 
 from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.faults import rounds
-from rotorloop.loops import min_pitch, relief, thrift, torque
+from rotorloop.loops import min_pitch, relief, torque
 from rotorloop.observers import rotor_wind
 from rotorloop.records import Settings, State
 from rotorloop.stages.condition import (
@@ -40,13 +40,10 @@ def _blades(p: Settings, s: State, turn: complex, dt: float) -> None:
     m, speed_share = s.validity.checked, s.speed_filter.filtered_speed / s.torque.rated_speed
     can_part = s.ipc.first_harmonic and may_pitch_individually(s) and not are_offsets_scripted(p, s)
     acts = can_part and p.turbine.blades == 3 and has_all_moments(s) and is_producing(s)
-    if p.relief.enabled and acts:
+    if acts:
         relief.watch(p.relief, s.relief, m.root_moment, m.pitch, s.limiter.limits.low, turn, speed_share, dt)
-    elif p.relief.enabled:
+    else:
         relief.rest(p.relief, s.relief)
-    s.thrift.ipc_leak = 0.0
-    if p.thrift.enabled and acts and not s.nacelle.yaw_failed:
-        thrift.watch(p.thrift, s.thrift, m.root_moment, turn, dt)
 
 
 @kernel
@@ -55,4 +52,5 @@ def step(p: Settings, s: State, turn: complex) -> None:
     if elapsed > 0:
         seldom()
         _wind(p, s, elapsed)
-        _blades(p, s, turn, elapsed)
+        if p.relief.enabled:
+            _blades(p, s, turn, elapsed)

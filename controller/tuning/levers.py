@@ -19,8 +19,10 @@ Choices = Mapping[str, float]
 THRUST, LEAST_SPEED = "thrust", "least speed"
 CLEARANCE = 1.25  # of a least speed over the resonant one
 DETOUR_WIDTH = 0.17  # over the resonant speed: from it to where the torque differs most
-HIGH_MEAN_WINDS = (1.12, 1.32)  # over rated wind: between them the deeper shaving sets in
+MEAN_WINDS = (0.93, 1.04, 1.15, 1.35)  # over rated wind: the table by which shaving goes deeper
 LIGHT_WIND = 0.55  # over rated wind: where the light-wind damper is made a dashpot
+DAMPED_UNTIL = 1.35  # over the resonant speed: beyond it, that damper's travel buys a quarter as much
+LEAK = 0.4  # over rated speed: the decay that no effort would add to the slowest mode of the LQG law
 FULL_AMPLITUDE = (
     0.5  # below this effort, individual pitch's amplitude is capped too, since gain alone would save little
 )
@@ -30,12 +32,13 @@ WORDS = {
     "haste": "a rotor that follows the wind with a haste of {:g}",
     THRUST: "peak shaving to {:.0%} of the peak thrust",
     "relief": "relief of a blade beyond {:.0%} of its moment at rated wind",
+    "ahead near rated": "in a mean wind just above rated, shaving that is ahead by {:.0%} of rated wind",
     "ahead": "in a high mean wind, shaving that is ahead by {:.0%} of rated wind",
     LEAST_SPEED: "a least speed above the one that rings the tower",
     "detour": "a torque that is up to {:.0%} off its curve, to hurry past the speed that rings the tower",
     "light damper": "a damping ratio of {:g} more for the tower in light wind",
     "fade": "individual pitch from {:.0%} of rated power",
-    "effort": "individual pitch at {:.0%} of the gain that the margins and the budget allow",
+    "effort": "individual pitch with {:.0%} of the effort that the margins and the budget allow",
 }
 
 
@@ -76,10 +79,13 @@ def _relief(d: Design, limit: float) -> None:
         d.put("relief.limit", limit * d.rated_flow.root_moment)
 
 
-def _ahead(d: Design, distance: float) -> None:
+def _ahead(d: Design, distance: float, places: slice) -> None:
+    ahead = d.along("min_pitch.ahead", "min_pitch.mean_wind")
     if distance:
-        d.put("min_pitch.mean_wind", np.array(HIGH_MEAN_WINDS) * d.rated_wind)
-        d.put("min_pitch.ahead", [0, distance * d.rated_wind])
+        ahead = np.zeros(len(MEAN_WINDS)) if len(ahead) != len(MEAN_WINDS) else ahead.copy()
+        ahead[places] = distance * d.rated_wind
+        d.put("min_pitch.mean_wind", np.array(MEAN_WINDS) * d.rated_wind)
+        d.put("min_pitch.ahead", ahead)
 
 
 def _fade(d: Design, start: float) -> None:
@@ -88,12 +94,15 @@ def _fade(d: Design, start: float) -> None:
 
 
 def _effort(d: Design, effort: float) -> None:
-    """Less gain only widens the margins. The third harmonic buys the least for its travel, and so goes fastest."""
+    """Removing the slowest part of the 1p load takes most travel, and does nothing for the hub, so that goes first."""
     if not effort:
         d.put("ipc.harmonics", [])
         return
-    for key, power in {"ipc.gain_1p": 1, "ipc.gain_2p": 1, "lqg.gain": 1, "ipc.gain_3p": 2}.items():
+    for key, power in {"ipc.gain_1p": 1, "ipc.gain_2p": 1, "lqg.gain": 0.5, "ipc.gain_3p": 2}.items():
         d.put(key, effort**power * d.table(key))
+    decay = d.table("lqg.decay")
+    decay[np.argmin(np.hypot(decay, d.along("lqg.frequency", "lqg.decay")))] += LEAK * (1 - effort) * d.rated_speed
+    d.put("lqg.decay", decay)
     if effort < FULL_AMPLITUDE:
         d.put("ipc.max_amplitude", effort * CAPPED_AMPLITUDE)
 
@@ -102,6 +111,7 @@ def _light_damper(d: Design, damping: float, unit_gains: Callable[[], tuple[floa
     if damping:
         for key, gain in zip(("gain", "lead_gain"), unit_gains(), strict=True):
             d.put(f"fore_aft_damper.light_{key}", 2 * damping * gain)  # for half of each swing
+        d.put("fore_aft_damper.light_until", min(DAMPED_UNTIL * options.resonant_speed(d) / d.rated_speed, 2))
 
 
 def _light_gains(d: Design) -> tuple[float, float]:
@@ -136,7 +146,7 @@ class Levers:
 
         gains = (0.78, 0.83, 0.88, 0.94, 1, 1.06, 1.12)
         offer("gain", on_curve, "torque.gain", _gain, Lever(gains, 0.94, (0, 0.8)))
-        offer("haste", shapes and estimates, "torque.haste", _haste, Lever((0, 0.5, 1), 0.5, (0, 0.8)))
+        offer("haste", shapes and estimates, "torque.haste", _haste, Lever((0, 0.5, 1), 0, (0, 0.8)))
         offer(
             THRUST, shaves, "tuning.thrust_limit min_pitch.by_ min_pitch.wind min_pitch.power",
             lambda d, limit: d.put("tuning.thrust_limit", limit),
@@ -146,24 +156,29 @@ class Levers:
             "relief", pitches and d.machine.blades == 3, "relief.enabled relief.limit", _relief,
             Lever((0.78, 0.82, 0.86, 0.9, 0.94, 1, 1.08, math.inf), 0.9, (0.6, 1.2), idle=math.inf),
         )  # fmt: skip
+        looks_ahead = shaves and estimates and d.values["min_pitch.source"] == "wind"
         offer(
-            "ahead", shaves and estimates and d.values["min_pitch.source"] == "wind",
-            "min_pitch.mean_wind min_pitch.ahead", _ahead, Lever((0, 0.04, 0.08, 0.12, 0.16), 0.08, (1.2, 1.6), idle=0),
+            "ahead near rated", looks_ahead, "min_pitch.mean_wind min_pitch.ahead", partial(_ahead, places=np.s_[1:3]),
+            Lever((0, 0.02, 0.04, 0.06, 0.09), 0.02, (1, 1.2), idle=0),
+        )  # fmt: skip
+        offer(
+            "ahead", looks_ahead, "min_pitch.mean_wind min_pitch.ahead", partial(_ahead, places=np.s_[3:]),
+            Lever((0, 0.04, 0.07, 0.1, 0.14), 0.07, (1.2, 1.6), idle=0),
         )  # fmt: skip
         offer(LEAST_SPEED, rings, "torque.min_speed", _least_speed, Lever((0, 1), 0, (0, 0.8), idle=0))
         offer(
             "detour", shapes and rings, "torque.speeds torque.factors", _detour,
-            Lever((0, 0.04, 0.08, 0.12), 0.04, (0, 0.8), idle=0),
+            Lever((0, 0.03, 0.06), 0.03, (0, 0.8), idle=0),
         )  # fmt: skip
         offer(
             "light damper", d["fore_aft_damper.enabled"] and not d.machine.platform, "fore_aft_damper.light_",
             partial(_light_damper, unit_gains=cache(partial(_light_gains, d))),
-            Lever((0, 0.005, 0.01, 0.015, 0.02, 0.03), 0.01, (0, 0.8), idle=0),
+            Lever((0, 0.01, 0.02, 0.03, 0.045), 0.02, (0, 0.8), idle=0),
         )  # fmt: skip
-        offer("fade", not d.machine.platform, "schedule.fade_", _fade, Lever((0.25, 0.5, 0.75), 0.5, (0.6, 1)))
+        offer("fade", not d.machine.platform, "schedule.fade_", _fade, Lever((0.25, 0.5, 0.75), 0.75, (0.6, 1)))
         offer(
-            "effort", pitches, "ipc.gain ipc.max_amplitude ipc.harmonics lqg.gain tuning.pitch_rate_rms", _effort,
-            Lever((0, 0.2, 0.35, 0.5, 0.65, 0.8, 1), 0.8, (0.8, math.inf)),
+            "effort", pitches, "ipc.gain ipc.max_amplitude ipc.harmonics lqg. tuning.pitch_rate_rms", _effort,
+            Lever((0, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9, 1), 0.8, (0.8, math.inf)),
         )  # fmt: skip
 
     def _least_pitch_for(self, thrust_limit: float, min_speed: float) -> dict[str, Value]:

@@ -7,7 +7,6 @@ from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters, check_each, with_source
 from rotorloop.tuning import (
     assumptions,
-    blade_room,
     blade_wind,
     esc,
     faults,
@@ -24,6 +23,7 @@ from rotorloop.tuning import (
     optimiser,
     options,
     pitch,
+    relief,
     rotor_wind,
     speed_filter,
     stopping,
@@ -39,7 +39,7 @@ from rotorloop.turbine.turbine import Turbine, machine_of, source_of
 
 _FIRST = (operating_curve, hydrostatic, speed_filter, tower_motion)
 _LOOPS = (torque, pitch, floating_gains, ipc, optimiser, lqg, lpv, lidar, support_lqr)
-_REST = (options, blade_room, rotor_wind, blade_wind, esc, faults, stopping, yaw, flaps, fixed_pitch)
+_REST = (options, relief, rotor_wind, blade_wind, esc, faults, stopping, yaw, flaps, fixed_pitch)
 
 
 def stages() -> list[Callable[[Design], None]]:

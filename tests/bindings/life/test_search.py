@@ -66,7 +66,7 @@ def test_a_lever_reruns_its_own_winds_and_shuns_a_setting_that_diverges():
 def test_what_the_user_holds_is_no_lever(turbine):
     held = {"torque.gain": 2.0, "tuning.thrust_limit": 0.9, "relief.enabled": False, "ipc.harmonics": [1]}
     levers = Levers(tuner.design(turbine, QUICK | held | {"torque.min_speed_rpm": 6.9}))
-    assert set(levers.levers) == {"haste", "light damper", "ahead", "fade"}
+    assert set(levers.levers) == {"haste", "light damper", "ahead near rated", "ahead", "fade"}
     values = levers.pulled({"gain": 0.8, THRUST: 0.7, "relief": 0.8, "effort": 0}).values
     assert values == levers.design.values
 
@@ -83,11 +83,11 @@ def test_the_decks_own_peak_shaving_is_read(decks, tmp_path):
     turbine = support.reference_turbine("5mw")
     assert limit_of(turbine) == (pytest.approx(0.8, abs=0.03), "DISCON.IN")
     assert limit_of(support.reference_turbine("15mw")).share == 1
-    assert limit_of(Turbine.nrel5mw()) is None
+    assert limit_of(Turbine.nrel5mw()) == present_limit.USUAL
     (tmp_path / "a.fst").write_text('"servo.dat" ServoFile\n')
     (tmp_path / "servo.dat").write_text('"theirs.in" DLL_InFile\n')
     (tmp_path / "theirs.in").write_text("the input of another controller\n")
-    assert limit_of(replace(turbine, _path=tmp_path / "a.fst")) is None
+    assert limit_of(replace(turbine, _path=tmp_path / "a.fst")) == present_limit.USUAL
 
 
 def test_tune_beats_the_design_and_rosco_on_unseen_winds_and_draws_the_front(

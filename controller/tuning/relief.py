@@ -1,10 +1,9 @@
-"""Relief and thrift: bounds and times that suit the rotor. The search for the best life switches them on."""
+"""Blade relief: what pitch sheds, and times that suit the rotor. The search for the best life switches it on."""
 
 from rotorloop.linear.system import gain_at
 from rotorloop.tuning.design import Design
 
-LIMIT, SWING = 0.9, 0.35  # of the root moment at rated wind without peak shaving
-LEAK = 0.5  # over rated speed
+LIMIT = 0.9  # of the root moment at rated wind without peak shaving
 BLADE_LAG, RISE, FALL = 0.19, 0.75, 3.8  # rad of the rotor's turn
 
 
@@ -15,9 +14,3 @@ def tune(d: Design) -> None:
     d.put("relief.shed", abs(gain_at(rated.plant, d.rated_speed, "pitch", "moment")))
     for name, angle in {"blade": BLADE_LAG, "rise": RISE, "fall": FALL}.items():
         d.put(f"relief.{name}_time", angle / d.rated_speed)
-
-    d.switch_off("thrift.enabled")
-    d.put("thrift.rate", LEAK * d.rated_speed)
-    d.put("thrift.swing", SWING * d.rated_flow.root_moment)
-    d.put("thrift.highest", LIMIT * d.rated_flow.root_moment)
-    d.put("thrift.filter_time", RISE / d.rated_speed)
