@@ -33,7 +33,7 @@ HEAD = f"""# What each option does
 
 `make figures` writes this page. All is on the built-in plant, with the NREL 5 MW unless stated, in class B
 turbulence, over {len(SEEDS)} seeds at each wind. A figure is the mean, and the range of the single runs.
-The tunings leave out the [search for the best life](tuning.md#the-whole-life), so that only one thing changes at a time.
+The tunings leave out the [search for the best life](tuning.md#the-whole-life), so that one thing changes at a time.
 [Results](results.md) has what was measured in OpenFAST.
 
 | What | Wind, m/s | Figure | Mean | Range |

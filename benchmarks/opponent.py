@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from rotorloop.bindings.life import present_limit
+from rotorloop.bindings.life import present
 from rotorloop.bindings.life.runs import Foreign, Runs
 from rotorloop.bindings.life.search import Search, weights_of
 from rotorloop.bindings.rosco.discon_file import RoscoFile
@@ -61,7 +61,7 @@ def write(d, chosen, path: Path) -> Path:
 def optimise(path: Path) -> dict[str, float]:
     """Write the best tuning to `path`, and return its choices."""
     d = tuner.design(turbine := reference_turbine("5mw"), {})
-    weights, floor = weights_of(d), present_limit.read(turbine, d).share
+    weights, floor = weights_of(d), present.thrust_limit(turbine, d).share
     with tempfile.TemporaryDirectory() as folder:
         search = Search(Runs(d), LEVERS, lambda chosen: Foreign(ROSCO_LIBRARY, write(d, chosen, Path(folder, "a.IN"))))
         chosen = search.best(weights, floor, search.best(weights, floor))

@@ -176,8 +176,8 @@ class State:
     presence: presence.PresenceState
     tether: tether.TetherState
     start_pitch: start_pitch.StartPitchState
-    rounds: rounds.RoundsState
     slow_rounds: rounds.RoundsState
+    rounds: rounds.RoundsState
     relief: relief.ReliefState
     conditions: Conditions
     additions: Additions  # of all laws together

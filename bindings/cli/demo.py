@@ -22,12 +22,12 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings import library
     from rotorloop.bindings.hosts.builtin import simulate
     from rotorloop.bindings.reports import plots
-    from rotorloop.bindings.trial.tuning import DESIGN_SHARE, tune_and_try
+    from rotorloop.bindings.trial.tuning import DESIGNED, tune_and_try
 
     file, built, plot = (arguments.out / name for name in ("nrel5mw.toml", "librotorloop.so", "demo.png"))
     turbine = common.open_turbine(common.BUILT_IN)
     with common.progress("tuning", 100, "%") as show:
-        parameters = tune_and_try(turbine, {}, False, lambda _, share: show(100 * share / DESIGN_SHARE)).parameters
+        parameters = tune_and_try(turbine, {}, False, lambda _, share: show(100 * share / DESIGNED)).parameters
     parameters.save(file)
     common.build_library()
     library.build(built)

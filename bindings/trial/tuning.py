@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from rotorloop.bindings.hosts.builtin import DivergedError
+from rotorloop.bindings.life import present
 from rotorloop.bindings.life import tuning as lifetime
 from rotorloop.bindings.life.tuning import Life
 from rotorloop.bindings.trial import cases, remedies
@@ -24,6 +25,7 @@ ATTEMPTS = 3
 DESIGNED, SEARCHED = 0.3, 0.8  # shares of an attempt's time
 KEPT = " Its gains are carried over as they are; see whether --actuator is the one that they were made for."
 FATAL = (Kind.DIVERGES, Kind.UNMODELLED)
+_ABOVE_RATED = "torque.above_rated"
 Progress = Callable[[int, float], object]  # takes the attempt, from 0, and the share of it that is done
 
 
@@ -152,6 +154,8 @@ def tune_and_try(
     """
     attempts, changes = list[Attempt](), dict[str, object]()
     held = {*check_each(settings), *machine_of(turbine).stated}
+    rule = present.constant_torque_in(turbine) if _ABOVE_RATED not in held and not machine_of(turbine).platform else ""
+    settings = {_ABOVE_RATED: "constant_torque", **settings} if rule else settings
     life: Life | str | None = no_search if no_search or not trial else None
     for number in range(ATTEMPTS):
         attempts.append(last := _attempt(turbine, settings, changes, trial, carried, life, partial(progress, number)))
@@ -166,6 +170,7 @@ def tune_and_try(
     failures = [f"{_sentence(f)} {remedies.advice(d, f, held)}" for f in worst.values() if f.fails]
     doubts = [_sentence(f) + KEPT * (f.loop in carried) for f in worst.values() if not f.fails]
     finish(d)
+    d.remarks += [f"Above rated it holds the torque, as {rule} does ({_ABOVE_RATED})."] * bool(rule)
     d.remarks += _story(attempts, best)
     parameters = tuner.parameters_of(turbine, d, best.margins)
     parameters.notes = (*(FAILED + text for text in failures), *parameters.notes, *(f"Warning: {x}" for x in doubts))

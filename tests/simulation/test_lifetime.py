@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import rayleigh, weibull_min
 
 from rotorloop.simulation import lifetime
-from rotorloop.simulation.figures import PITCHES, counted, equivalent_load, wear
+from rotorloop.simulation.figures import BLADE_MOMENTS, PITCHES, counted, equivalent_load, wear
 from rotorloop.simulation.lifetime import Site
 
 
@@ -45,5 +45,7 @@ def test_energy_travel_deviations_and_peaks():
 def test_a_sine_travels_four_amplitudes_a_period_and_settling_is_not_counted():
     time = np.arange(0, 160.01, 0.05)
     pitch = np.sin(2 * np.pi * time / 5) * np.where(time < 60, 9, 1)
-    series = {"Time": time, "RootMyc3": pitch} | {name: (i + 1) * pitch for i, name in enumerate(PITCHES)}
-    assert wear(counted(series))["pitch_travel"] == pytest.approx(4 * 2 / 5, rel=1e-3)
+    series = {"Time": time, **dict.fromkeys(BLADE_MOMENTS, 2000 + 0 * time)} | {
+        name: (i + 1) * pitch for i, name in enumerate(PITCHES)
+    }
+    assert wear(counted(series)) == pytest.approx({"pitch_travel": 4 * 2 / 5, "bearing_wear": 8 * 4 * 2 / 5}, rel=1e-3)

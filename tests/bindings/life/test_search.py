@@ -8,7 +8,7 @@ import pytest
 from rotorloop import Parameters, Turbine, simulate
 from rotorloop.bindings.cli.main import main
 from rotorloop.bindings.hosts.builtin import DivergedError
-from rotorloop.bindings.life import front, present_limit, runs, search
+from rotorloop.bindings.life import front, present, runs, search
 from rotorloop.tuning import operating_curve, tuner
 from rotorloop.tuning.design import Design
 from rotorloop.tuning.levers import THRUST, Lever, Levers
@@ -75,7 +75,7 @@ def limit_of(turbine):
     ratings = {"turbine.rated_power": turbine.rated_power, "turbine.rated_speed_rpm": turbine.rated_rpm}
     d = Design(machine_of(turbine), ratings)
     d.rated_wind = operating_curve.rated_wind_of(d)
-    return present_limit.read(turbine, d)
+    return present.thrust_limit(turbine, d)
 
 
 def test_the_decks_own_peak_shaving_is_read(decks, tmp_path):
@@ -83,11 +83,13 @@ def test_the_decks_own_peak_shaving_is_read(decks, tmp_path):
     turbine = support.reference_turbine("5mw")
     assert limit_of(turbine) == (pytest.approx(0.8, abs=0.03), "DISCON.IN")
     assert limit_of(support.reference_turbine("15mw")).share == 1
-    assert limit_of(Turbine.nrel5mw()) == present_limit.USUAL
+    assert present.constant_torque_in(support.reference_turbine("2.8mw")) == "NREL-2p8-127_DISCON.IN"
+    assert present.constant_torque_in(turbine) == ""
+    assert limit_of(Turbine.nrel5mw()) == present.USUAL
     (tmp_path / "a.fst").write_text('"servo.dat" ServoFile\n')
     (tmp_path / "servo.dat").write_text('"theirs.in" DLL_InFile\n')
     (tmp_path / "theirs.in").write_text("the input of another controller\n")
-    assert limit_of(replace(turbine, _path=tmp_path / "a.fst")) == present_limit.USUAL
+    assert limit_of(replace(turbine, _path=tmp_path / "a.fst")) == present.USUAL
 
 
 def test_tune_beats_the_design_and_rosco_on_unseen_winds_and_draws_the_front(

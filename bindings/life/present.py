@@ -1,4 +1,4 @@
-"""The peak shaving that a turbine has today. It is built for that thrust, and sold with that power."""
+"""What a deck's own controller does. Its turbine is built for that thrust and torque, and sold with that power."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -22,7 +22,9 @@ class PresentLimit(NamedTuple):
 USUAL = PresentLimit(0.8, "")
 
 
-def _rosco_file(deck: Path) -> RoscoFile:
+def _rosco_file(turbine: Turbine) -> RoscoFile:
+    if not isinstance(deck := source_of(turbine), Path) or deck.suffix.lower() != ".fst":
+        raise InputError(f"{turbine.name} is no deck")
     servo = DeckFile(deck).file("ServoFile")
     return RoscoFile(resolve(servo.path.parent, unquote(words(servo.lines[servo.place("DLL_InFile")])[0])))
 
@@ -36,10 +38,17 @@ def _share(file: RoscoFile, d: Design) -> float:
     return round(float(np.clip(shaved / whole, 0.5, 1)), 2)
 
 
-def read(turbine: Turbine, d: Design) -> PresentLimit:
+def thrust_limit(turbine: Turbine, d: Design) -> PresentLimit:
     """Return the usual limit, unless the turbine is a deck whose controller's input is a sound file of ROSCO's."""
-    if isinstance(deck := source_of(turbine), Path) and deck.suffix.lower() == ".fst":
-        with suppress(InputError):
-            file = _rosco_file(deck)
-            return PresentLimit(_share(file, d), file.path.name)
+    with suppress(InputError):
+        file = _rosco_file(turbine)
+        return PresentLimit(_share(file, d), file.path.name)
     return USUAL
+
+
+def constant_torque_in(turbine: Turbine) -> str:
+    """Return the name of the deck's ROSCO file, if that holds the torque above rated and not the power."""
+    with suppress(InputError):
+        file = _rosco_file(turbine)
+        return file.path.name if file.number("VS_ConstPower") == 0 else ""
+    return ""
