@@ -173,7 +173,7 @@ class Levers:
         offer(
             "light damper", d["fore_aft_damper.enabled"] and not d.machine.platform, "fore_aft_damper.light_",
             partial(_light_damper, unit_gains=cache(partial(_light_gains, d))),
-            Lever((0, 0.01, 0.02, 0.03, 0.045), 0.02, (0, 0.8), idle=0),
+            Lever((0, 0.01, 0.02, 0.035), 0.02, (0, 0.8), idle=0),
         )  # fmt: skip
         offer("fade", not d.machine.platform, "schedule.fade_", _fade, Lever((0.25, 0.5, 0.75), 0.75, (0.6, 1)))
         offer(
