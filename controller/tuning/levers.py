@@ -10,7 +10,7 @@ import numpy as np
 
 from rotorloop.laws import fore_aft_damper
 from rotorloop.parameters.schema import Value
-from rotorloop.tuning import operating_curve, options
+from rotorloop.tuning import operating_curve, options, pitch
 from rotorloop.tuning.design import Design
 from rotorloop.tuning.law_tuner import view
 from rotorloop.turbine.operation import Point
@@ -22,6 +22,7 @@ DETOUR_WIDTH = 0.17  # over the resonant speed: from it to where the torque diff
 MEAN_WINDS = (0.93, 1.04, 1.15, 1.35)  # over rated wind: the table by which shaving goes deeper
 LIGHT_WIND = 0.55  # over rated wind: where the light-wind damper is made a dashpot
 DAMPED_UNTIL = 1.35  # over the resonant speed: beyond it, that damper's travel buys a quarter as much
+STRONG_WINDS = (1.45, 1.75)  # over rated wind: between them a weaker integral gain sets in
 LEAK = 0.4  # over rated speed: the decay that no effort would add to the slowest mode of the LQG law
 FULL_AMPLITUDE = (
     0.5  # below this effort, individual pitch's amplitude is capped too, since gain alone would save little
@@ -38,6 +39,7 @@ WORDS = {
     "detour": "a torque that is up to {:.0%} off its curve, to hurry past the speed that rings the tower",
     "light damper": "a damping ratio of {:g} more for the tower in light wind",
     "fade": "individual pitch from {:.0%} of rated power",
+    "reset": "in a strong wind, {:.0%} of the speed loop's integral gain",
     "effort": "individual pitch with {:.0%} of the effort that the margins and the budget allow",
 }
 
@@ -105,6 +107,13 @@ def _effort(d: Design, effort: float) -> None:
     d.put("lqg.decay", decay)
     if effort < FULL_AMPLITUDE:
         d.put("ipc.max_amplitude", effort * CAPPED_AMPLITUDE)
+
+
+def _reset(d: Design, share: float) -> None:
+    """In a strong wind, a rotor that may stray further from its speed meets a gust with less swing in thrust."""
+    factors = np.interp([station.wind / d.rated_wind for station in d.above_rated], STRONG_WINDS, [1, share])
+    proportional, integral = (d.along(key, "schedule.pitch") for key in pitch.GAINS)
+    d.put("pitch.integral_gain", np.clip(proportional / pitch.longest_reset(d), factors * integral, integral))
 
 
 def _light_damper(d: Design, damping: float, unit_gains: Callable[[], tuple[float, float]]) -> None:
@@ -176,6 +185,10 @@ class Levers:
             Lever((0, 0.01, 0.02, 0.035), 0.02, (0, 0.8), idle=0),
         )  # fmt: skip
         offer("fade", not d.machine.platform, "schedule.fade_", _fade, Lever((0.25, 0.5, 0.75), 0.75, (0.6, 1)))
+        offer(
+            "reset", not d.machine.platform and not d["lpv.enabled"], "pitch. tuning.speed_weight", _reset,
+            Lever((0.55, 1), 0.55, (1.6, math.inf)),
+        )  # fmt: skip
         offer(
             "effort", pitches, "ipc.gain ipc.max_amplitude ipc.harmonics lqg. tuning.pitch_rate_rms", _effort,
             Lever((0, 0.2, 0.35, 0.5, 0.6, 0.7, 0.8, 0.9, 1), 0.8, (0.8, math.inf)),

@@ -66,7 +66,7 @@ def test_a_lever_reruns_its_own_winds_and_shuns_a_setting_that_diverges():
 def test_what_the_user_holds_is_no_lever(turbine):
     held = {"torque.gain": 2.0, "tuning.thrust_limit": 0.9, "relief.enabled": False, "ipc.harmonics": [1]}
     levers = Levers(tuner.design(turbine, QUICK | held | {"torque.min_speed_rpm": 6.9}))
-    assert set(levers.levers) == {"haste", "light damper", "ahead near rated", "ahead", "fade"}
+    assert set(levers.levers) == {"haste", "light damper", "ahead near rated", "ahead", "fade", "reset"}
     values = levers.pulled({"gain": 0.8, THRUST: 0.7, "relief": 0.8, "effort": 0}).values
     assert values == levers.design.values
 
