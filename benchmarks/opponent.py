@@ -22,9 +22,9 @@ from tests.support import ROSCO_DECKS, ROSCO_LIBRARY, reference_turbine
 BELOW, ABOVE, ALL = (0, 1), (0.8, math.inf), (0, math.inf)
 LEVERS = {  # each starts from the tuning by hand
     "tip-speed ratio": Lever((7, 7.25, 7.5, 7.75, 8), 7.5, BELOW),
-    "torque gains": Lever((0.5, 0.7, 1, 1.4), 1, BELOW),
+    "torque gains": Lever((0.5, 0.7, 1, 1.4, 2), 1, BELOW),
     THRUST: Lever((0.7, 0.74, 0.77, 0.8, 0.83, 0.86, 0.9), 0.8, (0.6, 1.6), idle=1),
-    "filter": Lever((1.57, 2.2, 3.14, 4.4, 6.28), 3.14, ALL),
+    "filter": Lever((1.57, 2.2, 3.14, 4.4, 6.28, 9.4), 3.14, ALL),
     "Kp": Lever((0.4, 0.55, 0.7, 0.85, 1, 1.2), 0.7, ABOVE),
     "Ki": Lever((0.1, 0.15, 0.22, 0.3, 0.4, 0.55), 0.4, ABOVE),
     "tower damper": Lever((0, 0.015, 0.03, 0.045, 0.06, 0.08, 0.1), 0.03, ALL),
