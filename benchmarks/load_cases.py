@@ -6,10 +6,13 @@ package, and resumes. The report is report.html in the folder that it names at t
 
 import argparse
 import json
+import shutil
 import sys
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))  # for ROSCO's tuning, which the tests share
+
+import fleet_runs
 
 from rotorloop import Turbine, files, tune
 from rotorloop.bindings.cli.main import main as rotorloop
@@ -26,6 +29,7 @@ TURBINES = {
         "load_cases = [1.4, 1.5, 2.1, 2.2, 2.3]\nsettling = 90",
     ),
 }
+RUNNING = [1.3, 1.4, 1.5, 2.1, 2.2, 2.3, 3.2, 3.3, 4.2, 5.1]  # the extreme cases in which a controller acts
 
 
 def write_rosco(name: str, deck: Path, folder: Path) -> None:
@@ -39,11 +43,15 @@ def write_rosco(name: str, deck: Path, folder: Path) -> None:
     rosco.with_modes(source, folder / "ROSCO-stop.IN", hurry=0, **changes)
 
 
-def write_campaign(name: str, host: str, seeds: list[int], folder: Path) -> Path:
+def write_campaign(name: str, host: str, seeds: list[int], folder: Path, coarse: bool) -> Path:
     (path, power, rpm), settings, (step, substeps), design = TURBINES[name]
     deck = ROSCO_DECKS / path
     tune(Turbine.from_deck(deck, rated_power=power, rated_rpm=rpm), settings).save(folder / "rotorloop.toml")
     write_rosco(name, deck, folder)
+    if coarse:
+        shutil.rmtree(folder / "deck", ignore_errors=True)
+        deck = fleet_runs.quick_copy(fleet_runs.Entry(deck, power, rpm, "5.0.0", 0.05, method=1), folder / "deck")
+        step, substeps, design = 0.05, 1, design or f"load_cases = {RUNNING}"
     files.write_text(
         folder / "campaign.toml",
         f'host = "{host}"\nseeds = {seeds}\nstep = {step}\n'
@@ -62,13 +70,20 @@ def main() -> int:
     add("turbine", choices=TURBINES)
     add("--host", choices=("builtin", "openfast"), default="builtin", help="the plant (default builtin)")
     add("--seeds", type=int, nargs="+", default=[1, 2], metavar="SEED", help="of the turbulence (default 1 2)")
+    add("--coarse", action="store_true", help="only the extreme cases of a running turbine, on the deck of compare.py")
     add("--out", type=Path, default=Path("build/load-cases"), metavar="FOLDER", help="default: build/load-cases")
     a, others = parser.parse_known_args()
     if not ROSCO_DECKS:
         parser.exit(2, "load_cases.py needs ROSCO and its decks: pip install --no-deps rosco==2.10.6\n")
     folder = a.out.absolute() / f"{a.turbine}-{a.host}"
     return rotorloop(
-        ["campaign", str(write_campaign(a.turbine, a.host, a.seeds, folder)), "--out", str(folder / "results"), *others]
+        [
+            "campaign",
+            str(write_campaign(a.turbine, a.host, a.seeds, folder, a.coarse)),
+            "--out",
+            str(folder / "results"),
+            *others,
+        ]
     )
 
 

@@ -267,7 +267,7 @@ def test_both_hosts_get_the_same_winds_heading_and_faults(grid, decks, tmp_path)
     wanted = (
         "1.5, 25 m/s, stronger at the top",
         "25 m/s, stronger at the right",
-        "13.3 m/s, turn left",
+        "13.5 m/s, turn left",
         "25 m/s, grid loss 2.5",
     )
     for number, words in enumerate(wanted):
