@@ -187,7 +187,7 @@ class Levers:
         offer("fade", not d.machine.platform, "schedule.fade_", _fade, Lever((0.25, 0.5, 0.75), 0.75, (0.6, 1)))
         offer(
             "reset", not d.machine.platform and not d["lpv.enabled"], "pitch. tuning.speed_weight", _reset,
-            Lever((0.55, 1), 0.55, (1.6, math.inf)),
+            Lever((0.55,), 0.55, (1.6, math.inf)),  # it gains less than two seeds can tell, so it is not searched
         )  # fmt: skip
         offer(
             "effort", pitches, "ipc.gain ipc.max_amplitude ipc.harmonics lqg. tuning.pitch_rate_rms", _effort,

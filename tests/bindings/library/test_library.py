@@ -90,9 +90,10 @@ def test_the_start_is_bumpless_and_the_switches_are_set(tuned):
 
 def test_azimuth_need_not_be_wrapped_and_the_clock_is_not_used(tuned):
     rows = trace(2000)
+    unwrapped = rows[:, avrswap.AZIMUTH] - np.float32(4 * np.pi)
+    rows[:, avrswap.AZIMUTH] = unwrapped.astype(float) + 4 * np.pi  # so that both have the same rounding
     clean = replay(tuned, rows)[0]
-    rows[:, avrswap.AZIMUTH] -= 4 * np.pi
-    rows[:, avrswap.TIME] = 1e7
+    rows[:, avrswap.AZIMUTH], rows[:, avrswap.TIME] = unwrapped, 1e7
     np.testing.assert_allclose(replay(tuned, rows)[0][:, PITCH_DEMANDS], clean[:, PITCH_DEMANDS], atol=1e-6)
 
 
