@@ -19,6 +19,7 @@ Choices = Mapping[str, float]
 THRUST, LEAST_SPEED = "thrust", "least speed"
 CLEARANCE = 1.25  # of a least speed over the resonant one
 DETOUR_WIDTH = 0.17  # over the resonant speed: from it to where the torque differs most
+GUST_MARGIN = 0.06  # over rated wind
 MEAN_WINDS = (0.93, 1.04, 1.15, 1.35)  # over rated wind: the table by which shaving goes deeper
 LIGHT_WIND = 0.55  # over rated wind: where the light-wind damper is made a dashpot
 DAMPED_UNTIL = 1.35  # over the resonant speed: beyond it, that damper's travel buys a quarter as much
@@ -73,6 +74,12 @@ def _detour(d: Design, depth: float) -> None:
         x = np.linspace(-3, 3, 13)
         d.put("torque.speeds", options.resonant_speed(d) * (1 + DETOUR_WIDTH * x))
         d.put("torque.factors", np.round(1 - depth * x * np.exp(0.5 - 0.5 * x**2) * (np.abs(x) < 3), 4))
+
+
+def _thrust(d: Design, limit: float) -> None:
+    """Shaving that is no deeper than fatigue needs must be the quicker in a gust, or the extreme thrust would grow."""
+    d.put("tuning.thrust_limit", limit)
+    d.put("min_pitch.gust_margin", GUST_MARGIN * d.rated_wind)
 
 
 def _relief(d: Design, limit: float) -> None:
@@ -158,7 +165,7 @@ class Levers:
         offer("haste", shapes and estimates, "torque.haste", _haste, Lever((0, 0.5, 1), 0, (0, 0.8)))
         offer(
             THRUST, shaves, "tuning.thrust_limit min_pitch.by_ min_pitch.wind min_pitch.power",
-            lambda d, limit: d.put("tuning.thrust_limit", limit),
+            _thrust,
             Lever((0.66, 0.7, 0.74, 0.78, 0.82, 0.86, 0.9, 0.95, 1), 0.82, (0.6, 1.6), idle=1),
         )  # fmt: skip
         offer(

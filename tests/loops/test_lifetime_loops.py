@@ -54,7 +54,7 @@ def test_relief_ends_with_a_lost_root_moment(chosen):
 
 
 def test_relief_cuts_blade_fatigue_for_less_energy_than_peak_shaving(chosen):
-    found = ratios(chosen({"thrust": 0.86, "relief": 0.9}), chosen({"thrust": 0.8}), 10)
+    found = ratios(chosen({"thrust": 0.86, "relief": 0.9}), chosen({"thrust": 0.78}), 10)
     assert found["blade_del"] < 0.98
     assert found["power_mean"] > 1
 

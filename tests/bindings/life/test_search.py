@@ -74,7 +74,7 @@ def test_what_the_user_holds_is_no_lever(turbine):
 def limit_of(turbine):
     ratings = {"turbine.rated_power": turbine.rated_power, "turbine.rated_speed_rpm": turbine.rated_rpm}
     d = Design(machine_of(turbine), ratings)
-    d.rated_wind = operating_curve.rated_wind_of(d)
+    operating_curve.tune(d)
     return present.thrust_limit(turbine, d)
 
 
