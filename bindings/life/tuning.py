@@ -1,6 +1,6 @@
 """The search as `tune` uses it: once, with its choices kept for any later design."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from rotorloop.bindings.hosts.builtin import DivergedError
@@ -8,11 +8,13 @@ from rotorloop.bindings.life import present
 from rotorloop.bindings.life.present import PresentLimit
 from rotorloop.bindings.life.runs import Runs
 from rotorloop.bindings.life.search import Search, weights_of
-from rotorloop.parameters.values import Parameters
+from rotorloop.parameters.values import Parameters, check_each
 from rotorloop.tuning import laws
 from rotorloop.tuning.design import Design
 from rotorloop.tuning.levers import THRUST, Choices, Levers
-from rotorloop.turbine.turbine import Turbine, source_of
+from rotorloop.turbine.turbine import Turbine, machine_of, source_of
+
+BROAD_FILTER = 1.2
 
 
 @dataclass(frozen=True)
@@ -49,23 +51,33 @@ class Life:
         return told
 
 
-def _hindrance(turbine: Turbine, d: Design) -> str:
-    if str(source_of(turbine)).lower().endswith(".toml"):
-        return "a data sheet gives only a stand-in for the loads"
-    if d["fixed_pitch.enabled"]:
-        return "the blades do not pitch"
-    if any(law.is_on(d) for law in laws.users()):
-        return "a law of your own is on"
-    if not d["tuning.site_seeds"]:
-        return "tuning.site_seeds is 0"
-    stable = all(station.feedback.is_stable(d.laws_at(station)) for station in d.stations)
-    return "" if stable and not (d.machine.floating and not d.machine.platform) else "the linear model is not sound"
+def hindrance(turbine: Turbine, settings: Mapping[str, object]) -> str:
+    """Return why there can be no search, or nothing."""
+    held = check_each(machine_of(turbine).stated) | check_each(settings)
+    reasons = {
+        "a data sheet gives only a stand-in for the loads": str(source_of(turbine)).lower().endswith(".toml"),
+        "the blades do not pitch": held.get("fixed_pitch.enabled"),
+        "a law of your own is on": any(held.get(f"{law.name}.enabled", True) for law in laws.users()),
+        "tuning.site_seeds is 0": held.get("tuning.site_seeds") == 0,
+    }
+    return next((reason for reason, holds in reasons.items() if holds), "")
+
+
+def first_settings(turbine: Turbine) -> dict[str, object]:
+    """What a design for the whole life starts from.
+
+    The fore-aft damper's narrow filter keeps waves out, but moves the tower's peak down more than it damps it. A broad
+    one costs a little of the speed loop's gain, and saves fatigue in every wind.
+    """
+    machine = machine_of(turbine)
+    return {} if machine.wave_loads or machine.platform else {"fore_aft_damper.damping": BROAD_FILTER}
 
 
 def search(turbine: Turbine, d: Design, progress: Callable[[float], object]) -> Life | str:
-    """Return what was found, or else why there was no search."""
-    if why := _hindrance(turbine, d):
-        return why
+    """Return what was found, or else why nothing was."""
+    stable = all(station.feedback.is_stable(d.laws_at(station)) for station in d.stations)
+    if not stable or (d.machine.floating and not d.machine.platform):
+        return "the linear model is not sound"
     levers = Levers(d)
     try:
         found = Search(Runs(d), levers.levers, lambda choices: Parameters(levers.pulled(choices).values))

@@ -102,12 +102,12 @@ def _for_life(
     turbine: Turbine, settings: Mapping[str, object], life: Life | str | None, progress: Callable[[float], object]
 ) -> tuple[Design, Life | str]:
     """Design with the choices of `life`. None is a search that has yet to be made."""
-    known = life.settings if isinstance(life, Life) else {}
+    known = {} if isinstance(life, str) else lifetime.first_settings(turbine) | (life.settings if life else {})
     d = tuner.design(turbine, {**known, **settings}, lambda done: progress(DESIGNED * done / len(tuner.stages())))
     if life is None:
         life = lifetime.search(turbine, d, lambda done: progress(DESIGNED + (SEARCHED - DESIGNED) * done))
         if isinstance(life, Life) and any(d[key] != value for key, value in life.settings.items()):
-            d = tuner.design(turbine, {**life.settings, **settings})
+            d = tuner.design(turbine, {**known, **life.settings, **settings})
     if isinstance(life, Life):
         return life.applied(d), life
     d.remarks += [f"It was not tuned for a whole life, since {life}."] * bool(life)
@@ -156,7 +156,7 @@ def tune_and_try(
     held = {*check_each(settings), *machine_of(turbine).stated}
     rule = present.constant_torque_in(turbine) if _ABOVE_RATED not in held and not machine_of(turbine).platform else ""
     settings = {_ABOVE_RATED: "constant_torque", **settings} if rule else settings
-    life: Life | str | None = no_search if no_search or not trial else None
+    life: Life | str | None = no_search or (lifetime.hindrance(turbine, settings) or None if trial else "")
     for number in range(ATTEMPTS):
         attempts.append(last := _attempt(turbine, settings, changes, trial, carried, life, partial(progress, number)))
         life = last.life

@@ -35,7 +35,6 @@ from rotorloop.law import (
     state,
 )
 
-BROAD_FILTER = 1.2  # a narrow one keeps waves out, but moves the tower's peak down more than it damps it
 LIGHT_FADE = 0.1  # of rated speed
 ADDED_DAMPING = 0.08  # where the optimiser starts
 
@@ -144,7 +143,5 @@ def tune(d: Tuner) -> None:
     frequency = d.inner.machine.fore_aft.frequency
     d.put("frequency", frequency)  # so that it leaves the speed loop's band alone
     d.put("lead_time", 0.5 / frequency)
-    if not d.inner.machine.wave_loads and not d.inner.machine.platform:
-        d.put("damping", BROAD_FILTER)
     for station in d.above_rated:
         d.back_off([station], partial(_apply, d, station, *dashpot_gains(d, station, ADDED_DAMPING)))

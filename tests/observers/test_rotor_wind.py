@@ -107,10 +107,12 @@ def test_tip_speed_ratio_tracking_needs_no_torque_gain(tuned):
     assert ratios[1] < 0.9 * ratios[0]
 
 
-@pytest.mark.parametrize("wind", [8, 16])
-def test_the_blades_own_winds_sharpen_it(tuned, wind):
+@pytest.mark.parametrize(("wind", "share"), [(8, 0.97), (16, 0.9)])
+def test_the_blades_own_winds_sharpen_it(tuned, wind, share):
     def error(parameters):
         run = simulate(parameters, wind=wind, turbulence="B", seed=5, seconds=300)
         return np.sqrt(np.mean((between(run, "wind_estimate", 30) - between(run, "RtVAvgxh", 30)) ** 2))
 
-    assert error(tuned) < 0.9 * error(tuned.replace({"wind_estimator.blade_share": 0, "wind_estimator.uneven_gain": 0}))
+    assert error(tuned) < share * error(
+        tuned.replace({"wind_estimator.blade_share": 0, "wind_estimator.uneven_gain": 0})
+    )

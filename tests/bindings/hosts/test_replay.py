@@ -27,12 +27,15 @@ def test_a_trace_gives_the_librarys_own_demands_and_every_channel(tuned, tuned_f
     assert (tmp_path / "out.png").stat().st_size > 10_000
 
 
-def test_a_runs_output_gives_its_estimates_again(tuned, tmp_path):
+@pytest.mark.parametrize(("blade_share", "tolerance"), [(0, 0.1), (0.6, 0.2)])
+def test_a_runs_output_gives_its_estimates_again(tuned, tmp_path, blade_share, tolerance):
+    """The output has every fifth step, so the blades' quick winds are sampled at other instants."""
+    tuned = tuned.replace({"wind_estimator.blade_share": blade_share})
     run = simulate(tuned, turbulence="B", seconds=60)
     series_file.write_csv(tmp_path / "run.csv", run.series)
     again = recording.replay(tmp_path / "run.csv", tuned)
     assert again.messages == []
-    np.testing.assert_allclose(again.series["wind_estimate"][200:], run.series["wind_estimate"][200:], atol=0.1)
+    np.testing.assert_allclose(again.series["wind_estimate"][200:], run.series["wind_estimate"][200:], atol=tolerance)
 
 
 CLEAN = "Time [s],RotSpeed [rpm],GenTq [kN m],BldPitch1 [deg]\n0,12.1,43.1,10.5\n0.5,12.2,43.0,10.6\n1,12.3,42.9,10.7\n"

@@ -41,7 +41,7 @@ def test_the_recommended_tuning_passes_every_case(tuned):
         ({"pitch.integral_gain": 0.01}, 4, Kind.UNSETTLED, "collective pitch"),
         ({"pitch.proportional_gain": 0.02, "pitch.integral_gain": 0.01}, 9, Kind.OVERSPEED, "collective pitch"),
         ({"side_damper.gain": -2}, 4, Kind.RINGS, "side-side damper"),
-        ({"lqg.gain": 6}, 5, Kind.RINGS, "individual pitch"),
+        ({"lqg.gain": 4}, 5, Kind.RINGS, "individual pitch"),
         ({"faults.tower_trip": 0.1}, 10, Kind.VIBRATION, "fault detection"),
     ],
 )
