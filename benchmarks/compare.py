@@ -32,6 +32,7 @@ TURBINES = {  # the deck, the winds and the seeds
     "IEA 15 MW": ("15mw", WINDS, (101,)),
 }
 HEADLINE, BY_HAND, OPTIMISED, DECKS_OWN = "NREL 5 MW", "tuned by hand", "optimised", "the deck's tuning"
+OPTIMISED_SEEDS = 2
 FIGURES = {
     "power_mean": "Energy", "blade_del": "Blade", "tower_fa_del": "Tower fore-aft", "tower_ss_del": "Tower side-side",
     "tilt_del": "Hub tilt", "yaw_del": "Hub yaw", "shaft_torque_del": "Shaft torque", "pitch_travel": "Pitch travel",
@@ -87,17 +88,21 @@ def compare(member: Member, jobs: int) -> dict[str, Comparison]:
     _, winds, seeds = TURBINES[member.name]
     ratings = ("--rated-power", str(member.entry.power), "--rated-speed", str(member.entry.rpm))
 
-    def runs(file, *library):
+    def runs(seeds, file, *library):
         def at(wind):
             return [member.run(fleet_runs.turbulence, file, wind, seed, SECONDS, *library) for seed in seeds]
 
         with ThreadPoolExecutor(jobs) as pool:
             return list(pool.map(at, winds))
 
-    ours = runs(member.tune(TUNED, *ratings, source=member.entry.deck)[0])
+    ours = runs(seeds, member.tune(TUNED, *ratings, source=member.entry.deck)[0])
     if said := [message for by_seed in ours for run in by_seed for message in run["messages"]]:
         sys.exit(f"{member.name}: the controller reported {said[0]}")
-    return {title: Comparison(winds, ours, runs(file, ROSCO_LIBRARY)) for title, file in opponents(member).items()}
+    found = {}
+    for title, file in opponents(member).items():
+        count = OPTIMISED_SEEDS if title == OPTIMISED else len(seeds)
+        found[title] = Comparison(winds, [each[:count] for each in ours], runs(seeds[:count], file, ROSCO_LIBRARY))
+    return found
 
 
 def table(heading: str, rows: dict[str, list[str]]) -> str:
