@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -43,6 +44,7 @@ def test_power_agrees_with_the_table_that_comes_with_the_deck(decks):
     text = (decks / "NREL-5MW" / "Cp_Ct_Cq.NREL5MW.txt").read_text()
     pitch, ratio, _, *rows = [np.array(line.split(), float) for line in re.findall(r"(?m)^[-\d].*", text)]
     table, machine = np.array(rows[: len(ratio)]), machine_of(reference_turbine("5mw"))
+    machine = replace(machine, blade=replace(machine.blade, surplus=0 * machine.blade.surplus))  # as in CCBlade
     ours = bem.solve(machine, 1.0, ratio[:, None] / 63, np.radians(pitch)).torque * ratio[:, None] / 63
     used = (table > 0.1) & (ratio[:, None] < 9) & (pitch >= 0)
     assert np.abs(ours / (0.5 * 1.225 * np.pi * 63**2) - table)[used].max() < 0.025
