@@ -28,11 +28,11 @@ ROOT = Path(__file__).resolve().parents[1]
 SITE, SECONDS, WINDS = lifetime.Site(8.5, 2), 660, (5.5, 8, 10, 12, 16, 20)
 TURBINES = {  # the deck, the winds and the seeds
     "NREL 5 MW": ("5mw", (*WINDS, 24), (101, 102, 103)),
-    "NREL 2.8 MW": ("2.8mw", WINDS, (101, 102)),
+    "NREL 2.8 MW": ("2.8mw", WINDS, (101,)),
     "IEA 15 MW": ("15mw", WINDS, (101,)),
 }
 HEADLINE, BY_HAND, OPTIMISED, DECKS_OWN = "NREL 5 MW", "tuned by hand", "optimised", "the deck's tuning"
-OPTIMISED_SEEDS = 2
+OPTIMISED_SEEDS = 1
 FIGURES = {
     "power_mean": "Energy", "blade_del": "Blade", "tower_fa_del": "Tower fore-aft", "tower_ss_del": "Tower side-side",
     "tilt_del": "Hub tilt", "yaw_del": "Hub yaw", "shaft_torque_del": "Shaft torque", "pitch_travel": "Pitch travel",

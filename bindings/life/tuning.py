@@ -28,12 +28,6 @@ class Life:
     def floor(self) -> float | None:
         return self.limit.share if self.limit else None
 
-    @property
-    def settings(self) -> dict[str, object]:
-        """What must be known before the loops are designed: a floater's gains depend on where they take over."""
-        afloat = self.levers.design.machine.platform and THRUST in self.choices
-        return {"tuning.thrust_limit": self.choices[THRUST]} if afloat else {}
-
     def applied(self, d: Design) -> Design:
         chosen = (self.levers if d is self.levers.design else Levers(d)).pulled(self.choices)
         chosen.remarks += self._remarks(chosen)
@@ -53,9 +47,11 @@ class Life:
 
 def hindrance(turbine: Turbine, settings: Mapping[str, object]) -> str:
     """Return why there can be no search, or nothing."""
-    held = check_each(machine_of(turbine).stated) | check_each(settings)
+    machine = machine_of(turbine)
+    held = check_each(machine.stated) | check_each(settings)
     reasons = {
         "a data sheet gives only a stand-in for the loads": str(source_of(turbine)).lower().endswith(".toml"),
+        "the search does not guard a platform's motion": machine.floating or machine.platform,
         "the blades do not pitch": held.get("fixed_pitch.enabled"),
         "a law of your own is on": any(held.get(f"{law.name}.enabled", True) for law in laws.users()),
         "tuning.site_seeds is 0": held.get("tuning.site_seeds") == 0,
@@ -69,15 +65,13 @@ def first_settings(turbine: Turbine) -> dict[str, object]:
     The fore-aft damper's narrow filter keeps waves out, but moves the tower's peak down more than it damps it. A broad
     one costs a little of the speed loop's gain, and saves fatigue in every wind.
     """
-    machine = machine_of(turbine)
-    return {} if machine.wave_loads or machine.platform else {"fore_aft_damper.damping": BROAD_FILTER}
+    return {} if machine_of(turbine).wave_loads else {"fore_aft_damper.damping": BROAD_FILTER}
 
 
 def search(turbine: Turbine, d: Design, progress: Callable[[float], object]) -> Life | str:
     """Return what was found, or else why nothing was."""
-    stable = all(station.feedback.is_stable(d.laws_at(station)) for station in d.stations)
-    if not stable or (d.machine.floating and not d.machine.platform):
-        return "the linear model is not sound"
+    if not all(station.feedback.is_stable(d.laws_at(station)) for station in d.stations):
+        return "the linear model is unstable"
     levers = Levers(d)
     try:
         found = Search(Runs(d), levers.levers, lambda choices: Parameters(levers.pulled(choices).values))

@@ -102,12 +102,10 @@ def _for_life(
     turbine: Turbine, settings: Mapping[str, object], life: Life | str | None, progress: Callable[[float], object]
 ) -> tuple[Design, Life | str]:
     """Design with the choices of `life`. None is a search that has yet to be made."""
-    known = {} if isinstance(life, str) else lifetime.first_settings(turbine) | (life.settings if life else {})
+    known = {} if isinstance(life, str) else lifetime.first_settings(turbine)
     d = tuner.design(turbine, {**known, **settings}, lambda done: progress(DESIGNED * done / len(tuner.stages())))
     if life is None:
         life = lifetime.search(turbine, d, lambda done: progress(DESIGNED + (SEARCHED - DESIGNED) * done))
-        if isinstance(life, Life) and any(d[key] != value for key, value in life.settings.items()):
-            d = tuner.design(turbine, {**known, **life.settings, **settings})
     if isinstance(life, Life):
         return life.applied(d), life
     d.remarks += [f"It was not tuned for a whole life, since {life}."] * bool(life)

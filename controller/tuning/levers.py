@@ -187,13 +187,13 @@ class Levers:
             Lever((0, 0.03, 0.06), 0.03, (0, 0.8), idle=0),
         )  # fmt: skip
         offer(
-            "light damper", d["fore_aft_damper.enabled"] and not d.machine.platform, "fore_aft_damper.light_",
+            "light damper", d["fore_aft_damper.enabled"], "fore_aft_damper.light_",
             partial(_light_damper, unit_gains=cache(partial(_light_gains, d))),
             Lever((0, 0.01, 0.02, 0.035), 0.02, (0, 0.8), idle=0),
         )  # fmt: skip
-        offer("fade", not d.machine.platform, "schedule.fade_", _fade, Lever((0.25, 0.5, 0.75), 0.75, (0.6, 1)))
+        offer("fade", True, "schedule.fade_", _fade, Lever((0.25, 0.5, 0.75), 0.75, (0.6, 1)))
         offer(
-            "reset", not d.machine.platform and not d["lpv.enabled"], "pitch. tuning.speed_weight", _reset,
+            "reset", not d["lpv.enabled"], "pitch. tuning.speed_weight", _reset,
             Lever((0.55,), 0.55, (1.6, math.inf)),  # it gains less than two seeds can tell, so it is not searched
         )  # fmt: skip
         offer(

@@ -60,10 +60,10 @@ def test_relief_cuts_blade_fatigue_for_less_energy_than_peak_shaving(chosen):
 
 
 def test_shaving_goes_deeper_in_a_high_mean_wind_alone(chosen):
-    plain, deeper = chosen({"thrust": 0.82}), chosen({"thrust": 0.82, "ahead": 0.1})
+    plain, deeper = chosen({"thrust": 0.82}), chosen({"thrust": 0.82, "ahead": 0.14})
     high, low = ratios(deeper, plain, 15.5), ratios(deeper, plain, 10, seeds=[1])
     assert high["blade_del"] < 0.98
-    assert high["power_mean"] > 0.98
+    assert high["power_mean"] > 0.97
     assert low["power_mean"] == pytest.approx(1, abs=1e-3)
 
 

@@ -32,6 +32,8 @@ def test_the_integrators_take_over_without_a_bump(tuned):
 
 
 def test_on_the_built_in_plant_it_beats_the_integrators(tuned):
+    """With a wind estimate that does not hear the blades, so that peak shaving is alike under both."""
+    tuned = tuned.replace({"wind_estimator.blade_share": 0, "wind_estimator.uneven_gain": 0})
     lqg, integrators = (
         np.mean([simulate(p, wind=w, turbulence="B", seed=21, seconds=400).figures["blade_del"] for w in (16, 20)])
         for p in (tuned, tuned.replace({"lqg.enabled": False}))
