@@ -43,9 +43,12 @@ class Member:
             sys.exit(done.stderr)
         return file, json.loads(done.stdout) | {"seconds": time.perf_counter() - start}
 
-    def run(self, job, *arguments) -> dict:
+    def folder_of(self, job, *arguments) -> Path:
         key = hashlib.sha256(repr((self.entry, [*map(_content, arguments)])).encode()).hexdigest()[:10]
-        folder = self.folder / f"{job.__name__}-{key}"
+        return self.folder / f"{job.__name__}-{key}"
+
+    def run(self, job, *arguments) -> dict:
+        folder = self.folder_of(job, *arguments)
         if not (kept := folder.with_suffix(".json")).exists():
             shutil.rmtree(folder, ignore_errors=True)
             found = job(self.entry, self.deck, programs.openfast(self.entry.version), folder, *arguments)
