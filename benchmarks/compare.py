@@ -1,6 +1,6 @@
 """Compare rotorloop with ROSCO over a turbine's life, in OpenFAST, and write the tables and the plot of the manual.
 
-It needs the rosco package and `make openfast`, takes about an hour on two cores, and resumes.
+It needs the rosco package and `make openfast`, takes about 40 minutes on two cores, and resumes.
 """
 
 import argparse

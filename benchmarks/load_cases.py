@@ -29,7 +29,7 @@ TURBINES = {
         "load_cases = [1.4, 1.5, 2.1, 2.2, 2.3]\nsettling = 90",
     ),
 }
-RUNNING = [1.3, 1.4, 1.5, 2.1, 2.2, 2.3, 3.2, 3.3, 4.2, 5.1]  # the extreme cases in which a controller acts
+GOVERNING = [1.3, 1.4, 2.2, 2.3, 4.2]  # the cases that give the design loads of the running 5 MW
 
 
 def write_rosco(name: str, deck: Path, folder: Path) -> None:
@@ -51,7 +51,7 @@ def write_campaign(name: str, host: str, seeds: list[int], folder: Path, coarse:
     if coarse:
         shutil.rmtree(folder / "deck", ignore_errors=True)
         deck = fleet_runs.quick_copy(fleet_runs.Entry(deck, power, rpm, "5.0.0", 0.05, method=1), folder / "deck")
-        step, substeps, design = 0.05, 1, design or f"load_cases = {RUNNING}"
+        step, substeps, design = 0.05, 1, design or f"load_cases = {GOVERNING}"
     files.write_text(
         folder / "campaign.toml",
         f'host = "{host}"\nseeds = {seeds}\nstep = {step}\n'
@@ -70,7 +70,7 @@ def main() -> int:
     add("turbine", choices=TURBINES)
     add("--host", choices=("builtin", "openfast"), default="builtin", help="the plant (default builtin)")
     add("--seeds", type=int, nargs="+", default=[1, 2], metavar="SEED", help="of the turbulence (default 1 2)")
-    add("--coarse", action="store_true", help="only the extreme cases of a running turbine, on the deck of compare.py")
+    add("--coarse", action="store_true", help="only the cases that govern, on the coarse deck of compare.py")
     add("--out", type=Path, default=Path("build/load-cases"), metavar="FOLDER", help="default: build/load-cases")
     a, others = parser.parse_known_args()
     if not ROSCO_DECKS:
