@@ -86,6 +86,6 @@ class Runs:
 
     def life(self, by_wind: Sequence[Figures]) -> Figures:
         """The speed's deviation is that at the wind which the loops are tuned for. The trial sees to its peaks."""
-        usual = np.argmin(np.abs(np.array(self.winds) - REFERENCE_WIND * self.design.rated_wind))
+        usual = int(np.argmin(np.abs(np.array(self.winds) - REFERENCE_WIND * self.design.rated_wind)))
         whole = {name: lifetime.combine(by_wind, name, self.shares) for name in NAMES}
         return whole | {"speed_std": by_wind[usual]["speed_std"]}
