@@ -27,7 +27,7 @@ from tests.support import DECKS, ROSCO_DECKS, ROSCO_LIBRARY
 ROOT = Path(__file__).resolve().parents[1]
 SITE, SECONDS, WINDS = lifetime.Site(8.5, 2), 660, (5.5, 8, 10, 12, 16, 20)
 TURBINES = {  # the deck, the winds and the seeds
-    "NREL 5 MW": ("5mw", (*WINDS, 24), (101, 102, 103)),
+    "NREL 5 MW": ("5mw", (*WINDS, 24), (201, 202, 203)),
     "NREL 2.8 MW": ("2.8mw", WINDS, (101,)),
     "IEA 15 MW": ("15mw", WINDS, (101,)),
 }
@@ -64,7 +64,10 @@ class Comparison:
         def cell(name):
             digits = 3 if wind is None or name == "power_mean" else 2
             whole, low, high = (f"{x:.{digits}f}" for x in self.spread(name, wind))
-            return f"{whole} ({low} to {high})" if ranges and len(self.seeds) > 1 else whole
+            if "nan" in whole:
+                return "ROSCO has none"
+            ranges_too = ranges and len(self.seeds) > 1 and "nan" not in low + high
+            return f"{whole} ({low} to {high})" if ranges_too else whole
 
         return [*map(cell, FIGURES)]
 
@@ -72,7 +75,7 @@ class Comparison:
 def member_of(name: str, out: Path) -> Member:
     path, power, rpm = DECKS[TURBINES[name][0]]
     substeps, method = (2, 3) if name == "NREL 2.8 MW" else (1, 1)  # Runge-Kutta's needs a gearbox without losses
-    return Member(name, Entry(ROSCO_DECKS / path, power, rpm, "5.0.0", 0.05, substeps, (), method, 15), out)
+    return Member(name, Entry(ROSCO_DECKS / path, power, rpm, "5.0.0", 0.05, substeps, (), method, 15, True), out)
 
 
 def opponents(member: Member) -> dict[str, Path]:

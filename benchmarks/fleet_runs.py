@@ -15,6 +15,7 @@ from rotorloop.bindings.hosts.deck_copy import put, put_present, save
 from rotorloop.bindings.hosts.scenario import Scenario
 from rotorloop.simulation import figures, wind
 from rotorloop.simulation.gusts import Gust
+from rotorloop.turbine import bem
 from rotorloop.turbine.deck_file import DeckFile, is_number, words
 from rotorloop.turbine.turbine import machine_of
 
@@ -37,6 +38,7 @@ class Entry:
     flags: tuple[str, ...] = ()  # of `tune`, beyond the ratings
     method: int = 0  # ElastoDyn's, if not the deck's: 1 is Runge-Kutta's, which bears a longer step
     wind_points: int = 11  # along each side of TurbSim's grid
+    continuous_wake: bool = False  # DBEMT_Mod 3, which a long step does not bias as it does modes 1 and 2
 
 
 def _thin_blade(aero: DeckFile) -> None:
@@ -136,6 +138,14 @@ def decay(entry: Entry, deck: Path, program: Path, folder: Path) -> dict[str, fl
     return {"tower": _peak(series["Time"], series["TTDspFA"], max(2 * platform, 0.05)), "platform": platform}
 
 
+def _continuous_wake(aero: DeckFile, machine, point) -> None:
+    """The time constant is the one that mode 2 would have at the mean wind."""
+    flow = bem.solve(machine, point.wind, point.speed, point.pitch)
+    induction = min(np.mean(1 - flow.normal_speed / flow.wind), 0.5)
+    put(aero, {"DBEMT_Mod": 3, "tau1_const": 1.1 * machine.radius / ((1 - 1.3 * induction) * point.wind)})
+    save(aero)
+
+
 def _prepare(entry, deck, file, own, scenario, folder, other=None, field=None):
     """Set up a run behind the actuator that was tuned for. `other` is the library that `file` is for."""
     machine, homes = machine_of(Turbine.from_deck(deck)), []
@@ -150,6 +160,8 @@ def _prepare(entry, deck, file, own, scenario, folder, other=None, field=None):
     case = openfast.Case(scenario.seconds, None, None, entry.step, builtin.ROW_STEP, entry.substeps)
     main = openfast.adapt(deck, folder, case, machine, own, connect)
     deck_scenario.apply(main, folder, scenario, machine, field)
+    if entry.continuous_wake:
+        _continuous_wake(DeckFile(main).file("AeroFile"), machine, start)
     return main, homes[0]
 
 

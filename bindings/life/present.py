@@ -16,10 +16,10 @@ from rotorloop.turbine.turbine import Turbine, source_of
 
 class PresentLimit(NamedTuple):
     share: float  # of the peak thrust, as `tuning.thrust_limit`
-    file: str
+    source: str  # in words
 
 
-USUAL = PresentLimit(0.8, "")
+USUAL = PresentLimit(0.8, "as is usual")
 
 
 def _rosco_file(turbine: Turbine) -> RoscoFile:
@@ -31,7 +31,7 @@ def _rosco_file(turbine: Turbine) -> RoscoFile:
 
 def _share(file: RoscoFile, d: Design) -> float:
     winds = d.rated_wind * np.linspace(0.7, 1, 31)
-    speeds = np.minimum(d.optimum.tip_speed_ratio * winds / d.machine.radius, d.rated_speed)
+    speeds = d.speed_at(winds)
     least = np.interp(winds, *file.table("PS_WindSpeeds", "PS_BldPitchMin")) if file.mode("PS_Mode") else 0 * winds
     least = np.maximum(least, max(file.number("PC_FinePit"), d.optimum.pitch))
     shaved, whole = (bem.solve(d.machine, winds, speeds, pitch).thrust.max() for pitch in (least, d.optimum.pitch))
@@ -40,10 +40,15 @@ def _share(file: RoscoFile, d: Design) -> float:
 
 def thrust_limit(turbine: Turbine, d: Design) -> PresentLimit:
     """Return the usual limit, unless the turbine is a deck whose controller's input is a sound file of ROSCO's."""
-    with suppress(InputError):
+    file = None
+    try:
         file = _rosco_file(turbine)
-        return PresentLimit(_share(file, d), file.path.name)
-    return USUAL
+        return PresentLimit(_share(file, d), f"as in {file.path.name}")
+    except InputError as error:
+        is_broken = file and file.has("PS_Mode")
+        return (
+            USUAL._replace(source=f"{USUAL.source}, since the deck's own is unclear: {error}") if is_broken else USUAL
+        )
 
 
 def constant_torque_in(turbine: Turbine) -> str:

@@ -1,7 +1,7 @@
 """The search as `tune` uses it: once, with its choices kept for any later design."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rotorloop.bindings.hosts.builtin import DivergedError
 from rotorloop.bindings.life import present
@@ -38,10 +38,9 @@ class Life:
         site = f"a mean wind of {mean:g} m/s, a Weibull shape of {shape:g} and a turbulence of {turbulence:g} at 15 m/s"
         told = [f"Tuned for a life in {site} (--site, --class):", *(f"  {x}" for x in self.levers.words(self.choices))]
         if self.limit and THRUST in self.choices:
-            share, file = self.limit
-            source = f"as in {file}" if file else "as is usual"
-            kept = f"Each wind keeps the power that shaving to {share:.0%} leaves, {source}"
-            told.append(f"{kept} (tuning.energy_weight).")
+            share, source = self.limit
+            aim = f"Its aim at each wind was the power of shaving to {share:.0%} (tuning.energy_weight)"
+            told.append(f"{aim}, {source}.")
         return told
 
 
@@ -78,5 +77,5 @@ def search(turbine: Turbine, d: Design, progress: Callable[[float], object]) -> 
     except DivergedError:
         return "the plant diverges"
     limit = None if "tuning.energy_weight" in d.fixed else present.thrust_limit(turbine, d)
-    choices = found.best(weights_of(d), limit.share if limit else None, progress=progress)
-    return Life(levers, found, limit, choices)
+    start = Life(levers, found, limit, found.start)
+    return replace(start, choices=found.best(weights_of(d), start.floor, progress=progress))

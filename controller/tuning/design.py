@@ -134,6 +134,11 @@ class Design:
     def rated_speed(self) -> float:
         return self["turbine.rated_speed"]
 
+    def speed_at(self, wind: ArrayLike) -> Array:
+        """Return the rotor's steady speed: that of the best tip-speed ratio, from the least speed to the rated one."""
+        best = self.optimum.tip_speed_ratio * np.asarray(wind) / self.machine.radius
+        return np.asarray(np.clip(best, self["torque.min_speed"], self.rated_speed))
+
     @property
     def rated_torque(self) -> float:
         """On the generator's side."""

@@ -132,8 +132,7 @@ def _light_damper(d: Design, damping: float, unit_gains: Callable[[], tuple[floa
 
 def _light_gains(d: Design) -> tuple[float, float]:
     wind = LIGHT_WIND * d.rated_wind
-    speed = np.clip(d.optimum.tip_speed_ratio * wind / d.machine.radius, d["torque.min_speed"], d.rated_speed)
-    station = d.station_at(Point(wind, float(speed), d.optimum.pitch), None)
+    station = d.station_at(Point(wind, float(d.speed_at(wind)), d.optimum.pitch), None)
     return fore_aft_damper.dashpot_gains(view(d, "fore_aft_damper"), station, 1.0)
 
 

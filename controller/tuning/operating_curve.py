@@ -51,7 +51,7 @@ def put_least_pitch(d: Design) -> None:
     winds = np.r_[
         np.linspace(min(LIGHTEST_WIND, 0.5 * rated_wind), rated_wind, 30), rated_wind * np.linspace(1.05, 2.5, 12)
     ]
-    speeds = np.clip(best.tip_speed_ratio * winds / machine.radius, d["torque.min_speed"], d.rated_speed)
+    speeds = d.speed_at(winds)
     slowest = speeds <= d["torque.min_speed"]
     pitch = np.where(slowest, operation.pitch_for_power(machine, winds, speeds, stop), best.pitch)
     peak = bem.solve(machine, winds, speeds, pitch).thrust[winds <= rated_wind].max()

@@ -81,7 +81,7 @@ def limit_of(turbine):
 def test_the_decks_own_peak_shaving_is_read(decks, tmp_path):
     """The stock file was made for 0.8, and the 15 MW's has no pitch at rated wind."""
     turbine = support.reference_turbine("5mw")
-    assert limit_of(turbine) == (pytest.approx(0.8, abs=0.03), "DISCON.IN")
+    assert limit_of(turbine) == (pytest.approx(0.8, abs=0.03), "as in DISCON.IN")
     assert limit_of(support.reference_turbine("15mw")).share == 1
     assert present.constant_torque_in(support.reference_turbine("2.8mw")) == "NREL-2p8-127_DISCON.IN"
     assert present.constant_torque_in(turbine) == ""
@@ -90,6 +90,8 @@ def test_the_decks_own_peak_shaving_is_read(decks, tmp_path):
     (tmp_path / "servo.dat").write_text('"theirs.in" DLL_InFile\n')
     (tmp_path / "theirs.in").write_text("the input of another controller\n")
     assert limit_of(replace(turbine, _path=tmp_path / "a.fst")) == present.USUAL
+    (tmp_path / "theirs.in").write_text("on ! PS_Mode\n")
+    assert "theirs.in, line 1: PS_Mode" in limit_of(replace(turbine, _path=tmp_path / "a.fst")).source
 
 
 def test_tune_beats_the_design_and_rosco_on_unseen_winds_and_draws_the_front(
