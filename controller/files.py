@@ -4,12 +4,14 @@ import codecs
 import os
 import secrets
 import shutil
+import stat
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 StrPath = str | os.PathLike[str]
+SIGNATURE = "Drawn by rotorloop"  # in a picture's metadata
 
 
 class InputError(ValueError):
@@ -72,11 +74,13 @@ def replacing(path: StrPath) -> Iterator[Path]:
 def check_writable(path: Path) -> None:
     """Refuse, ahead of long work, a file that `replacing` could not write."""
     target = path.resolve()
-    folder = next(parent for parent in target.parents if parent.exists())
-    if target.exists() and not target.is_file():
-        raise InputError(f"{path}: cannot be written: it is not a file")
     try:
-        tempfile.TemporaryFile(dir=folder).close()
+        if target.exists() and not target.is_file():
+            why = "it is a folder; name a file" if target.is_dir() else "it is not a file"
+            raise InputError(f"{path}: cannot be written: {why}")
+        if target.exists() and not target.stat().st_mode & stat.S_IWUSR:
+            raise InputError(f"{path}: cannot be written: it is read-only")
+        tempfile.TemporaryFile(dir=next(parent for parent in target.parents if parent.exists())).close()
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
 

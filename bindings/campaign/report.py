@@ -101,5 +101,3 @@ def write(summary: Summary, folder: Path) -> None:
     plots = [folder / f"turbine-{number}.png" for number in range(1, len(summary["turbines"]) + 1)]
     for path, turbine in zip(plots, summary["turbines"], strict=True):
         charts.draw(path, summary, turbine)
-    for stale in set(folder.glob("turbine-[0-9]*.png")) - set(plots):
-        stale.unlink()

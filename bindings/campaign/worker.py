@@ -60,6 +60,5 @@ def perform(job: Job, work: Path, failed: Path, timeout: float, wind: Outcome | 
         shutil.rmtree(folder, ignore_errors=True)
         return outcome
     failed.mkdir(exist_ok=True)
-    shutil.rmtree(kept := failed / job.key, ignore_errors=True)
-    folder.rename(kept)
+    folder.rename(kept := failed / f"{job.key}-{folder.name}")
     return Outcome(error=f"{outcome.error.replace(str(folder), str(kept))} (its files are in {kept})")

@@ -5,7 +5,7 @@ import json
 import sys
 from pathlib import Path
 
-from rotorloop.bindings.cli import common
+from rotorloop.bindings.cli import common, outputs
 from rotorloop.files import InputError
 
 EXAMPLE = "rotorloop analyze iea15.toml --turbine IEA-15.fst --lin linearizations/ -o iea15.html"
@@ -67,7 +67,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(f"--step must be from 0.001 to 0.25 s, not {a.step:g}")
     output, paths = a.output or Path(f"{a.file.stem}-analysis.html"), lin_models.paths_in(a.lin or [])
     parameters, deck = Parameters.load(a.file), common.turbine_for(a.file, a.turbine)
-    common.refuse_overwriting(output, a.file, deck, *paths)
+    outputs.claim([(output, outputs.REPORT)], a.file, deck, *paths, *a.law)
     turbine = common.open_turbine(deck)
     turbine = as_driven(turbine, parameters["hydrostatic.enabled"])
     check_match(parameters, turbine, source)

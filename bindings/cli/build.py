@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from rotorloop import files
-from rotorloop.bindings.cli import common
+from rotorloop.bindings.cli import common, outputs
 from rotorloop.toolchain import TARGETS
 
 EXAMPLE = "rotorloop build -o librotorloop.so\n  rotorloop build --target windows-x64 -o rotorloop.dll"
@@ -25,6 +25,10 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings.rig import runner
 
     target, header = TARGETS.get(arguments.target), arguments.output.with_name(library.HEADER.name)
+    has_header = arguments.static or arguments.header
+    outputs.claim(
+        [(arguments.output, outputs.LIBRARY), (header if has_header else None, outputs.HEADER)], *arguments.law
+    )
     with common.progress("compiling", library.STAGES, "stage") as show:
         if arguments.runner:
             built = runner.program(target)
@@ -32,6 +36,6 @@ def run(arguments: argparse.Namespace) -> None:
             built = (library.static if arguments.static else library.cached)(show, target)
     files.copy(built, arguments.output)
     print(f"Wrote {arguments.output}")
-    if (arguments.static or arguments.header) and header != arguments.output:
+    if has_header:
         files.copy(library.HEADER, header)
         print(f"Wrote {header}")

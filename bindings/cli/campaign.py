@@ -64,7 +64,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     a, study = arguments, grid.read(arguments.grid)
     folder = a.out or Path(f"{a.grid.stem}-campaign")
-    with store.claim(folder) as stored:
+    with store.claim(folder) as stored, stored.replacing_failures():
         plan = schedule.plan(study.cases, stored, keep := a.keep_series or study.keep_series)
         reused = sum(key in plan.outcomes for key in plan.keys.values())
         if any(not job.case.library for job in plan.jobs.values()):
@@ -79,9 +79,11 @@ def run(arguments: argparse.Namespace) -> None:
         kept = {case: stored.series(key) for case, key in plan.keys.items() if keep and not results[case].error}
         series = {case: path.relative_to(stored.folder).as_posix() for case, path in kept.items()}
         if study.designs:
-            design_report.write(found := design_summary.summarise(results, study.designs, reused, series), folder)
+            found = design_summary.summarise(results, study.designs, reused, series)
         else:
-            report.write(found := summary.summarise(results, study.site, reused, series), folder)
+            found = summary.summarise(results, study.site, reused, series)
+        with stored.replacing_reports():
+            (design_report if study.designs else report).write(found, folder)
 
     print(
         json.dumps(found) if a.json else "\n".join((design_report if study.designs else report).lines(found)),

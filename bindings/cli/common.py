@@ -5,7 +5,7 @@ import json
 import math
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,9 +14,27 @@ from rotorloop.files import InputError
 
 if TYPE_CHECKING:
     from rotorloop.bindings.hosts.run import Run
+    from rotorloop.parameters.schema import Value
+    from rotorloop.parameters.values import Parameters
     from rotorloop.turbine.turbine import Turbine
 
 BUILT_IN = "nrel5mw"
+IDEAL_ACTUATOR = 50.0, 1.0  # the fastest that a parameter file can state; it lags by 6 ms
+
+
+def warn(text: object) -> None:
+    print(f"warning: {text}", file=sys.stderr)
+
+
+def number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"needs a number{_marks(text)}, not {text!r}") from None
+
+
+def _marks(text: str) -> str:
+    return ", with a decimal point and no mark between thousands" * ("," in text or text.count(".") > 1)
 
 
 def positive(text: str) -> float:
@@ -25,10 +43,77 @@ def positive(text: str) -> float:
     except ValueError:
         value = math.nan
     if not 0 < value < math.inf:
-        raise argparse.ArgumentTypeError(
-            f"needs a positive number{', with a decimal point' * (',' in text)}, not {text!r}"
-        )
+        raise argparse.ArgumentTypeError(f"needs a positive number{_marks(text)}, not {text!r}")
     return value
+
+
+def percent(text: str) -> float:
+    """A number under 1 may well be meant as a share, unless it has the sign."""
+    value = positive(text.removesuffix("%"))
+    if value < 1 and not text.endswith("%"):
+        warn(f"{text} is taken as {text}%, not as {100 * value:g}%; write {text}% or {100 * value:g} to say which")
+    return value
+
+
+def actuator(text: str) -> tuple[float, float]:
+    if text.strip().lower() == "ideal":
+        return IDEAL_ACTUATOR
+    if text.count(",") != 1 or "." not in text:  # 1,5 may well be meant as one and a half
+        raise argparse.ArgumentTypeError(
+            f"needs ideal, or HZ,DAMPING with a decimal point, such as 1,0.7, not {text!r}"
+        )
+    hertz, damping = map(positive, text.split(","))
+    if not (0.05 <= hertz <= 50 and 0.1 <= damping <= 5):
+        raise argparse.ArgumentTypeError(f"needs from 0.05 to 50 Hz and a damping from 0.1 to 5, not {text!r}")
+    return hertz, damping
+
+
+def add_run_options(parser: argparse.ArgumentParser, about_actuator: str) -> None:
+    add = parser.add_argument
+    add(
+        "--set", action="append", default=[], metavar="section.key=value",
+        help="change a value for this run only; nothing is retuned",
+    )  # fmt: skip
+    add("--library", type=Path, metavar="ANY.so", help="a DISCON library to run in place of the built-in one")
+    add("--actuator", type=actuator, metavar="HZ,DAMPING|ideal", help=about_actuator)
+    add("--plot", type=Path, metavar="FILE.png", help="also draw wind, speed, pitch, torque, power and loads")
+
+
+def assignments(texts: Iterable[str]) -> dict[str, "Value"]:
+    from rotorloop.parameters.values import read_assignment
+
+    found: dict[str, Value] = {}
+    for text in texts:
+        try:
+            found |= read_assignment(text)
+        except InputError as error:
+            raise InputError(f"--set {text}: {error}") from None
+    return found
+
+
+def controller_of(a: argparse.Namespace) -> "Parameters | Path":
+    """Return the parameters with each --set, or else the input file of another --library."""
+    from rotorloop.bindings.hosts.builtin import own_parameters
+
+    if a.library and a.law:
+        warn("--library holds its own laws, so --law only lets the parameter file be read")
+    if not (own := own_parameters(a.file, bool(a.library))):
+        if a.set:
+            raise InputError(f"--set changes our parameter files only; edit a copy of {a.file}")
+        return Path(a.file)
+    changes = assignments(a.set)
+    try:
+        return own.replace(changes) if changes else own
+    except InputError as error:
+        raise InputError(f"{a.file}, with --set: {error}") from None
+
+
+def draw_run(a: argparse.Namespace, run: "Run", title: str) -> None:
+    if a.plot:
+        from rotorloop.bindings.reports import run_plots
+
+        run_plots.draw_run(a.plot, title, run)
+        print(f"Wrote {a.plot}", file=sys.stderr)
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
@@ -47,12 +132,12 @@ def add_uncompiled(parser: argparse.ArgumentParser) -> None:
 
 @contextmanager
 def laws_added(arguments: argparse.Namespace) -> Iterator[None]:
+    if getattr(arguments, "uncompiled", False) and not arguments.law:
+        warn("--uncompiled has no effect without --law")
     with ExitStack() as stack:
         for path in arguments.law:
             from rotorloop.bindings.library.adding import add_law
 
-            if output := getattr(arguments, "output", None):
-                refuse_overwriting(output, path)
             with redirect_stdout(sys.stderr):
                 stack.enter_context(add_law(path, compiled=not getattr(arguments, "uncompiled", False)))
         yield
@@ -60,7 +145,7 @@ def laws_added(arguments: argparse.Namespace) -> Iterator[None]:
 
 def say_laws_unused(arguments: argparse.Namespace) -> None:
     if arguments.law:
-        print("warning: a passive damper is designed without the controller, so --law has no effect", file=sys.stderr)
+        warn("a passive damper is designed without the controller, so --law has no effect")
 
 
 def open_turbine(deck: str) -> "Turbine":
@@ -88,21 +173,12 @@ def turbine_for(file: Path, named: str | None) -> str:
             raise InputError(f"{file}: was tuned for {recorded}, which is not there; name the turbine with --turbine")
         print(f"Taking the turbine that {file} was tuned for: {recorded}", file=sys.stderr)
         if source.was_measured(file):
-            print("warning: that is the turbine as its files have it, without what was measured", file=sys.stderr)
+            warn("that is the turbine as its files have it, without what was measured")
         return str(recorded)
     if recorded != BUILT_IN:
         why = f"was tuned for {recorded}, but does not say where that is" if recorded else "records no turbine"
-        print(f"warning: {file} {why}, so the built-in NREL 5 MW is taken; see --turbine", file=sys.stderr)
+        warn(f"{file} {why}, so the built-in NREL 5 MW is taken; see --turbine")
     return BUILT_IN
-
-
-def plot_beside(output: Path) -> Path:
-    return output.with_name(f"{output.stem}{'-plot' * (output.suffix.lower() == '.png')}.png")
-
-
-def refuse_overwriting(output: Path, *inputs: str | Path) -> None:
-    if any(output.resolve() == Path(path).resolve() for path in inputs):
-        raise InputError(f"{output}: is an input of this command; choose another output file")
 
 
 @contextmanager
@@ -161,4 +237,4 @@ def report(run: "Run", as_json: bool) -> None:
         return
     print_table({"value": run.figures})
     for message in run.messages:
-        print(f"warning: {message}", file=sys.stderr)
+        warn(message)

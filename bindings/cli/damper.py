@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rotorloop import files
-from rotorloop.bindings.cli import common
+from rotorloop.bindings.cli import common, outputs
 from rotorloop.files import InputError
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--count", type=int, default=1, help=f"masses for each mode, up to {MOST_MASSES} (default 1)")
     add("--modes", type=int, default=1, help=f"bending modes to damp, up to {MOST_MODES} (default 1)")
     add("--robust", action="store_true", help="also serve a tower whose frequencies are 10%% off")
-    add("--max-loss", type=common.positive, metavar="PERCENT", help="by which --robust may raise the norm")
+    add("--max-loss", type=common.percent, metavar="PERCENT", help="by which --robust may raise the norm")
     add("-o", "--output", type=Path, metavar="FILE", help="the file to write; those of several masses are numbered")
     common.add_json(parser)
 
@@ -40,6 +40,8 @@ def _check(a: argparse.Namespace) -> None:
         raise InputError(f"--count must be from 1 to {MOST_MASSES}, and --modes from 1 to {MOST_MODES}")
     if a.plane == "both" and a.count * a.modes > 1:
         raise InputError("--plane both takes one mass; design several for each plane on its own")
+    if a.output and a.output.is_dir():
+        raise InputError(f"{a.output}: cannot be written: it is a folder; name a file")
     if a.max_loss and not a.robust:
         raise InputError("--max-loss needs --robust")
 
@@ -70,6 +72,13 @@ def _design(a: argparse.Namespace, beam: "Beam") -> tuple[list["Group"], dict[st
     }  # fmt: skip
 
 
+def _paths(a: argparse.Namespace) -> list[Path]:
+    if not a.output:
+        return []
+    count = a.modes * a.count
+    return [a.output.with_stem(f"{a.output.stem}-{i + 1}") for i in range(count)] if count > 1 else [a.output]
+
+
 def _write(a: argparse.Namespace, designs: dict[int, list["Group"]], top: float) -> dict[str, list[str]]:
     """Return the files by the letter of their place in ServoDyn: N for the nacelle, T for the tower."""
     from rotorloop.bindings.formats import damper_file
@@ -77,10 +86,8 @@ def _write(a: argparse.Namespace, designs: dict[int, list["Group"]], top: float)
 
     written: dict[str, list[str]] = {}
     with ExitStack() as stack:
-        for index in range(a.modes * a.count):
+        for index, path in enumerate(_paths(a)):
             mode, i = divmod(index, a.count)
-            path = a.output.with_stem(f"{a.output.stem}-{index + 1}") if a.modes * a.count > 1 else a.output
-            common.refuse_overwriting(path, a.deck)
             groups = {plane: found[mode] for plane, found in designs.items()}
             dampers = [Damper(plane, g.masses[i], g.stiffness, g.damping) for plane, g in groups.items()]
             height = next(iter(groups.values())).height
@@ -97,6 +104,7 @@ def run(arguments: argparse.Namespace) -> None:
     common.say_laws_unused(arguments)
     a = arguments
     _check(a)
+    outputs.claim([(path, outputs.DAMPER) for path in _paths(a)], a.deck, *a.law)
     machine = machine_of(common.open_turbine(a.deck))
     if machine.floating:
         raise InputError(f"{a.deck}: the tower's model needs a fixed foundation, and this turbine floats")

@@ -4,7 +4,7 @@ import argparse
 import json
 from pathlib import Path
 
-from rotorloop.bindings.cli import common
+from rotorloop.bindings.cli import common, outputs
 
 EXAMPLE = "rotorloop demo --out rotorloop-demo"
 WIND, SECONDS = 16.0, 660.0
@@ -25,6 +25,7 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings.trial.tuning import DESIGNED, tune_and_try
 
     file, built, plot = (arguments.out / name for name in ("nrel5mw.toml", "librotorloop.so", "demo.png"))
+    outputs.claim([(file, outputs.PARAMETERS), (built, outputs.LIBRARY), (plot, outputs.PICTURE)], *arguments.law)
     turbine = common.open_turbine(common.BUILT_IN)
     with common.progress("tuning", 100, "%") as show:
         parameters = tune_and_try(turbine, {}, False, lambda _, share: show(100 * share / DESIGNED)).parameters

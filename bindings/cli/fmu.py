@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from rotorloop.bindings.cli import common
+from rotorloop.bindings.cli import common, outputs
 from rotorloop.toolchain import TARGETS
 
 EXAMPLE = "rotorloop fmu turbine.toml --fmi 2 --target windows-x64 --target linux-x64 -o turbine.fmu"
@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings.fmu import export
     from rotorloop.parameters.values import Parameters
 
-    common.refuse_overwriting(arguments.output, arguments.file)
+    outputs.claim([(arguments.output, outputs.FMU)], arguments.file, *arguments.law)
     parameters = Parameters.load(arguments.file)
     targets = [TARGETS.get(name) for name in arguments.target or [""]]
     for target in targets:

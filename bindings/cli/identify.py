@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from rotorloop.bindings.cli import common
+from rotorloop.bindings.cli import common, outputs
 from rotorloop.files import InputError
 
 EXAMPLE = "rotorloop identify run.outb --turbine NREL-5MW.fst -o model.json"
@@ -71,9 +71,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     a, titles = arguments, {name: view.title for name, view in (MODES | {"cyclic": CYCLIC}).items()}
     model = a.output or Path(f"{a.log.stem}-model.json")
-    plot = common.plot_beside(model)
-    for output in (model, plot):
-        common.refuse_overwriting(output, a.log, a.turbine or a.log, a.parameters or a.log)
+    plot = outputs.plot_beside(model)
+    outputs.claim([(model, outputs.MODEL), (plot, outputs.PICTURE)], a.log, a.turbine, a.parameters, *a.law)
     parameters = Parameters.load(a.parameters) if a.parameters else None
     machine = machine_of(common.open_turbine(a.turbine)) if a.turbine else None
     with common.progress("reading", 100, "%") as show:

@@ -53,8 +53,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.words = list(sys.argv[1:] if argv is None else argv)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads only wait for each other
     try:
-        if (output := getattr(arguments, "output", None)) and output.is_dir():
-            raise InputError(f"{output}: cannot be written: it is a folder; name a file")
         with common.laws_added(arguments), warnings.catch_warnings():
             warnings.showwarning = _show_warning
             arguments.run(arguments)

@@ -1,11 +1,11 @@
-"""Run a recording through the controller in open loop, and write every log channel as CSV and as a plot."""
+"""Run a recording through the controller in open loop, write every log channel as CSV, and plot the main ones."""
 
 import argparse
 import json
 import sys
 from pathlib import Path
 
-from rotorloop.bindings.cli import common
+from rotorloop.bindings.cli import common, outputs
 from rotorloop.files import InputError
 
 EXAMPLE = "rotorloop replay run.outb turbine.toml -o channels.csv\n  rotorloop replay turbine-1.blackbox"
@@ -34,13 +34,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings.formats import series_file
     from rotorloop.bindings.hosts import black_box, recording
-    from rotorloop.bindings.reports import plots
+    from rotorloop.bindings.reports import run_plots
     from rotorloop.parameters.values import Parameters
 
     table = arguments.output or Path(f"{arguments.trace.stem}-replay.csv")
-    plot = common.plot_beside(table)
-    for output in (table, plot):
-        common.refuse_overwriting(output, arguments.trace, arguments.file or arguments.trace)
+    plot = outputs.plot_beside(table)
+    outputs.claim([(table, outputs.SERIES), (plot, outputs.PICTURE)], arguments.trace, arguments.file, *arguments.law)
     parameters = Parameters.load(arguments.file) if arguments.file else None
     with common.progress("replaying", 100, "%") as show, common.stdout_to_stderr():
         if black_box.is_one(arguments.trace):
@@ -50,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
         else:
             raise InputError(f"{arguments.trace}: is no black box, so name a parameter file after it")
     series_file.write_csv(table, result.series)
-    plots.draw_channels(plot, arguments.trace.name, result.series)
+    run_plots.draw_replay(plot, f"Replay of {arguments.trace.name}", result)
     if arguments.json:
         channels = {name: {"mean": values.mean(), "last": values[-1]} for name, values in result.series.items()}
         found = {"table": str(table), "plot": str(plot), "channels": channels, "messages": result.messages}

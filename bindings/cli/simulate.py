@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from rotorloop.bindings.cli import common
+from rotorloop.bindings.cli import common, outputs
 
 EXAMPLE = "rotorloop simulate turbine.toml --wind 16 --turbulence B --seed 1 --seconds 600"
 
@@ -13,18 +13,24 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("file", type=Path, metavar="FILE", help="a parameter file, or the input file of --library")
     add("--wind", type=common.positive, default=16.0, metavar="M_PER_S", help="mean speed at the hub (default 16)")
     add("--turbulence", metavar="CLASS", help="A+, A, B, C, or an intensity in percent; steady wind if left out")
-    add("--seed", type=int, default=1, help="of the turbulence and the waves (default 1)")
+    add("--seed", type=int, help="of the turbulence and the waves (default 1)")
     add(
         "--seconds",
         type=common.positive,
         default=600.0,
         help="length, of which the first minute is not counted (default 600)",
     )
-    add("--shear", type=float, default=0.2, metavar="EXPONENT", help="of the wind's power-law profile (default 0.2)")
-    add("--yaw-error", type=float, default=0.0, metavar="DEGREES", help="of the wind from the rotor's axis")
+    add(
+        "--shear",
+        type=common.number,
+        default=0.2,
+        metavar="EXPONENT",
+        help="of the wind's power-law profile (default 0.2)",
+    )
+    add("--yaw-error", type=common.number, default=0.0, metavar="DEGREES", help="of the wind from the rotor's axis")
     add("--extreme", action="store_true", help="the category's extreme turbulence for class I, in place of its normal")
     add("--lateral", action="store_true", help="add turbulence across the wind")
-    add("--heading", type=float, default=0.0, metavar="DEGREES", help="of the nacelle from the tower's x axis")
+    add("--heading", type=common.number, default=0.0, metavar="DEGREES", help="of the nacelle from the tower's x axis")
     add("--parked", action="store_true", help="start at rest, with the blades feathered")
     add(
         "--gust",
@@ -47,7 +53,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--damper", action="append", default=[], type=Path, metavar="StC.dat", help="a mass damper in the nacelle")
     add("--step", type=common.positive, default=0.01, metavar="SECONDS", help="between controller calls (default 0.01)")
     common.add_turbine(parser)
-    add("--library", type=Path, metavar="ANY.so", help="a DISCON library to run in place of the built-in one")
+    common.add_run_options(parser, "the plant's pitch actuator (default: the file's, or 1,0.7 for another --library)")
     add("-o", "--output", type=Path, metavar="FILE.csv", help="also write the time series and log channels")
     common.add_uncompiled(parser)
     common.add_json(parser)
@@ -56,22 +62,24 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings.formats import series_file
     from rotorloop.bindings.hosts.builtin import simulate
-    from rotorloop.parameters.values import Parameters
 
-    a = arguments
-    if not a.library:
-        Parameters.load(a.file)  # so that a bad file gets its own message first
+    a, controller = arguments, common.controller_of(arguments)
     deck = common.turbine_for(a.file, a.turbine)
-    if a.output:
-        common.refuse_overwriting(a.output, a.file, deck, *a.damper)
+    written = [(a.output, outputs.SERIES), (a.plot, outputs.PICTURE)]
+    outputs.claim(written, a.file, deck, a.library, *a.damper, *a.law)
+    if a.seed is not None and not (a.turbulence or a.waves):
+        common.warn("--seed has no effect without --turbulence or --waves")
+    if isinstance(controller, Path) and not a.actuator:
+        common.warn("the plant has a pitch actuator of 1 Hz and damping 0.7; name another with --actuator, or ideal")
     turbine = common.open_turbine(deck)
     with common.progress("simulating", a.seconds, "s") as show, common.stdout_to_stderr():
         result = simulate(
-            a.file, wind=a.wind, turbulence=a.turbulence, seed=a.seed, seconds=a.seconds, turbine=turbine,
-            library=a.library, shear=a.shear, yaw_error_deg=a.yaw_error, gust=a.gust, faults=a.fault, dt=a.step,
-            waves=a.waves, dampers=a.damper, progress=show, extreme=a.extreme, lateral=a.lateral,
-            heading_deg=a.heading, parked=a.parked,
+            controller, wind=a.wind, turbulence=a.turbulence, seed=1 if a.seed is None else a.seed, seconds=a.seconds,
+            turbine=turbine, library=a.library, shear=a.shear, yaw_error_deg=a.yaw_error, gust=a.gust, faults=a.fault,
+            dt=a.step, waves=a.waves, dampers=a.damper, progress=show, extreme=a.extreme, lateral=a.lateral,
+            heading_deg=a.heading, parked=a.parked, actuator=a.actuator,
         )  # fmt: skip
     if a.output:
         series_file.write_csv(a.output, result.series)
+    common.draw_run(a, result, f"{a.file.name} on the built-in plant, as {turbine.name}")
     common.report(result, a.json)

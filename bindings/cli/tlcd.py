@@ -11,9 +11,8 @@ EXAMPLE = "rotorloop tlcd --wave-height 4.5 --pitch-share 5 --barge hull_mass=6e
 
 def declare(parser: argparse.ArgumentParser) -> None:
     def add(flag: str, default: float, unit: str, text: str) -> None:
-        parser.add_argument(
-            flag, type=common.positive, default=default, metavar=unit, help=f"{text} (default {default})"
-        )
+        kind = common.percent if unit == "PERCENT" else common.positive
+        parser.add_argument(flag, type=kind, default=default, metavar=unit, help=f"{text} (default {default})")
 
     add("--pitch-share", 6, "PERCENT", "liquid that moves in pitch, of the mass of barge and turbine")
     add("--roll-share", 4, "PERCENT", "the same in roll")

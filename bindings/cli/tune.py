@@ -10,7 +10,7 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rotorloop.bindings.cli import common
+from rotorloop.bindings.cli import common, outputs
 from rotorloop.files import InputError
 
 if TYPE_CHECKING:
@@ -50,9 +50,7 @@ def _site(text: str) -> dict[str, float]:
 
 
 def _actuator(text: str) -> dict[str, float]:
-    if text.count(",") != 1 or "." not in text:  # 1,5 may well be meant as one and a half
-        raise argparse.ArgumentTypeError(f"needs HZ,DAMPING with a decimal point, such as 1,0.7, not {text!r}")
-    hertz, damping = map(common.positive, text.split(","))
+    hertz, damping = common.actuator(text)
     return {"actuator.frequency_hz": hertz, "actuator.damping": damping, "actuator.follows_rate": False}
 
 
@@ -67,12 +65,17 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--rated-speed", type=common.positive, metavar="RPM", help="rated rotor speed; a deck needs it")
     add("--cut-in", type=common.positive, metavar="M_PER_S", help="mean wind to start at (assumed: 3)")
     add("--cut-out", type=common.positive, metavar="M_PER_S", help="highest mean wind to run in (assumed: 25)")
-    add("--min-speed", type=float, metavar="RPM", help="least rotor speed (assumed: the best one at cut-in)")
+    add("--min-speed", type=common.number, metavar="RPM", help="least rotor speed (assumed: the best one at cut-in)")
     add("--class", type=_class, dest="iec_class", metavar="CLASS", help="of IEC 61400-1, such as IIB (assumed: IA)")
     add("--site", type=_site, metavar="MEAN[,SHAPE]", help="its Weibull wind, in m/s (assumed: the class's, or 8.5,2)")
-    add("--actuator", type=_actuator, metavar="HZ,DAMPING", help="the pitch actuator (assumed: the deck's, or 1,0.7)")
+    add(
+        "--actuator",
+        type=_actuator,
+        metavar="HZ,DAMPING",
+        help="of the pitch, or ideal (assumed: the deck's, or 1,0.7)",
+    )
     add("--pitch-rate", type=common.positive, metavar="DEG_PER_S", help="its fastest rate (assumed: 10)")
-    add("--min-pitch", type=float, metavar="DEGREES", help="its least angle (assumed: 0)")
+    add("--min-pitch", type=common.number, metavar="DEGREES", help="its least angle (assumed: 0)")
     add("--host-step", type=common.positive, metavar="SECONDS", help="longest step of the host (assumed: 0.05)")
     add("--from-rosco", type=Path, metavar="DISCON.IN", help="carry over this ROSCO tuning, ratings included")
     add("--open-loop", type=Path, metavar="CSV", help="time series to play in place of the loops' demands")
@@ -91,22 +94,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
 
 
 def _check_outputs(a: argparse.Namespace) -> None:
-    from rotorloop import files
-    from rotorloop.bindings.hosts import deck_copy
-    from rotorloop.parameters import source
-
-    taken = [path for path in (a.deck, a.from_rosco, a.open_loop, a.identified, *chain(*a.beside)) if path]
-    if Path(a.deck).is_file():  # a deck may name the parameter file as its controller's input, and that is ours
-        taken += [path for path in deck_copy.dependencies(Path(a.deck)) if not source.is_ours(path)]
-    for flag, picture in {"--plot": a.plot, "--front": a.front}.items():
-        if picture and picture.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError(f"{flag} {picture}: must end in .png, .svg or .pdf")
-    outputs = [path for path in (a.output, a.plot, a.front, a.cp_table) if path]
-    for output in outputs:
-        common.refuse_overwriting(output, *taken)
-        files.check_writable(output)
-    if len({path.resolve() for path in outputs}) < len(outputs):
-        raise InputError("-o, --plot, --front and --cp-table each need a file of their own")
+    kinds = outputs.PARAMETERS, outputs.PICTURE, outputs.PICTURE, outputs.CP_TABLE
+    inputs = a.deck, a.from_rosco, a.open_loop, a.identified, *chain(*a.beside), *a.law
+    outputs.claim(zip((a.output, a.plot, a.front, a.cp_table), kinds, strict=True), *inputs)
 
 
 def _check_front(a: argparse.Namespace) -> None:
@@ -123,7 +113,7 @@ def _settings(a: argparse.Namespace, turbine: "Turbine") -> tuple[dict[str, obje
     """Return what the tuner must hold, and what a ROSCO file has that does not carry over."""
     from rotorloop.bindings.formats import open_loop_file
     from rotorloop.bindings.rosco.conversion import Conversion
-    from rotorloop.parameters.values import check_each, read_assignment
+    from rotorloop.parameters.values import check_each
 
     settings: dict[str, object] = {}
     left_out: list[str] = []
@@ -140,11 +130,7 @@ def _settings(a: argparse.Namespace, turbine: "Turbine") -> tuple[dict[str, obje
             settings |= check_each({key: value for key, value in values.items() if value is not None})
         except InputError as error:
             raise InputError(f"{flag}: {error}") from None
-    for text in a.set:
-        try:
-            settings |= read_assignment(text)
-        except InputError as error:
-            raise InputError(f"--set {text}: {error}") from None
+    settings |= common.assignments(a.set)
     ratings = {
         "--rated-power WATTS": turbine.rated_power or settings.get(_KEYS["rated_power"]),
         "--rated-speed RPM": turbine.rated_rpm or settings.get(_KEYS["rated_speed"]),
@@ -234,6 +220,7 @@ def run(arguments: argparse.Namespace) -> None:
     parameters, steady, output = result.parameters, curves.curves(result.attempt.filed, TABLE_SPACING), a.output
     if result.failures and output.exists():
         output = output.with_name(f"{output.stem}.failed{output.suffix}")
+        outputs.claim([(output, outputs.PARAMETERS)])
     said = [note for note in parameters.notes if not note.startswith((FAILED, "Warning: "))]
     parameters.notes += (f"Command: {shlex.join(['rotorloop', *a.words])}",)
     parameters.save(output)

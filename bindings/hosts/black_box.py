@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from rotorloop import files
 from rotorloop.bindings import library
-from rotorloop.bindings.hosts.recording import times_of
+from rotorloop.bindings.hosts.recording import recorded_in, times_of
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.bindings.interface import avrswap
 from rotorloop.bindings.interface.channels import CHANNELS
@@ -103,4 +103,4 @@ def replay(
             "the black box is from another release or system, or is damaged"
         )
     series = {"Time": time} | {channel.name: values for channel, values in zip(CHANNELS, logged.T, strict=True)}
-    return Run({"exact": float(not differing.size)}, series, messages)
+    return Run({"exact": float(not differing.size)}, series, messages, recorded_in(recorded))

@@ -48,7 +48,7 @@ def _check(name: str, value: float, low: float, high: float, unit: str = "") -> 
         raise InputError(f"{name} must be from {low:g} to {high:g}{unit}, not {value:g}")
 
 
-def _own_parameters(parameters: Parameters | StrPath, foreign_allowed: bool) -> Parameters | None:
+def own_parameters(parameters: Parameters | StrPath, foreign_allowed: bool) -> Parameters | None:
     if isinstance(parameters, Parameters):
         return parameters
     try:
@@ -232,7 +232,7 @@ def simulate(
     _check("the heading", heading_deg, -360, 360, " degrees")
     _check("the step", dt, 0.001, 0.25, " s")
     sigma = _sigma(wind, turbulence, extreme)
-    own = _own_parameters(parameters, library is not None)
+    own = own_parameters(parameters, library is not None)
     if own and not turbine:
         warn_if_for_another(own, "the parameters" if isinstance(parameters, Parameters) else str(parameters))
     turbine = as_driven(turbine or Turbine.nrel5mw(), own and own["hydrostatic.enabled"])

@@ -54,15 +54,29 @@ def _gather(main: Path, absolute_too: bool = False) -> dict[Path, DeckFile | Non
     return found
 
 
+def may_name_others(path: Path) -> bool:
+    """Whether it is worth a search for names: a log or a linearisation is long, and has none."""
+    return path.suffix.lower() not in (".csv", ".tsv", ".out", ".lin", ".f32", ".blackbox", ".json", ".py")
+
+
 def dependencies(main: Path) -> list[Path]:
     """Return an input file and every file that it names, directly or through others."""
     return list(_gather(main.absolute(), absolute_too=True))
 
 
+def vacant(path: Path) -> Path:
+    """Make room in a copy, so as never to write through a link to the original."""
+    path.unlink(missing_ok=True)
+    return path
+
+
+def link(path: Path, target: Path, folder: Path) -> None:
+    """A link to a file in the copy's own `folder` is relative, so that the folder can be moved."""
+    vacant(path).symlink_to(os.path.relpath(target, path.parent) if target.is_relative_to(folder) else target)
+
+
 def save(file: DeckFile, path: Path | None = None) -> None:
-    target = path or file.path
-    target.unlink(missing_ok=True)  # never write through a link to the original
-    target.write_text("\n".join(file.lines), encoding="utf-8")
+    vacant(path or file.path).write_text("\n".join(file.lines), encoding="utf-8")
 
 
 def copy_deck(main: Path, folder: Path) -> Path:
@@ -76,9 +90,9 @@ def copy_deck(main: Path, folder: Path) -> Path:
         if file:
             save(file, target)
         elif path.stat().st_size > _LINKED_SIZE:
-            target.symlink_to(path)
+            vacant(target).symlink_to(path)
         else:
-            shutil.copyfile(path, target)
+            shutil.copyfile(path, vacant(target))
     return folder / main.relative_to(root)
 
 
@@ -87,7 +101,7 @@ def open_copy(parent: DeckFile, name: str, folder: Path) -> DeckFile:
     file = parent.file(name)
     if not Path(os.path.normpath(file.path)).is_relative_to(folder):
         file = DeckFile(copy_deck(file.path, folder / name))
-        put(parent, {name: f'"{file.path}"'})
+        put(parent, {name: f'"{Path(os.path.relpath(file.path, parent.path.parent)).as_posix()}"'})
     return file
 
 

@@ -42,10 +42,10 @@ def _set_wind(inflow: DeckFile, c: Scenario, machine: Machine, field: Path | Non
     put(inflow, {"PropagationDir": _degrees(-c.heading)})
     put_present(inflow, {"VFlowAng": _degrees(c.upflow)})
     if field:
-        inflow.path.with_name("rotorloop.bts").symlink_to(field)
+        deck_copy.vacant(inflow.path.with_name("rotorloop.bts")).symlink_to(field)
         put(inflow, {"WindType": 3, "FileName_BTS": '"rotorloop.bts"'})
     elif c.gust:
-        _write_gust(inflow.path.with_name("rotorloop.wnd"), c.gust, c, machine)
+        _write_gust(deck_copy.vacant(inflow.path.with_name("rotorloop.wnd")), c.gust, c, machine)
         put(inflow, {"WindType": 2, "Filename_Uni": '"rotorloop.wnd"', "RefHt_Uni": f"{machine.hub_height:.2f}"})
         put(inflow, {"RefLength": 2 * machine.radius})
     else:

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import cast
 
@@ -14,19 +14,21 @@ import numpy as np
 
 from rotorloop.bindings import library
 from rotorloop.bindings.formats import series_file
-from rotorloop.bindings.hosts import deck_copy, deck_switches, equipment
+from rotorloop.bindings.hosts import deck_copy, deck_switches, equipment, pass_through, turbsim
 from rotorloop.bindings.hosts.builtin import as_hosted, check_match, steady_point
 from rotorloop.bindings.hosts.deck_copy import add_channels, put
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
 from rotorloop.simulation import figures
+from rotorloop.simulation.wind import deviation
 from rotorloop.turbine.deck_file import DeckFile
 from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.turbine import Turbine, machine_of
 
 ACTUATOR_KEYS = ("actuator.frequency_hz", "actuator.damping")
-MARKER = ".rotorloop-run"
+IDEAL = 50.0  # Hz; an actuator as fast is left out
+USUAL_SHEAR = 0.2
 STRUCTURE_CHANNELS = (
     *figures.PITCHES, *figures.BLADE_MOMENTS, "RootMxc1", "RootMxc2", "RootMxc3", "Azimuth", "RotSpeed", "GenSpeed",
     "RotTorq", "LSSTipMys", "LSSTipMzs", "TwrBsMxt", "TwrBsMyt", "YawBrTAxp", "YawBrTAyp", "PtfmPitch",
@@ -67,17 +69,6 @@ def executable(name: str) -> str:
     raise InputError(f"{name}: no such program on PATH. Install OpenFAST, or name it with --executable")
 
 
-def _claim(folder: Path, inputs: list[Path]) -> None:
-    """Empty a folder that an earlier run made. Any other folder that holds files is refused."""
-    if any(path.resolve().is_relative_to(folder) for path in inputs):
-        raise InputError(f"{folder}: holds this run's own input; choose another folder with --out")
-    if folder.exists() and not (folder / MARKER).exists() and (folder.is_file() or any(folder.iterdir())):
-        raise InputError(f"{folder}: exists and is not the folder of an earlier run; choose another with --out")
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
-    (folder / MARKER).write_text("The next run of `rotorloop openfast` into this folder replaces all of it.\n")
-
-
 def complete_for_version_5(main: DeckFile, folder: Path) -> None:
     for name, key, after in _LATE_ADDITIONS:
         if main.has("NRotors") and main.number(f"Comp{name.removesuffix('File')}", default=0):
@@ -87,11 +78,27 @@ def complete_for_version_5(main: DeckFile, folder: Path) -> None:
                 deck_copy.save(file)
 
 
-def _set_wind(inflow: DeckFile, structure: DeckFile, case: Case, machine: Machine, own: Parameters | None) -> None:
+def with_turbulence(case: Case, deck: Path, turbulence: str, seed: int, program: str, folder: Path) -> Case:
+    """Let TurbSim write a field for the case's wind into `folder`, with the shear of the deck's steady wind."""
+    assert case.wind is not None
+    if not (sigma := deviation(case.wind, turbulence)):
+        return case
+    if not (found := shutil.which("turbsim", path=Path(program).parent) or shutil.which("turbsim")):
+        raise InputError(f"a turbulent wind needs the program turbsim, beside {program} or on PATH")
+    main, machine = DeckFile(deck), machine_of(Turbine.from_deck(deck))
+    shear, seconds = main.file("InflowFile").number("PLexp", default=USUAL_SHEAR), case.seconds or main.number("TMax")
+    text = turbsim.input_text(case.wind, sigma, shear, machine.hub_height, machine.radius, seconds, seed)
+    turbsim.generate(text, Path(found).absolute(), folder / "wind", field := folder / "wind" / "field.bts")
+    return replace(case, wind_field=field)
+
+
+def _set_wind(
+    inflow: DeckFile, structure: DeckFile, case: Case, machine: Machine, own: Parameters | None, folder: Path
+) -> None:
     """Set the wind, and start the turbine at its steady point in it."""
     assert case.wind is not None
     if case.wind_field:
-        inflow.path.with_name("rotorloop.bts").symlink_to(case.wind_field)
+        deck_copy.link(inflow.path.with_name("rotorloop.bts"), case.wind_field, folder)
         put(inflow, {"WindType": 3, "FileName_BTS": '"rotorloop.bts"'})
     else:
         put(inflow, {"WindType": 1, "HWindSpeed": case.wind, "RefHt": f"{machine.hub_height:.2f}"})
@@ -116,7 +123,8 @@ def adapt(deck: Path, folder: Path, case: Case, machine: Machine, own: Parameter
     put(servo, {"DLL_FileName": f'"{library_name}"', "DLL_InFile": f'"{file_name}"', "DLL_ProcName": '"DISCON"'})
     deck_switches.hand_over(structure, servo, own)
     if case.wind is not None:
-        _set_wind(deck_copy.open_copy(main, "InflowFile", folder), structure, case, machine, own)
+        put(main, {"CompInflow": 1})
+        _set_wind(deck_copy.open_copy(main, "InflowFile", folder), structure, case, machine, own, folder)
     if own and own["lidar.enabled"]:
         equipment.fit_openfast_lidar(deck_copy.open_copy(main, "InflowFile", folder), own)
     add_channels(structure, STRUCTURE_CHANNELS)
@@ -127,26 +135,66 @@ def adapt(deck: Path, folder: Path, case: Case, machine: Machine, own: Parameter
     return main.path
 
 
-def prepare(deck: Path, parameter_file: Path, folder: Path, case: Case) -> Path:
-    """Copy the deck into `folder`, connect our library, and return the copy's main file."""
-    parameters, turbine, folder = Parameters.load(parameter_file), Turbine.from_deck(deck), folder.resolve()
-    check_match(parameters, turbine, str(parameter_file))
-    actuator = [cast(float, x) for key, x in machine_of(turbine).stated.items() if key in ACTUATOR_KEYS]
-    if actuator and not np.allclose(actuator, tuned_for := [parameters[key] for key in ACTUATOR_KEYS], rtol=0.05):
+def _actuator_of(machine: Machine) -> list[float]:
+    return [cast(float, x) for key, x in machine.stated.items() if key in ACTUATOR_KEYS]
+
+
+def check_fit(deck: Path, controller: Parameters | Path, name: str) -> None:
+    """Refuse a deck that cannot be read, or that our parameters are not for."""
+    turbine = Turbine.from_deck(deck)
+    if isinstance(controller, Path):
+        return
+    check_match(controller, turbine, name, "Name the deck that it was tuned for, or tune for this one")
+    actuator = _actuator_of(machine_of(turbine))
+    if actuator and not np.allclose(actuator, tuned_for := [controller[key] for key in ACTUATOR_KEYS], rtol=0.05):
         hertz_and_damping = "{:.3g} Hz and damping {:.3g}".format
         warnings.warn(
-            f"{parameter_file}: tuned for an actuator of {hertz_and_damping(*tuned_for)}, "
+            f"{name}: tuned for an actuator of {hertz_and_damping(*tuned_for)}, "
             f"but the deck has one of {hertz_and_damping(*actuator)}", stacklevel=2,
         )  # fmt: skip
-    _claim(folder, [deck, parameter_file])
+
+
+def _saved(own: Parameters, machine: Machine, home: Path) -> str:
+    """Without an actuator of the deck's the blades follow any demand at once, unlike the one tuned for."""
+    as_hosted(own, emulate=not _actuator_of(machine)).save(deck_copy.vacant(home / "rotorloop.toml"))
+    return "rotorloop.toml"
+
+
+def prepare(deck: Path, own: Parameters | Path, folder: Path, case: Case) -> Path:
+    """Copy the deck into `folder`, which must be ours, connect our library, and return the copy's main file."""
+    if isinstance(own, Path):
+        name, own = str(own), Parameters.load(own)
+        check_fit(deck, own, name)
+    machine = machine_of(Turbine.from_deck(deck))
 
     def connect(structure: DeckFile, home: Path) -> tuple[str, str]:
-        # Without an actuator of the deck's the blades follow any demand at once, unlike the one tuned for.
-        as_hosted(parameters, emulate=not actuator).save(home / "rotorloop.toml")
-        library.build(home / "librotorloop.so")
-        return "librotorloop.so", "rotorloop.toml"
+        library.build(deck_copy.vacant(home / "librotorloop.so"))
+        return "librotorloop.so", _saved(own, machine, home)
 
-    return adapt(deck, folder, case, machine_of(turbine), parameters, connect)
+    return adapt(deck, folder.resolve(), case, machine, own, connect)
+
+
+def prepare_foreign(
+    deck: Path, controller: Parameters | Path, other: Path, actuator: tuple[float, float] | None, folder: Path,
+    case: Case,
+) -> Path:  # fmt: skip
+    """The same for any library. An `actuator`, in Hz and damping, takes the place of the deck's."""
+    machine, own = machine_of(Turbine.from_deck(deck)), controller if isinstance(controller, Parameters) else None
+    if own and actuator:
+        raise InputError("--actuator is for another library's input; our parameter file states its own")
+
+    def connect(structure: DeckFile, home: Path) -> tuple[str, str]:
+        if isinstance(controller, Parameters):
+            return str(other.absolute()), _saved(controller, machine, home)
+        deck_copy.put_present(structure, {"PitchDOF": False} if actuator else {})
+        if not actuator or actuator[0] >= IDEAL:
+            return str(other.absolute()), str(controller.absolute())
+        return pass_through.install(home, other, controller, *actuator, log=Path(pass_through.MESSAGES))
+
+    main = adapt(deck, folder.resolve(), case, machine, own, connect)
+    if actuator:
+        deck_switches.without_beam_actuator(main, folder.resolve())
+    return main
 
 
 def warnings_in(output: str) -> list[str]:
@@ -170,7 +218,8 @@ def _version_clash(main: DeckFile, output: str) -> str:
 
 def run(main: Path, program: str, progress: Callable[[float], object] = lambda time: None) -> Run:
     """Run a prepared deck. All that OpenFAST prints goes to a log beside it."""
-    log, said = main.with_suffix(".log"), []
+    log, said = deck_copy.vacant(main.with_suffix(".log")), []
+    deck_copy.vacant(main.with_suffix(".outb"))
     with subprocess.Popen(
         [program, f"./{main.name}"], cwd=main.parent, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT, text=True, errors="replace",

@@ -16,19 +16,20 @@ MOST_MESSAGES = 100
 
 def install(
     folder: Path, library: Path, file: Path, frequency_hz: float, damping: float,
-    driven: Sequence[tuple[int, float, float]] = (), trace: Path | None = None,
+    driven: Sequence[tuple[int, float, float]] = (), trace: Path | None = None, log: Path | None = None,
 ) -> tuple[str, str]:  # fmt: skip
     """Write into `folder` a library and an input file that stand in for the controller's, and return their names.
 
     Each of `driven` is a blade's number, the time from which a fault drives it, and the rate at which it does.
-    `trace` is a file for the first 128 records of every step.
+    `trace` is a file for the first 128 records of every step. `log` takes the warnings, if not the file in `folder`.
     """
     name = f"pass_through-{fingerprint(['toolchain'], SOURCE.read_text())}.so"
     built = once(name, lambda path: link(path, (), {SOURCE.name: SOURCE.read_bytes()}, ["DISCON"]))
     files.copy(built, folder / LIBRARY)
     failures = {blade: (time, rate) for blade, time, rate in driven}
     numbers = [frequency_hz, damping, *(x for blade in (1, 2, 3) for x in failures.get(blade, (1e30, 0)))]
-    paths = (library.absolute(), file.absolute(), folder.absolute() / MESSAGES, trace.absolute() if trace else "")
+    log = log or folder.absolute() / MESSAGES
+    paths = (library.absolute(), file.absolute(), log, trace.absolute() if trace else "")
     with files.replacing(folder / SETTINGS) as scratch:
         scratch.write_bytes(b"".join(os.fsencode(field) + b"\0" for field in (" ".join(map(str, numbers)), *paths)))
     return LIBRARY, SETTINGS

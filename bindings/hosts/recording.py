@@ -24,6 +24,7 @@ from rotorloop.parameters.values import Parameters
 Rows = NDArray[np.float32]
 Progress = Callable[[float], object]
 TABLES = (".out", ".outb", ".csv", ".tsv", ".txt", ".dat")
+WINDS = ("RtVAvgxh", "Wind1VelX")  # for the plot only
 LONGEST_STEP, MOST_STEPS = 0.0501, 2_000_000
 _ACTUATOR_TRIPS = tuple(notices.TEXTS[number] for number in (*range(notices.PITCH, notices.PITCH + 6), notices.GRID))
 _HELD = "the recorded blades stand still against these demands, as is usual in open loop, so the demands wait near them"
@@ -56,6 +57,19 @@ def times_of(rows: Rows) -> Array:
     sound = (steps > 0) & (steps <= records.LONGEST_STEP)
     steps = np.where(sound, steps, np.median(steps[sound]) if sound.any() else 0.0).round(8)
     return np.asarray(float(rows[0, avrswap.TIME]) + np.r_[0, np.cumsum(steps[1:])].round(8))
+
+
+def recorded_in(rows: Rows, blades: int = 3) -> dict[str, Array]:
+    """Return what the turbine did, to show beside what the controller would have it do."""
+    pitch = rows[:, list(avrswap.PITCH[:blades])]
+    found = {
+        "wind": rows[:, avrswap.HUB_WIND],
+        "speed": rows[:, avrswap.GENERATOR_SPEED],
+        "pitch": pitch[:, pitch.any(axis=0) | (np.arange(blades) == 0)].mean(axis=1),
+        "blade": pitch[:, 0],
+        "torque": rows[:, avrswap.GENERATOR_TORQUE],
+    }
+    return {name: np.where(np.isfinite(values), values, np.nan).astype(float) for name, values in found.items()}
 
 
 def _grid(table: series_file.Table) -> tuple[Array, Array]:
@@ -144,10 +158,12 @@ def _play(
 
 def replay(path: Path, parameters: Parameters, progress: Progress = lambda share: None) -> Run:
     """Return every log channel at every step. `progress` gets the percentage that is done."""
-    notes = []
+    notes, wind = [], {}
     if path.suffix.lower() in TABLES:
         table = series_file.read(path)
         rows, lacking = rows_from(table, parameters["turbine.gear_ratio"], parameters["floating.enabled"])
+        if (blown := next((x for name in WINDS if (x := table.si(name, "m/s")) is not None), None)) is not None:
+            wind["wind"] = np.interp(rows[:, avrswap.TIME], _grid(table)[0], blown)
         parameters = as_hosted(parameters, parameters["actuator.emulate"])
         if {"RootMyc1", "Azimuth"} & set(lacking):
             off = ("blade_wind.enabled", "tower_observer.enabled")
@@ -170,4 +186,4 @@ def replay(path: Path, parameters: Parameters, progress: Progress = lambda share
     series = {"Time": times_of(rows)} | {
         channel.name: values.astype(float) for channel, values in zip(CHANNELS, logged.T, strict=True)
     }
-    return Run({}, series, notes + messages)
+    return Run({}, series, notes + messages, recorded_in(rows, parameters["turbine.blades"]) | wind)

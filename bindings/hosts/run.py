@@ -12,3 +12,4 @@ class Run:
     figures: dict[str, float]
     series: dict[str, Array] = field(repr=False)
     messages: list[str]
+    recorded: dict[str, Array] = field(default_factory=dict, repr=False, compare=False)  # of a replay, in SI

@@ -1,7 +1,5 @@
 """Plots, drawn without a display."""
 
-import math
-import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -11,7 +9,6 @@ from scipy.signal import welch
 from rotorloop import files
 from rotorloop.bindings.formats.series_file import unit_of
 from rotorloop.bindings.hosts.run import Run
-from rotorloop.blocks.declare import Array
 from rotorloop.review.curves import COLUMNS, Curves
 from rotorloop.simulation.figures import SETTLING
 
@@ -20,7 +17,7 @@ COLOURS = ("#8a8f98", "#0b62c4", "#d1600a")
 
 def save(figure: Figure, path: Path) -> None:
     with files.replacing(path) as scratch:
-        figure.savefig(scratch, dpi=110)
+        figure.savefig(scratch, dpi=110, metadata={"Creator": files.SIGNATURE})
 
 
 def compare_runs(path: Path, title: str, runs: Mapping[str, Run]) -> None:
@@ -41,25 +38,6 @@ def compare_runs(path: Path, title: str, runs: Mapping[str, Run]) -> None:
     axes["RotSpeed"].set_xlabel("time [s]")
     axes["spectrum"].set(xlabel="multiple of the rotor speed", ylabel="spectrum of the root moment [(kN m)²]")
     axes["spectrum"].legend()
-    save(figure, path)
-
-
-def draw_channels(path: Path, title: str, series: Mapping[str, Array]) -> None:
-    """Draw every channel that is not zero throughout; those of the three blades or harmonics share a panel."""
-    panels: dict[str, list[str]] = {}
-    for name, values in series.items():
-        if name != "Time" and values.any():
-            panels.setdefault(re.sub(r"_\d$", "", name), []).append(name)
-    rows, stride = math.ceil(len(panels) / 3), max(len(series["Time"]) // 6000, 1)
-    figure = Figure(figsize=(15, 0.6 + 1.4 * rows), layout="constrained")
-    figure.suptitle(title, parse_math=False)
-    for place, (stem, names) in enumerate(panels.items(), 1):
-        axes = figure.add_subplot(rows, 3, place)
-        for colour, name in zip((*COLOURS[1:], COLOURS[0]), names, strict=False):
-            axes.plot(series["Time"][::stride], series[name][::stride], color=colour, linewidth=0.7)
-        axes.set_title(f"{stem} [{unit_of(names[0])}]", fontsize=9, loc="right")
-        axes.tick_params(labelsize=8)
-    figure.supxlabel("time [s]")
     save(figure, path)
 
 

@@ -4,17 +4,10 @@ import numpy as np
 import pytest
 
 from rotorloop import Parameters
-from rotorloop.bindings.cli.main import COMMANDS, main
+from rotorloop.bindings.cli.main import COMMANDS
 from rotorloop.simulation.figures import UNITS
+from tests.commands import run
 from tests.support import DECKS
-
-
-def run(capsys, *words):
-    try:
-        status = main([str(word) for word in words])
-    except SystemExit as stop:
-        status = stop.code
-    return status, *capsys.readouterr()
 
 
 @pytest.mark.parametrize("command", [module.__name__.rpartition(".")[2] for module in COMMANDS])
