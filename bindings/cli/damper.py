@@ -40,8 +40,6 @@ def _check(a: argparse.Namespace) -> None:
         raise InputError(f"--count must be from 1 to {MOST_MASSES}, and --modes from 1 to {MOST_MODES}")
     if a.plane == "both" and a.count * a.modes > 1:
         raise InputError("--plane both takes one mass; design several for each plane on its own")
-    if a.output and a.output.is_dir():
-        raise InputError(f"{a.output}: cannot be written: it is a folder; name a file")
     if a.max_loss and not a.robust:
         raise InputError("--max-loss needs --robust")
 

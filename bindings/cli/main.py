@@ -10,6 +10,7 @@ from importlib.metadata import version
 from pkgutil import iter_modules
 from typing import NoReturn
 
+from rotorloop import files
 from rotorloop.bindings import cli
 from rotorloop.bindings.cli import common
 from rotorloop.files import InputError
@@ -53,6 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments.words = list(sys.argv[1:] if argv is None else argv)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small, and threads only wait for each other
     try:
+        if (output := getattr(arguments, "output", None)) and output.is_dir():
+            files.check_writable(output)
         with common.laws_added(arguments), warnings.catch_warnings():
             warnings.showwarning = _show_warning
             arguments.run(arguments)

@@ -68,7 +68,7 @@ def claim(wanted: Iterable[tuple[Path | None, Kind]], *inputs: StrPath | None) -
     for path, kind in ((path, kind) for path, kind in wanted if path):
         files.check_writable(path)
         if path.resolve() in taken:
-            raise InputError(f"{path}: is named for two outputs; each needs a file of its own")
+            raise InputError(f"{path}: is named twice; outputs each need a file of their own")
         taken.add(path.resolve())
         if path.exists():
             _refuse_replacing(path, kind, list(inputs))

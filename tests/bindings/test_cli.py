@@ -55,9 +55,9 @@ def test_tune_check_build_simulate(capsys, tmp_path):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("tune gone.fst --rated-power 5e6 --rated-speed 12 -o kept", "gone.fst: cannot be read"),
-        ("tune nrel5mw --set ipc.harmonic=[1] -o kept", "did you mean ipc.harmonics"),
-        ("tune nrel5mw --set ipc -o kept", "expected key = value"),
+        ("tune gone.fst --rated-power 5e6 --rated-speed 12 -o new", "gone.fst: cannot be read"),
+        ("tune nrel5mw --set ipc.harmonic=[1] -o new", "did you mean ipc.harmonics"),
+        ("tune nrel5mw --set ipc -o new", "expected key = value"),
         ("tune nrel5mw --rated-speed 12,1 -o kept", "decimal point"),
         ("tune kept -o kept", "is an input"),
         ("check kept", "kept, line 1"),

@@ -63,7 +63,7 @@ def test_a_tuning_that_nears_its_trip_is_made_again(turbine):
 
 
 def test_a_failure_names_loop_wind_and_remedy_and_keeps_the_old_file(tmp_path, capsys):
-    (file := tmp_path / "p.toml").write_text("yesterday's")
+    (file := tmp_path / "p.toml").write_text(old := "# rotorloop parameters of yesterday")
     slow = ["--set", "pitch.proportional_gain=[0.005]", "--set", "pitch.integral_gain=[1e-5]"]
     with pytest.raises(SystemExit, match="1"):
         main(["tune", "nrel5mw", *QUICKLY, *slow, "-o", str(file)])
@@ -71,7 +71,7 @@ def test_a_failure_names_loop_wind_and_remedy_and_keeps_the_old_file(tmp_path, c
     assert "The collective pitch loop: the speed is still" in said
     assert "after a step to" in said
     assert "Its gains are held" in said
-    assert file.read_text() == "yesterday's"
+    assert file.read_text() == old
     assert (tmp_path / "p.failed.toml").read_text().splitlines()[1].startswith("# FAILED: ")
     with pytest.warns(UserWarning, match="this tuning failed"):
         Parameters.load(tmp_path / "p.failed.toml")
