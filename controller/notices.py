@@ -181,6 +181,12 @@ LONG_STEP = _declare(
     75, WARNING, "the host's step (record 3) is longer than actuator.longest_step, so the tuner's margins do not hold",
     remedy="Shorten the step, or tune with `--host-step`",
 )
+STOP_LIMIT = _declare(
+    90, TRIP,
+    *(f"limit fault: the {name} is beyond stop_limits.{key}; the turbine stops"
+      for name, key in (("pitch", "pitch_deg"), ("yaw error", "yaw_error_deg"), ("speed", "speed"))),
+    remedy="If the turbine may run there, raise that limit",
+)
 # fmt: on
 
 # Each of a user's laws has one of each, from these numbers on.

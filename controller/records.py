@@ -43,12 +43,17 @@ from rotorloop.loops import (
     open_loop,
     pitch,
     predictive_stop,
+    ratings,
     relief,
+    rotor_position,
     schedule,
     setpoints,
     shutdown,
     speed_filter,
+    staged_start,
+    staged_stop,
     start_pitch,
+    stop_limits,
     support_lqr,
     support_series,
     tether,
@@ -68,6 +73,9 @@ class Settings:
     sensors: validity.Sensors
     supervisor: supervisor.Supervisor
     setpoints: setpoints.Setpoints
+    rating_series: ratings.RatingSeries
+    soft_cut_out: ratings.SoftCutOut
+    staged_start: staged_start.StagedStart
     speed_filter: speed_filter.SpeedFilter
     schedule: schedule.Schedule
     pitch: pitch.Pitch
@@ -98,12 +106,15 @@ class Settings:
     events: gust.Events
     shutdown: shutdown.Shutdown
     predictive_stop: predictive_stop.PredictiveStop
+    staged_stop: staged_stop.StagedStop
+    stop_limits: stop_limits.StopLimits
     esc: esc.ExtremumSeeking
     wind_estimator: rotor_wind.WindEstimator
     tower_observer: tower_motion.TowerObserver
     blade_wind: blade_wind.BladeWind
     blade_model: blade_model.BladeModel
     open_loop: open_loop.OpenLoop
+    rotor_position: rotor_position.RotorPosition
     cables: support_series.Cables
     structural: support_series.Structural
 
@@ -179,6 +190,11 @@ class State:
     slow_rounds: rounds.RoundsState
     rounds: rounds.RoundsState
     relief: relief.ReliefState
+    ratings: ratings.RatingsState
+    staged_start: staged_start.StagedStartState
+    staged_stop: staged_stop.StagedStopState
+    stop_limits: stop_limits.StopLimitsState
+    rotor_position: rotor_position.RotorPositionState
     conditions: Conditions
     additions: Additions  # of all laws together
     trial: Trial

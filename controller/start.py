@@ -19,11 +19,13 @@ from rotorloop.loops import (
     ipc,
     limiter,
     min_pitch,
+    ratings,
     schedule,
     setpoints,
     shutdown,
     speed_filter,
     start_pitch,
+    stop_limits,
     tether,
     torque,
     yaw,
@@ -31,7 +33,7 @@ from rotorloop.loops import (
 from rotorloop.observers import rotor_wind
 from rotorloop.records import Settings, State
 from rotorloop.signals import Measurements
-from rotorloop.stages import checks, lawmaking, regulator, speed_loop, supervision, timing
+from rotorloop.stages import aiming, checks, lawmaking, regulator, speed_loop, supervision, timing
 from rotorloop.stages.condition import gearing
 from rotorloop.stages.user_laws import Hooks
 
@@ -87,16 +89,19 @@ def _settle_torque(p: Settings, s: State, pitched: bool) -> None:
 def _start_torque(p: Settings, s: State, angle: float) -> None:
     """The wind's estimate follows from the torque, and may show that the torque should be rated."""
     turbine, m = p.turbine, s.validity.checked
-    supervision.want(p, s)
+    ratings.start(p.soft_cut_out, s.ratings, m.hub_wind, s.dt)
+    aiming.want(p, s, 0.0, m.hub_wind)
     setpoints.start(s.setpoints)
     shaft_power = turbine.rated_power / turbine.generator_efficiency
     torque.rate(p.torque, s.torque, shaft_power, turbine.rated_speed, turbine.gear_ratio, turbine.rotor_radius)
-    torque.aim(s.torque, s.setpoints.power_setpoint, s.setpoints.speed_setpoint)
+    torque.aim(s.torque, s.setpoints.power_setpoint, s.setpoints.speed_setpoint, p.setpoints.torque)
 
     least_at_rated = min_pitch.step(p.min_pitch, s.min_pitch, False, 0.0, 1.0, s.limiter.limits.low)
     _settle_torque(p, s, pitched=angle > least_at_rated + PITCHED)
     load = s.demands.torque_demand * turbine.gear_ratio / turbine.gearbox_efficiency
     rotor_wind.start(p.wind_estimator, s.wind_estimator, turbine.rotor_radius, m.rotor_speed, angle, load, s.dt)
+    if m.hub_wind <= 0:
+        ratings.start(p.soft_cut_out, s.ratings, s.wind_estimator.wind_estimate, s.dt)
     _catch_wind(p, s, angle)
     if s.start_pitch.active:
         _settle_torque(p, s, pitched=True)
@@ -144,6 +149,9 @@ def _start_supervision(p: Settings, s: State, angle: float) -> None:
     wind = m.hub_wind if m.hub_wind > 0 else supervision.unknown_wind(p)
     supervisor.start(p.supervisor, s.supervisor, parked, wind, s.dt)
     shutdown.start(s.shutdown, angle)
+    if p.stop_limits.enabled:
+        speed_share = m.rotor_speed / p.turbine.rated_speed
+        stop_limits.start(p.stop_limits, s.stop_limits, angle, m.yaw_error, speed_share, s.dt)
 
 
 @kernel

@@ -13,6 +13,8 @@ from rotorloop.parameters.values import check_each
 
 BLADES = ("pitch_1", "pitch_2", "pitch_3")
 UNITS = {"time": "s", "pitch": "deg", **dict.fromkeys(BLADES, "deg"), "torque": "N m", "yaw_rate": "deg/s", "flap": ""}
+UNITS["azimuth"] = "deg"
+FOR_EVER = 1e9  # s
 CLOSE, TOLERATED = 1e-4, 0.01  # errors of a thinned series, over its range
 
 
@@ -41,11 +43,19 @@ def thinned(time: Array, columns: list[Array], most: int) -> list[int]:
     return [*sorted(span[1] for span in spans), len(time) - 1]
 
 
-def settings(columns: Mapping[str, Array]) -> dict[str, object]:
-    """Return the keys for columns that are named as in UNITS, in SI."""
-    rows = thinned(columns["time"], [values for name, values in columns.items() if name != "time"], POINTS)
-    kept = {name: values[rows] for name, values in columns.items()}
+def settings(columns: Mapping[str, Array], held: bool = False) -> dict[str, object]:
+    """Return the keys for columns that are named as in UNITS, in SI. If `held`, the last row lasts for ever."""
+    time, shapes = columns["time"], {name: values for name, values in columns.items() if name != "time"}
+    if "azimuth" in columns:  # its steady rise would hide all else
+        columns = {**columns, "azimuth": (turns := np.unwrap(columns["azimuth"]))}
+        shapes["azimuth"] = turns - np.interp(time, time[[0, -1]], turns[[0, -1]])
+    rows = thinned(time, list(shapes.values()), POINTS - held)
+    kept = {name: values[rows + rows[-1:] * held] for name, values in columns.items()}
+    if held:
+        kept["time"][-1] = FOR_EVER
     found: dict[str, Array] = {name: kept[name] for name in ("time", "torque", "flap") if name in kept}
+    if "azimuth" in kept:
+        found["azimuth_deg"] = np.degrees(kept["azimuth"])
     if "yaw_rate" in kept:
         found["yaw_rate_deg_s"] = np.degrees(kept["yaw_rate"])
     if own := [kept[name] for name in BLADES if name in kept]:

@@ -5,6 +5,7 @@ from rotorloop.parameters.values import Parameters
 # Whatever follows a clock, reaches outside, disturbs on purpose or stops for the weather takes no part.
 _QUIET = {
     **{f"{name}.enabled": False for name in ("open_loop", "cables", "structural", "excitation", "wake_mixing", "esc")},
+    **{f"{name}.enabled": False for name in ("rating_series", "soft_cut_out", "stop_limits")},
     "black_box.enabled": False,
     "farm.port": 0,
     "setpoints.from_host": False,

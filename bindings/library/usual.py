@@ -7,7 +7,8 @@ from rotorloop.records import Settings
 
 _SECTIONS_OFF = (
     "avoidance", "balancing", "cables", "esc", "events", "excitation", "fixed_pitch", "flaps", "floating",
-    "hydrostatic", "idle_damper", "lidar", "lpv", "open_loop", "structural", "support_lqr", "wake_mixing",
+    "hydrostatic", "idle_damper", "lidar", "lpv", "open_loop", "rating_series", "soft_cut_out", "staged_start",
+    "staged_stop", "stop_limits", "structural", "support_lqr", "wake_mixing",
 )  # fmt: skip
 _EMPTY_SERIES = ("pitch", "torque", "yaw_rate", "offset_1", "offset_2", "offset_3")
 _SETTINGS = {

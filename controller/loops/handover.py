@@ -25,6 +25,9 @@ class Handover:
         low=0, high=1, default=0.05, doc="Rise of the pitch loop's reference when the torque is zero"
     )
     time: float = quantity("s", low=0.001, high=100, default=4, doc="Time constant on the shift")
+    torque_speed: float = quantity(
+        low=0.5, high=1.5, default=1, doc="The torque loop's highest reference before any drop, over the pitch loop's"
+    )
 
 
 @state
@@ -50,4 +53,4 @@ def step(p: Handover, s: HandoverState, rated: float, spare_pitch: float, spare_
     """`spare_pitch` is the pitch above its least value; `spare_torque` the share of the torque limit not in use."""
     shift = lag.step(s.shift, _shift(p, spare_pitch, spare_torque))
     s.pitch_reference = rated * (1 + max(shift, 0.0))
-    s.torque_reference = rated * (1 + min(shift, 0.0))
+    s.torque_reference = rated * (p.torque_speed + min(shift, 0.0))

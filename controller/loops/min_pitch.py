@@ -14,7 +14,7 @@ from rotorloop.blocks.lag import Lag
 from rotorloop.blocks.scalar import smooth_step
 from rotorloop.blocks.table import Cursor
 
-POINTS, MEAN_POINTS = 48, 12
+POINTS, MEAN_POINTS = 64, 12
 LARGEST_EDDY = 0.06  # of the wind, so that one step does not pass for turbulence
 EDDY_TIME = 5.0  # s; the wind's roughness is its mean distance from its own mean over this time
 

@@ -30,6 +30,9 @@ class OpenLoop:
     torque: Vector = _series("N m", 0, 1e10, "Generator torque")
     yaw_rate: Vector = _series("deg/s", -30, 30, "Yaw rate")
     flap: Vector = _series("", -1e3, 1e3, "Angle of all flaps, where flaps.enabled")
+    azimuth: Vector = _series(
+        "deg", -1e9, 1e9, "Azimuth of blade 1, counted on through the turns; see [rotor_position]"
+    )
 
 
 @state

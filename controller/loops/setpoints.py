@@ -5,13 +5,20 @@ from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp
 
+MOST_POWER, MOST_SPEED = 1.5, 1.2
+LEAST_POWER, LEAST_SPEED = 1e-4, 0.01  # the loops divide by them
+LEAST_ORDER = 0.01  # of a host's or a farm's power
+
 
 @parameters
 class Setpoints:
-    """Derating. The torque never exceeds rated, so a lower speed lowers the power too."""
+    """Derating, and a boost. The torque stays within `torque`, so a lower speed lowers the power too."""
 
-    power: float = quantity(low=0.01, high=1, default=1, doc="Share of rated power to produce at most")
-    speed: float = quantity(low=0.1, high=1.1, default=1, doc="Share of rated speed to run at most")
+    power: float = quantity(low=0.01, high=MOST_POWER, default=1, doc="Share of rated power to produce at most")
+    speed: float = quantity(low=0.1, high=MOST_SPEED, default=1, doc="Share of rated speed to run at most")
+    torque: float = quantity(
+        low=1, high=10, default=1, doc="Share of rated torque to use at most, or that of the power if it is more"
+    )
     from_host: bool = quantity(
         default=False, doc="Also obey the host's demanded power (record 13) where it is positive"
     )
@@ -27,17 +34,17 @@ class SetpointsState:
 
 
 @kernel
-def want(p: Setpoints, s: SetpointsState, host_share: float, farm_share: float) -> None:
-    """Set the shares to head for: the file's, or the host's or the farm's power where that is less."""
-    allowed = p.power
+def want(p: Setpoints, s: SetpointsState, power: float, speed: float, host_share: float, farm_share: float) -> None:
+    """Set the shares to head for: the file's times `power` and `speed`, or the host's or the farm's power if less."""
+    allowed = p.power * power
     if p.from_host and host_share > 0:
         seldom()
-        allowed = min(allowed, host_share)
+        allowed = min(allowed, max(host_share, LEAST_ORDER))
     if farm_share > 0:
         seldom()
-        allowed = min(allowed, farm_share)
-    s.wanted_power = clamp(allowed, 0.01, 1.0)
-    s.wanted_speed = clamp(p.speed, 0.1, 1.1)
+        allowed = min(allowed, max(farm_share, LEAST_ORDER))
+    s.wanted_power = clamp(allowed, LEAST_POWER, MOST_POWER)
+    s.wanted_speed = clamp(p.speed * speed, LEAST_SPEED, MOST_SPEED)
 
 
 @kernel
@@ -52,6 +59,13 @@ def start(s: SetpointsState) -> None:
     """Begin at what is wanted."""
     s.power_setpoint = s.wanted_power
     s.speed_setpoint = s.wanted_speed
+
+
+@kernel
+def hold(s: SetpointsState, power: float, speed: float) -> None:
+    """Aim for these shares at once."""
+    s.power_setpoint = max(power, LEAST_POWER)
+    s.speed_setpoint = speed
 
 
 @kernel

@@ -74,6 +74,13 @@ def creep(s: ShutdownState, goal: float, move: float) -> float:
 
 
 @kernel
+def feather(s: ShutdownState, rate: float, max_pitch: float, dt: float) -> float:
+    """Pitch at a rate that is given, and return the pitch. `step` can go on from there."""
+    s.rate, s.demand = rate, min(s.demand + rate * dt, max_pitch)
+    return s.demand
+
+
+@kernel
 def _plan(model: PredictiveStop, s: ShutdownState) -> None:
     """Improve the plan once, if that is owed, and act on it at once. So no step does more, and none waits."""
     if s.time == 0:

@@ -3,6 +3,7 @@
 One PI serves both transitions. In the lower half of the speed range it holds the minimum speed with any torque up to
 k w^2; in the upper half it holds rated speed with any torque from k w^2 up to the rated limit. Between the two it
 rests on that bound, and the law is k w^2. Tracking the tip-speed ratio frees the PI over the whole range instead.
+So does tracking the speed at which k w^2 would give the present power or torque, which needs no estimate of the wind.
 
 With `haste`, k gives way to the wind's estimated torque Q, and the rotor follows the wind as a lighter one would:
 
@@ -16,6 +17,7 @@ from enum import IntEnum
 
 from rotorloop.blocks import lag, pi, table
 from rotorloop.blocks.declare import Vector, channel, parameters, quantity, state
+from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lag import Lag
 from rotorloop.blocks.pi import PI
@@ -30,6 +32,8 @@ LARGEST_HASTE = 0.7  # of k, either way
 class Law(IntEnum):
     K_OMEGA_SQUARED = 0
     TIP_SPEED_RATIO = 1
+    TRACKED_POWER = 2
+    TRACKED_TORQUE = 3
 
 
 class AboveRated(IntEnum):
@@ -42,7 +46,7 @@ class Torque:
     """Generator torque. Torques and gains are on the generator's side of the gearbox."""
 
     law: Law = quantity(
-        default="k_omega_squared", doc="The law below rated. Without the wind estimator it is always k_omega_squared"
+        default="k_omega_squared", doc="The law below rated. Without the wind estimator, k w^2 stands in for the second"
     )
     above_rated: AboveRated = quantity(default="constant_power", doc="What to hold above rated wind")
     gain: float = quantity("N m s^2", low=1e-9, high=1e12, doc="The k of k w^2")
@@ -58,8 +62,8 @@ class Torque:
         doc="At 1 the rotor follows the wind as if it had half its inertia. It rests during extremum seeking",
     )  # fmt: skip
     haste_time: float = quantity("s", low=0.01, high=100, default=1, doc="Time constant on the wind's torque")
-    tip_speed_ratio: float = quantity(low=0.5, high=30, doc="The ratio that the other law tracks")
-    tracking_time: float = quantity("s", low=0.001, high=100, doc="Time constant on that law's wind estimate")
+    tip_speed_ratio: float = quantity(low=0.5, high=30, doc="The ratio that the law of this name tracks")
+    tracking_time: float = quantity("s", low=0.001, high=100, doc="Time constant on the speed that a law tracks")
     min_speed: float = quantity("rpm", low=0, high=1e3, below="turbine.rated_speed_rpm", doc="Least rotor speed")
     proportional_gain: float = quantity("N m s", low=0, high=1e12, doc="Torque for each rad/s of speed error")
     integral_gain: float = quantity("N m", low=0, high=1e12, doc="Torque rate for each rad/s of speed error")
@@ -109,9 +113,10 @@ def rate(p: Torque, s: TorqueState, shaft_power: float, rotor_speed: float, gear
 
 
 @kernel
-def aim(s: TorqueState, power_share: float, speed_share: float) -> None:
+def aim(s: TorqueState, power_share: float, speed_share: float, torque_share: float) -> None:
+    """`torque_share` is the most that may be used, unless the power's share is more."""
     s.top_speed = s.rated_speed * max(speed_share, 0.01)
-    s.top_torque = s.rated_torque * min(power_share / max(speed_share, 0.01), 1.0)
+    s.top_torque = s.rated_torque * min(power_share / max(speed_share, 0.01), max(torque_share, power_share))
 
 
 @kernel
@@ -142,6 +147,16 @@ def shape(p: Torque, s: TorqueState, speed: float, gear_ratio: float, wind_torqu
 
 
 @kernel
+def _tracked(p: Torque, s: TorqueState, speed: float, gain: float, wind: float) -> float:
+    if p.law == Law.TIP_SPEED_RATIO:
+        return s.speed_per_wind * wind
+    seldom()
+    if p.law == Law.TRACKED_TORQUE:
+        return math.sqrt(s.law_torque / gain)
+    return math.pow(s.law_torque * max(speed, 0.0) / gain, 1 / 3)
+
+
+@kernel
 def step(
     p: Torque,
     s: TorqueState,
@@ -159,8 +174,8 @@ def step(
     ceiling, least = _ceiling(p, s, speed), max(s.min_speed, allowed[0])
     curve = gain * max(speed, 0.0) ** 2
     middle = 0.5 * (least + min(s.top_speed, allowed[1]))
-    if wind > 0 and p.law == Law.TIP_SPEED_RATIO:
-        best = lag.step(s.tracked_speed, s.speed_per_wind * wind)
+    if p.law != Law.K_OMEGA_SQUARED and (wind > 0 or p.law != Law.TIP_SPEED_RATIO):
+        best = lag.step(s.tracked_speed, _tracked(p, s, speed, gain, wind))
         reference, low, high = clamp(best, s.min_speed, top_speed), 0.0, ceiling
     elif speed < middle:
         reference, low, high = least, 0.0, min(curve, ceiling)

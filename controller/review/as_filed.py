@@ -1,8 +1,10 @@
 """The controller of a parameter file as it stands: where it settles in a steady wind, and its linear laws there."""
 
 import cmath
+from copy import copy
 from dataclasses import replace
 from enum import StrEnum
+from typing import Self
 
 import numpy as np
 
@@ -79,8 +81,27 @@ class AsFiled(Design):
 
     @property
     def top_torque(self) -> float:
-        share = min(self["setpoints.power"] * self.rated_speed / self.top_speed, 1.0)
+        power = self["setpoints.power"]
+        share = min(power * self.rated_speed / self.top_speed, max(self["setpoints.torque"], power))
         return min(self.rated_torque * share, self["torque.max_torque"])
+
+    def rated_for(self, wind: float) -> Self:
+        """Return this controller with the ratings that its soft cut-out gives in a steady wind."""
+        if not self["soft_cut_out.enabled"]:
+            return self
+        axis, rated = "soft_cut_out.wind", copy(self)
+        power, speed, pitch = (
+            float(np.interp(wind, self.table(axis), self.along(f"soft_cut_out.{name}", axis)))
+            for name in ("power", "speed", "least_pitch")
+        )
+        rated.values = self.values | {
+            "setpoints.power": self["setpoints.power"] * power,
+            "setpoints.speed": self["setpoints.speed"] * speed,
+            "actuator.min_angle_deg": float(np.degrees(max(self["actuator.min_angle"], pitch))),
+        }
+        if self["soft_cut_out.holds_speed"]:
+            rated.values["torque.tip_speed_ratio"] = np.inf
+        return rated
 
     @property
     def tracks_ratio(self) -> bool:

@@ -20,7 +20,7 @@ Curves = dict[str, list[float]]
 
 
 def _row(d: AsFiled, wind: float) -> list[float]:
-    point, torque, _ = d.steady(wind)
+    point, torque, _ = d.rated_for(wind).steady(wind)
     shaft_power = max(torque, 0.0) * d.gearing * point.speed
     power = shaft_power * d["turbine.gearbox_efficiency"] * d["turbine.generator_efficiency"]
     thrust = float(bem.solve(d.machine, wind, point.speed, point.pitch).thrust)
@@ -30,7 +30,8 @@ def _row(d: AsFiled, wind: float) -> list[float]:
 
 def curves(d: AsFiled, spacing: float) -> Curves:
     """Return them from cut-in to cut-out, and at the wind that first gives rated power. `spacing` is in m/s."""
-    low, high = max(d["supervisor.cut_in_wind"], 1.0), min(d["supervisor.cut_out_wind"], 40.0)
+    soft = min(d.table("soft_cut_out.wind")[-1], d["supervisor.storm_wind"]) if d["soft_cut_out.enabled"] else 0.0
+    low, high = max(d["supervisor.cut_in_wind"], 1.0), min(max(d["supervisor.cut_out_wind"], soft), 40.0)
     between = np.arange(math.ceil(low / spacing), high / spacing) * spacing
     winds = np.unique(np.round([low, *between, np.clip(d.pitching_wind(), low, high), high], 1))
     columns = np.transpose([_row(d, float(wind)) for wind in winds])

@@ -18,6 +18,7 @@ from rotorloop.stages.condition import (
     is_generating,
     is_parked,
     is_stopping,
+    is_stopping_in_stages,
     is_urgent,
 )
 
@@ -73,6 +74,9 @@ def _wanted(p: Settings, s: State, least: float) -> float:
         wanted = open_loop.value(s.open_loop, p.open_loop.pitch, regulating)
     elif is_generating(s):
         return regulating + s.additions.pitch + s.support_lqr.lqr_pitch_demand + s.excitation.excitation_pitch
+    elif is_stopping_in_stages(p, s):
+        seldom()
+        wanted = shutdown.feather(s.shutdown, s.staged_stop.pitch_rate, s.limiter.limits.high, s.dt)
     elif is_stopping(s):
         seldom()
         wanted = _stopping_pitch(p, s, regulating)

@@ -59,6 +59,17 @@ def is_short_of_pitch(p: Settings, s: State) -> bool:
 
 
 @kernel
+def has_ratings(p: Settings) -> bool:
+    """Whether they change with time or the wind."""
+    return p.rating_series.enabled or p.soft_cut_out.enabled
+
+
+@kernel
+def is_stopping_in_stages(p: Settings, s: State) -> bool:
+    return p.staged_stop.enabled and s.staged_stop.stop_stage != 0
+
+
+@kernel
 def has_all_moments(s: State) -> bool:
     return s.good_moments == ALL_THREE
 

@@ -4,7 +4,16 @@ import math
 
 from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
-from rotorloop.loops import avoidance, esc, fixed_pitch, line_pressure, open_loop, predictive_stop, torque
+from rotorloop.loops import (
+    avoidance,
+    esc,
+    fixed_pitch,
+    line_pressure,
+    open_loop,
+    predictive_stop,
+    rotor_position,
+    torque,
+)
 from rotorloop.records import Settings, State
 from rotorloop.stages.condition import (
     braking,
@@ -14,12 +23,14 @@ from rotorloop.stages.condition import (
     is_parked,
     is_short_of_pitch,
     is_stopping,
+    is_stopping_in_stages,
     is_urgent,
 )
 from rotorloop.supervisor import Mode
 
 FREE_SPEED = 0.2  # share of rated speed by which a feathered rotor may idle faster before it is braked
 BRAKE_SPEED = 0.3  # share of rated speed below which the shaft brake ends a normal stop
+STRONG_WIND = 100.0  # m/s, in which the tip-speed ratio asks for more than any speed that is allowed
 
 
 @kernel
@@ -76,7 +87,8 @@ def _law(p: Settings, s: State, least: float) -> float:
         top = _stall_speed(p, s)
         highest = min(highest, top)
         torque.lift_ceiling(p.torque, s.torque)  # slowing down takes more than rated torque
-    ours = torque.step(p.torque, s.torque, speed, top, (lowest, highest), gain, s.wind_estimator.wind_estimate, s.dt)
+    wind = STRONG_WIND if p.soft_cut_out.enabled and p.soft_cut_out.holds_speed else s.wind_estimator.wind_estimate
+    ours = torque.step(p.torque, s.torque, speed, top, (lowest, highest), gain, wind, s.dt)
     if s.additions.replaces_torque:
         return torque.give_way(p.torque, s.torque, speed, s.additions.own_torque)
     return ours
@@ -84,6 +96,8 @@ def _law(p: Settings, s: State, least: float) -> float:
 
 @kernel
 def _braking_torque(p: Settings, s: State, speed_share: float) -> float:
+    if is_stopping_in_stages(p, s):
+        return s.staged_stop.torque
     free = FREE_SPEED if is_parked(s) and not is_short_of_pitch(p, s) else 0.0
     return braking(p, s) * predictive_stop.braking_share(speed_share - free)
 
@@ -94,6 +108,16 @@ def _added(p: Settings, s: State, base: float) -> float:
     if is_generating(s) and not p.fixed_pitch.enabled:
         added = torque.within_reserve(p.torque, s.torque, base, added)
     return added + s.additions.reserve_torque
+
+
+@kernel
+def _positioning(p: Settings, s: State, base: float) -> float:
+    """Return what holds the rotor to its series."""
+    if not open_loop.gives(s.open_loop, p.open_loop.azimuth):
+        rotor_position.rest(s.rotor_position)
+        return 0.0
+    gap = s.validity.checked.azimuth - open_loop.value(s.open_loop, p.open_loop.azimuth, 0.0)
+    return rotor_position.step(p.rotor_position, s.rotor_position, gap, -base, p.torque.max_torque - base, s.dt)
 
 
 @kernel
@@ -117,6 +141,9 @@ def step(p: Settings, s: State, least: float) -> None:
     if open_loop.gives(s.open_loop, p.open_loop.torque):
         base, added = open_loop.value(s.open_loop, p.open_loop.torque, base), 0.0
         torque.follow(s.torque, base)
+    if p.open_loop.enabled:
+        seldom()
+        base += _positioning(p, s, base)
     added += s.excitation.excitation_torque
     out.torque_demand = torque.limit(p.torque, s.torque, base, added, previous=out.torque_demand, dt=s.dt)
 

@@ -7,7 +7,7 @@ from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.loops import gust_pitch, handover, min_pitch, relief, schedule, start_pitch, torque
 from rotorloop.records import Settings, State
-from rotorloop.stages.condition import has_all_moments, is_generating, is_producing
+from rotorloop.stages.condition import has_all_moments, has_ratings, is_generating, is_producing
 from rotorloop.supervisor import Mode
 
 
@@ -33,6 +33,9 @@ def _least_pitch(p: Settings, s: State) -> float:
     )
     if p.relief.enabled:
         least = max(least, stop + relief.step(s.relief, s.dt))
+    if has_ratings(p):
+        seldom()
+        least = max(least, s.ratings.least_pitch)
     least += s.farm.farm_pitch_offset
     if p.events.enabled:
         seldom()
@@ -54,7 +57,7 @@ def _power_share(s: State) -> float:
 @kernel
 def step(p: Settings, s: State) -> tuple[float, float]:
     """Return the least pitch, and the weight of the loops that cut loads."""
-    torque.aim(s.torque, s.setpoints.power_setpoint, s.setpoints.speed_setpoint)
+    torque.aim(s.torque, s.setpoints.power_setpoint, s.setpoints.speed_setpoint, p.setpoints.torque)
     schedule.step(p.schedule, s.schedule, s.limiter.collective.position, _power_share(s))
     if p.fixed_pitch.enabled:
         seldom()

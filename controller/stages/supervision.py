@@ -4,22 +4,16 @@ from rotorloop import notices, supervisor
 from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.faults import speed_sensors
-from rotorloop.loops import excitation, farm, fixed_pitch, open_loop, setpoints, shutdown
+from rotorloop.loops import excitation, farm, fixed_pitch, open_loop, stop_limits
 from rotorloop.records import Settings, State
+from rotorloop.stages import aiming
 from rotorloop.stages.condition import has_individual_loads, is_blind, is_generating, is_producing, time_now
-from rotorloop.stages.telling import is_faulted, tell, tell_while
+from rotorloop.stages.telling import is_faulted, tell, tell_each, tell_while
 from rotorloop.supervisor import Mode
 
 FEATHERED = 0.02  # rad from the greatest pitch
-RESTING_SPEED, STARTING_SPEED, ESTIMATING_SPEED = 0.3, 0.3, 0.7  # shares of rated
+RESTING_SPEED, ESTIMATING_SPEED = 0.3, 0.7  # shares of rated
 CATCH_UP_TIME, CATCH_UP_PITCH = 2.0, 0.5  # after the first call: this time in s, and that of this travel in rad
-
-
-@kernel
-def want(p: Settings, s: State) -> None:
-    """Take the least of the powers that the file, the host and the farm allow."""
-    rated = p.turbine.rated_power
-    setpoints.want(p.setpoints, s.setpoints, s.validity.checked.demanded_power / rated, s.farm.power / rated)
 
 
 @kernel
@@ -33,6 +27,8 @@ def _is_tripped(p: Settings, s: State) -> bool:
     if s.pitch_actuators.failed or s.nacelle.grid_lost or s.nacelle.tower_tripped:
         return True
     if s.nacelle.yaw_failed and not _can_yaw_by_pitch(p, s):
+        return True
+    if p.stop_limits.enabled and s.stop_limits.passed:
         return True
     return speed_sensors.is_undecided(s.speed_sensors)
 
@@ -66,7 +62,8 @@ def _conditions(p: Settings, s: State, speed_share: float) -> int:
     if s.farm.stop:
         seldom()
         when |= supervisor.STOP_ASKED
-    if aim.speed_setpoint >= aim.wanted_speed:
+    in_stages = p.staged_start.enabled and s.staged_start.start_stage != 0
+    if aim.speed_setpoint >= aim.wanted_speed and not in_stages:
         when |= supervisor.UP_TO_SPEED
     return when
 
@@ -114,23 +111,21 @@ def _wind(p: Settings, s: State, speed_share: float) -> float:
 
 
 @kernel
-def _aim(p: Settings, s: State, speed_share: float) -> None:
-    """Ramp the set-points. A start, a stop and idling each take over from where the turbine is."""
-    aim, collective = s.setpoints, s.limiter.collective
-    starting = s.supervisor.mode == Mode.START_UP
-    if s.supervisor.entered and not is_producing(s):
-        seldom()
-        setpoints.take_over(aim, speed_share, least=STARTING_SPEED * aim.wanted_speed if starting else 0.0)
-        shutdown.begin(p.shutdown, s.shutdown, collective.position, collective.move / s.dt)
-    if is_producing(s):
-        speed, rate = aim.wanted_speed, p.setpoints.rate
-    elif starting:
-        seldom()
-        speed, rate = aim.wanted_speed, 0.0 if s.tether.pitch_held else 1 / p.supervisor.start_ramp
-    else:
-        seldom()
-        speed, rate = 0.0, 1 / p.shutdown.ramp_time
-    setpoints.step(p.setpoints, aim, speed, rate, s.dt)
+def _rating_wind(p: Settings, s: State) -> float:
+    """The estimate, while the rotor's load gives one."""
+    if p.wind_estimator.enabled and is_producing(s):
+        return s.wind_estimator.wind_estimate
+    return s.supervisor.wind.output
+
+
+@kernel
+def _watch_limits(p: Settings, s: State, speed_share: float) -> None:
+    watched = 0
+    if is_generating(s) and time_now(s) >= p.stop_limits.from_time:
+        watched = stop_limits.YAW_ERROR | stop_limits.SPEED | (stop_limits.PITCH if is_producing(s) else 0)
+    pitch, yaw_error = s.limiter.collective.position, s.validity.checked.yaw_error
+    stop_limits.step(p.stop_limits, s.stop_limits, pitch, yaw_error, speed_share, watched)
+    tell_each(s, notices.STOP_LIMIT, s.stop_limits.passed)
 
 
 @kernel
@@ -149,7 +144,10 @@ def step(p: Settings, s: State) -> None:
     m, time = s.validity.checked, time_now(s)
     speed_share = min(m.rotor_speed, m.generator_speed / p.turbine.gear_ratio) / p.turbine.rated_speed
     _watch_trips(p, s, speed_share)
-    want(p, s)
+    if p.stop_limits.enabled:
+        seldom()
+        _watch_limits(p, s, speed_share)
+    aiming.want(p, s, time, _rating_wind(p, s))
     supervisor.step(
         p.supervisor,
         s.supervisor,
@@ -160,7 +158,7 @@ def step(p: Settings, s: State) -> None:
         dt=s.dt,
     )
     _tell(p, s)
-    _aim(p, s, speed_share)
+    aiming.step(p, s, speed_share)
 
     if p.open_loop.enabled:
         seldom()

@@ -16,6 +16,12 @@ SHAVING_LAG = 0.63  # rad of the rotor's turn: a gust's thrust is there within a
 SCHEDULE = np.radians([2, 4, 6.5, 9.5, 13, 17, 21, 26, 32])  # above the best pitch
 
 
+def _boost(d: Design) -> float:
+    """Return the most torque that the set-points ask for, over rated."""
+    power = d["setpoints.power"] * d.table("rating_series.power").max() * d.table("soft_cut_out.power").max()
+    return max(float(power), d["setpoints.torque"])
+
+
 def _ratings(d: Design) -> None:
     train = d.machine.drive_train
     d.put("turbine.gear_ratio", train.gear_ratio)
@@ -31,7 +37,7 @@ def _ratings(d: Design) -> None:
     # A floater holds its torque above rated, so only its feedback needs headroom, and what it takes loads the shaft.
     holds_power = "torque.above_rated" in d.fixed and d.values["torque.above_rated"] == "constant_power"
     needs_little = d.machine.platform and not holds_power and not d.is_asked_for("support_lqr")
-    d.put("torque.max_torque", (FLOATING_TORQUE if needs_little else MOST_TORQUE) * d.rated_torque)
+    d.put("torque.max_torque", (FLOATING_TORQUE if needs_little else MOST_TORQUE) * _boost(d) * d.rated_torque)
     d.put("torque.max_rate", 0.9 * d.rated_torque)
     d.put("sensors.max_rotor_speed", 3 * d.rated_speed)
     d.put("sensors.north", d.machine.north)

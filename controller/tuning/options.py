@@ -8,7 +8,10 @@ from rotorloop.tuning import excitation
 from rotorloop.tuning.design import Design
 
 HALF_BAND = 0.08
-SCRIPTED = ("open_loop", "cables", "structural")  # on where the user sets any of their keys
+# These are on where the user sets any of their keys.
+SCRIPTED = (
+    "open_loop", "cables", "structural", "rating_series", "soft_cut_out", "staged_start", "staged_stop", "stop_limits",
+)  # fmt: skip
 
 
 def resonant_speed(d: Design) -> float:

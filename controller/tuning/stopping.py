@@ -9,6 +9,7 @@ from rotorloop.turbine import bem
 PITCHES = [0, 4, 8, 12, 16, 20, 25, 30, 36, 43, 51, 60, 70, 80, 90]
 RATIOS = [0, 0.5, 1, 1.5, 2, 2.5, 3, 3.6, 4.3, 5, 6, 7, 8.5, 10, 13]
 STORM, RESTART = 1.24, 0.88  # over the cut-out
+NO_STORM = 200  # m/s
 STAGE, PLATFORM_STAGE, LONGEST_STAGE = 0.4, 0.2, 1.0  # rad of the mode's swing, and s
 BENDING_WEIGHT = 5  # more spares the shaft only in a steady wind, and lets a rising one stall the stop
 
@@ -20,7 +21,8 @@ def _operating_range(d: Design) -> None:
             f"the rated wind of {d.rated_wind:.1f} m/s must lie between cut-in and cut-out, "
             f"which are {cut_in:g} and {cut_out:g} m/s"
         )
-    if "supervisor.cut_out_wind" not in d.fixed and "supervisor.storm_wind" in d.fixed:
+    is_given = "supervisor.storm_wind" in d.fixed and d["supervisor.storm_wind"] < NO_STORM
+    if "supervisor.cut_out_wind" not in d.fixed and is_given:
         d.put("supervisor.cut_out_wind", cut_out := d["supervisor.storm_wind"] / STORM)
     d.put("supervisor.cut_out_time", 600)
     d.put("supervisor.storm_wind", STORM * cut_out)

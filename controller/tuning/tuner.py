@@ -25,6 +25,7 @@ from rotorloop.tuning import (
     pitch,
     relief,
     rotor_wind,
+    sequences,
     speed_filter,
     stopping,
     support_lqr,
@@ -39,7 +40,7 @@ from rotorloop.turbine.turbine import Turbine, machine_of, source_of
 
 _FIRST = (operating_curve, hydrostatic, speed_filter, tower_motion)
 _LOOPS = (torque, pitch, floating_gains, ipc, optimiser, lqg, lpv, lidar, support_lqr)
-_REST = (options, relief, rotor_wind, blade_wind, esc, faults, stopping, yaw, flaps, fixed_pitch)
+_REST = (options, relief, rotor_wind, blade_wind, esc, faults, stopping, sequences, yaw, flaps, fixed_pitch)
 
 
 def stages() -> list[Callable[[Design], None]]:
