@@ -16,6 +16,7 @@ from rotorloop.law_files import added
 from rotorloop.loops import farm
 from rotorloop.parameters.values import Parameters, settings_record
 from rotorloop.records import State
+from rotorloop.review import edits
 
 _USED_RECORDS = avrswap.IN_PLANE_MOMENT + 3
 _STORE, _GO_BACK = -11, -10
@@ -55,6 +56,9 @@ class Controller:
     """
 
     def __init__(self, parameters: Parameters) -> None:
+        if not isinstance(parameters, Parameters):
+            raise InputError(f"Parameters are needed, not {parameters!r:.60}. Get them from tune or Parameters.load")
+        edits.warn(parameters)
         self._settings = settings_record(parameters)
         self._hooks = law_table.in_memory()
         self._texts = notices.texts_with(law.name for law in added.LAWS)

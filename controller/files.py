@@ -18,6 +18,13 @@ class InputError(ValueError):
     """Bad input. The message names the file, the line where there is one, and the cause."""
 
 
+def as_path(path: object, what: str) -> Path:
+    """For a path that a user's program gives."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"the path of {what} is needed, not {path!r:.60}")
+    return Path(path)
+
+
 def read_bytes(path: Path, limit: int) -> bytes:
     """Return a regular file's content, or refuse at once when it holds more than `limit` bytes."""
     try:

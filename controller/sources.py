@@ -10,7 +10,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 _IMPORT = re.compile(r"^ *from rotorloop\.?([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-_PLUMBING = ("cache", "files", "sources")  # nothing is compiled from these
+_PLUMBING = ("cache", "file_kinds", "files", "sources")  # nothing is compiled from these
 
 
 @cache

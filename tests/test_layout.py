@@ -50,7 +50,7 @@ def test_a_caches_key_covers_all_that_python_imports(module):
         Path(name).resolve() for name in subprocess.check_output([sys.executable, "-c", script], text=True).split()
     }
     left_out = {path.name for path in imported - {path.resolve() for path in sources.behind([module])}}
-    assert left_out <= {"__init__.py", "cache.py", "files.py", "sources.py"}
+    assert left_out <= {"__init__.py", "cache.py", "file_kinds.py", "files.py", "sources.py"}
 
 
 def test_a_wheel_from_a_clone_without_links_holds_every_file_and_runs_elsewhere(tmp_path, tuned_file):

@@ -68,10 +68,12 @@ def _run(job: Job, turbine: Turbine, folder: Path) -> Run:
     case, c, own = job.case, job.case.conditions, _own_parameters(job.case)
     controller, scenario = commands.give(case, own, folder) if case.situation else (own or case.file, None)
     if c.programs:
-        return _on_openfast(job, machine_of(turbine), controller, scenario, folder)
+        return builtin.judged(_on_openfast(job, machine_of(turbine), controller, scenario, folder), own)
     if scenario:
         machine = machine_of(as_driven(turbine, own and own["hydrostatic.enabled"]))
-        return builtin.play(scenario, machine, controller, case.library, c.step or 0.01, c.actuator)
+        return builtin.judged(
+            builtin.play(scenario, machine, controller, case.library, c.step or 0.01, c.actuator), own
+        )
     return builtin.simulate(
         case.file, wind=case.wind, turbulence=c.turbulence, seed=case.seed, seconds=c.seconds, turbine=turbine,
         library=case.library, shear=c.shear, dt=c.step or 0.01, actuator=c.actuator,

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 
+from rotorloop import file_kinds
 from rotorloop.bindings.campaign import design_file, load_cases
 from rotorloop.bindings.campaign.case import COMMANDS, Case, Conditions, Situation
 from rotorloop.bindings.campaign.design_file import Design
@@ -17,6 +18,7 @@ from rotorloop.bindings.campaign.table import Table
 from rotorloop.bindings.hosts.builtin import LONGEST_RUN, check_match, warn_if_for_another
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
+from rotorloop.review import edits
 from rotorloop.simulation.lifetime import Site
 from rotorloop.simulation.wind import deviation
 from rotorloop.turbine.deck_file import resolve
@@ -123,7 +125,7 @@ class _Controller:
 
 
 def _check_ours(file: Path, turbine: Turbine, assumed_actuator: tuple[float, float] | None) -> None:
-    own = Parameters.load(file)
+    edits.warn(own := Parameters.load(file))
     turbine = as_driven(turbine, own["hydrostatic.enabled"])
     check_match(own, turbine, str(file), "Give each turbine its own: file = { TURBINE = FILE, ... }")
     if own["actuator.follows_rate"]:
@@ -171,8 +173,9 @@ def _check_count(top: Table, count: int) -> None:
 
 
 def read(path: Path) -> Grid:
-    top = Table.read(path)
-    top.allow(*_KEYS)
+    with file_kinds.expecting(path, file_kinds.CAMPAIGN):
+        top = Table.read(path)
+        top.allow(*_KEYS)
     unnamed = "turbines" not in top.values
     top.values.setdefault("turbines", {"nrel5mw": "nrel5mw"})
     conditions, site = _conditions(top), top.table("site")

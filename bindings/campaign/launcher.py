@@ -21,6 +21,7 @@ from typing import NoReturn
 from rotorloop import files
 from rotorloop.bindings.campaign.case import Job, Outcome
 from rotorloop.bindings.campaign.execute import execute
+from rotorloop.bindings.hosts.apart import EndedError
 from rotorloop.bindings.library.adding import add_law
 from rotorloop.files import InputError
 
@@ -41,6 +42,8 @@ def _child(job: Job, folder: Path, worker: Connection) -> NoReturn:
             for law in job.laws:
                 add_law(law)
             outcome = execute(job, folder)
+        except EndedError as error:
+            outcome = Outcome(error=f"{error}{_last_words(folder)}")
         except (InputError, OSError) as error:
             outcome = Outcome(error=str(error))
         except Exception as error:

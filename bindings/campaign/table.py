@@ -3,7 +3,9 @@
 import difflib
 import re
 import tomllib
+import warnings
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, Self
 
@@ -32,6 +34,7 @@ class Table:
             cause, _, place = str(error).partition(" (at ")
             line = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(text.rstrip().split("\n"))
             hint = "; write a path with / or in 'single quotes'" * ("\\" in lines[line - 1])
+            hint += "; write decimals with a point" * bool(re.search(r"=\s*[-+]?[\d.]+,\d", lines[line - 1]))
             raise InputError(f"{path}, line {line}: is not TOML: {cause}{hint}") from None
 
     def error(self, key: str, cause: str) -> InputError:
@@ -91,7 +94,11 @@ class Table:
         self, key: str, low: float, high: float, default: int | None = None, whole: bool = False
     ) -> list[float]:
         """Return a list of different numbers, in rising order."""
-        values = sorted(self.series(key, low, high, default, whole))
+        values = sorted(given := self.series(key, low, high, default, whole))
+        if not whole and any(x > y and f"{x:g},{y:g}" in "".join(self.lines) and y < 10 for x, y in pairwise(given)):
+            warnings.warn(
+                str(self.error(key, f"{key} holds {len(given)} values; write decimals with a point")), stacklevel=2
+            )
         if len(set(values)) < len(values):
             raise self.error(key, f"{key} has a value twice")
         return values

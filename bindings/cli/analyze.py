@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -16,6 +17,8 @@ def _winds(text: str) -> list[float]:
     winds = [common.positive(word) for word in text.split(",")]
     if not all(1 <= wind <= 60 for wind in winds) or len(winds) > MOST_WINDS:
         raise argparse.ArgumentTypeError(f"needs up to {MOST_WINDS} speeds from 1 to 60 m/s, not {text[:60]!r}")
+    if re.fullmatch(r"\d+,\d", text) and winds[1] < winds[0]:
+        common.warn(f"--wind {text} is taken as two winds; write one with a decimal point")
     return winds
 
 
@@ -53,7 +56,6 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings.formats import lin_models
     from rotorloop.bindings.hosts.builtin import check_match
     from rotorloop.bindings.reports import stability, stability_offshore, stability_report
-    from rotorloop.parameters.values import Parameters
     from rotorloop.review import offshore_review
     from rotorloop.review.as_filed import AsFiled
     from rotorloop.review.loops import review
@@ -66,7 +68,7 @@ def run(arguments: argparse.Namespace) -> None:
     if not 0.001 <= a.step <= 0.25:
         raise InputError(f"--step must be from 0.001 to 0.25 s, not {a.step:g}")
     output, paths = a.output or Path(f"{a.file.stem}-analysis.html"), lin_models.paths_in(a.lin or [])
-    parameters, deck = Parameters.load(a.file), common.turbine_for(a.file, a.turbine)
+    parameters, deck = common.load(a.file), common.turbine_for(a.file, a.turbine)
     outputs.claim([(output, outputs.REPORT)], a.file, deck, *paths, *a.law)
     turbine = common.open_turbine(deck)
     turbine = as_driven(turbine, parameters["hydrostatic.enabled"])

@@ -91,8 +91,18 @@ def assignments(texts: Iterable[str]) -> dict[str, "Value"]:
     return found
 
 
+def load(file: Path) -> "Parameters":
+    """Read a parameter file, and say what its edits will not do."""
+    from rotorloop.parameters.values import Parameters
+    from rotorloop.review import edits
+
+    edits.warn(parameters := Parameters.load(file))
+    return parameters
+
+
 def controller_of(a: argparse.Namespace) -> "Parameters | Path":
     """Return the parameters with each --set, or else the input file of another --library."""
+    from rotorloop.bindings.hosts import discon
     from rotorloop.bindings.hosts.builtin import own_parameters
 
     if a.library and a.law:
@@ -101,6 +111,8 @@ def controller_of(a: argparse.Namespace) -> "Parameters | Path":
         if a.set:
             raise InputError(f"--set changes our parameter files only; edit a copy of {a.file}")
         return Path(a.file)
+    if a.library and discon.is_foreign(a.library):
+        warn(f"{a.file} is our parameter file, but {a.library} is not our library; give that one its own input")
     changes = assignments(a.set)
     try:
         return own.replace(changes) if changes else own

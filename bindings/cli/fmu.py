@@ -20,10 +20,9 @@ def declare(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings import library
     from rotorloop.bindings.fmu import export
-    from rotorloop.parameters.values import Parameters
 
     outputs.claim([(arguments.output, outputs.FMU)], arguments.file, *arguments.law)
-    parameters = Parameters.load(arguments.file)
+    parameters = common.load(arguments.file)
     targets = [TARGETS.get(name) for name in arguments.target or [""]]
     for target in targets:
         with common.progress("compiling", library.STAGES, "stage") as show:

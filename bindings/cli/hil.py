@@ -58,6 +58,11 @@ def run(arguments: argparse.Namespace) -> None:
     options += [f"--{name.replace('_', '-')}" for name in _FLAGS if given[name]]
     if not arguments.plant and (arguments.turbulence or arguments.fault or arguments.lose or arguments.silence):
         raise InputError("--turbulence, --fault, --lose and --silence concern the built-in plant; add --plant")
+    if not arguments.plant and (arguments.wind or arguments.seed is not None or arguments.turbine):
+        common.warn("--wind, --seed and --turbine have no effect without --plant")
+    if arguments.low_word_first and arguments.modbus is None:
+        common.warn("--low-word-first has no effect without --modbus")
+    common.load(arguments.file)
     common.build_library()
     if arguments.plant:
         _with_plant(arguments, options)

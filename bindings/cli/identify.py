@@ -58,7 +58,7 @@ def _print(figures: dict[str, Any], titles: dict[str, str]) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from rotorloop.bindings.formats import log_signals
+    from rotorloop.bindings.formats import log_signals, log_units
     from rotorloop.bindings.reports import identified_plot
     from rotorloop.identification import model_file
     from rotorloop.identification.instruments import Actuator
@@ -76,7 +76,9 @@ def run(arguments: argparse.Namespace) -> None:
     parameters = Parameters.load(a.parameters) if a.parameters else None
     machine = machine_of(common.open_turbine(a.turbine)) if a.turbine else None
     with common.progress("reading", 100, "%") as show:
-        log = log_signals.read(a.log, log_signals.read_choices(a.column), parameters, lambda share: show(100 * share))
+        ratings = log_units.Ratings(machine.radius, machine.drive_train.gear_ratio) if machine else None
+        chosen = log_signals.read_choices(a.column)
+        log = log_signals.read(a.log, chosen, parameters, lambda share: show(100 * share), ratings)
     expected = {"fore_aft": machine.fore_aft.frequency, "side": machine.side.frequency} if machine else {}
     with common.progress("identifying", len(titles), "model") as show:
         found = survey(log, a.method, a.order, expected, show)

@@ -57,13 +57,17 @@ def _case(a: argparse.Namespace, program: str, folder: Path) -> "Case":
 
 def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings.hosts import deck_copy, openfast
+    from rotorloop.bindings.hosts.builtin import judged
     from rotorloop.bindings.hosts.run_folder import RunFolder
+    from rotorloop.parameters.values import Parameters
     from rotorloop.turbine.deck_file import DeckFile
 
     a, program = arguments, openfast.executable(arguments.executable)
     _check(a)
+    if a.library and not a.library.is_file():
+        raise InputError(f"{a.library}: cannot be read: no such file")
     outputs.claim([(a.plot, outputs.PICTURE)], a.deck, a.file, a.library)
-    controller = common.controller_of(a)
+    own = controller if isinstance(controller := common.controller_of(a), Parameters) else None
     openfast.check_fit(a.deck, controller, str(a.file))
     if not a.library:
         common.build_library()
@@ -76,7 +80,7 @@ def run(arguments: argparse.Namespace) -> None:
             main = openfast.prepare(a.deck, controller, place.scratch, case)
         place.start([main.with_suffix(".outb"), main.with_suffix(".log")])
         with common.progress("OpenFAST", DeckFile(main).number("TMax"), "s") as show:
-            result = openfast.run(main, program, show)
+            result = judged(openfast.run(main, program, show, a.library), own)
     common.draw_run(a, result, f"{a.file.name} in OpenFAST, on {a.deck.name}")
     common.report(result, a.json)
     print(f"OpenFAST's output is {place.final(main).with_suffix('.outb')}", file=sys.stderr)

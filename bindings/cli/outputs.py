@@ -1,6 +1,7 @@
 """Where a command may write: never on an input, a deck's file or anything else that we did not write ourselves."""
 
 import re
+import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -45,6 +46,21 @@ def _is_among(path: Path, others: Iterable[StrPath | None]) -> bool:
     return any(other and Path(other).exists() and path.samefile(other) for other in others)
 
 
+def _refuse_losing_edits(path: Path) -> None:
+    from rotorloop.parameters.values import Parameters, edited_keys
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            edited = edited_keys(Parameters.load(path))
+    except InputError:  # it may hold a law that is not added now
+        return
+    if edited:
+        raise InputError(
+            f"{path}: has edits that would be lost ({', '.join(edited[:5])}{', ...' * (len(edited) > 5)}). "
+            f"`rotorloop tune {path} -o {path}` keeps them; or choose another output file, or delete it"
+        )
+
+
 def _refuse_replacing(path: Path, kind: Kind, inputs: list[StrPath | None]) -> None:
     from rotorloop.bindings.hosts import deck_copy
 
@@ -52,6 +68,7 @@ def _refuse_replacing(path: Path, kind: Kind, inputs: list[StrPath | None]) -> N
         raise InputError(f"{path}: is an input of this command; choose another output file")
     is_ours = _is_ours(path, kind)
     if is_ours and kind == PARAMETERS:  # a deck may well name it as its controller's input
+        _refuse_losing_edits(path)
         return
     for named in (Path(name) for name in inputs if name and Path(name).is_file()):
         if deck_copy.may_name_others(named) and _is_among(path, deck_copy.dependencies(named)):

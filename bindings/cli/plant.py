@@ -24,12 +24,12 @@ def _spell(text: str) -> tuple[float, float]:
 
 def declare_case(group: "argparse._ActionsContainer") -> None:
     add = group.add_argument
-    add("--wind", type=common.positive, default=16.0, metavar="M_PER_S", help="mean speed at the hub (default 16)")
+    add("--wind", type=common.positive, metavar="M_PER_S", help="mean speed at the hub (default 16)")
     add("--turbulence", metavar="CLASS", help="A+, A, B, C, or an intensity in percent; steady wind if left out")
-    add("--seed", type=int, default=1, help="of the turbulence and of the losses (default 1)")
+    add("--seed", type=int, help="of the turbulence and of the losses (default 1)")
     common.add_turbine(group)
     add("--fault", action="append", default=[], metavar="KIND,WHERE,TIME,SIZE", help="as for `rotorloop simulate`")
-    add("--lose", type=float, default=0.0, metavar="PERCENT", help="drop this share of the frames, each way")
+    add("--lose", type=common.number, default=0.0, metavar="PERCENT", help="drop this share of the frames, each way")
     add("--silence", type=_spell, metavar="TIME,SECONDS", help="send nothing for a while, to try the watchdog")
 
 
@@ -52,11 +52,15 @@ def play(a: argparse.Namespace, host: str, port: int, at_end: Callable[[], objec
         raise InputError(f"the built-in plant needs a --rate from {SLOWEST} to {FASTEST} Hz, not {a.rate:g}")
     if not 0 <= a.lose <= MOST_LOSS:
         raise InputError(f"--lose must be from 0 to {MOST_LOSS} percent, not {a.lose:g}")
-    seconds = a.seconds or 60.0
+    if 0 < a.lose < 1:
+        common.warn(f"--lose {a.lose:g} drops {a.lose:g}% of the frames, not {100 * a.lose:g}%")
+    seconds, wind, seed = a.seconds or 60.0, a.wind or 16.0, 1 if a.seed is None else a.seed
+    if a.silence and a.silence[0] >= seconds:
+        raise InputError(f"--silence begins at {a.silence[0]:g} s, but the run ends at {seconds:g} s")
     with common.progress("running", seconds, "s") as show:
         return plant.play(
             Parameters.load(a.file), host, port, rate=a.rate, seconds=seconds, lockstep=a.lockstep, loss=a.lose / 100,
-            progress=show, at_end=at_end, wind=a.wind, turbulence=a.turbulence, seed=a.seed, faults=a.fault,
+            progress=show, at_end=at_end, wind=wind, turbulence=a.turbulence, seed=seed, faults=a.fault,
             turbine=common.open_turbine(common.turbine_for(a.file, a.turbine)), silence=a.silence or (0, 0),
         )  # fmt: skip
 

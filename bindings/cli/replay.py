@@ -35,12 +35,11 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.bindings.formats import series_file
     from rotorloop.bindings.hosts import black_box, recording
     from rotorloop.bindings.reports import run_plots
-    from rotorloop.parameters.values import Parameters
 
     table = arguments.output or Path(f"{arguments.trace.stem}-replay.csv")
     plot = outputs.plot_beside(table)
     outputs.claim([(table, outputs.SERIES), (plot, outputs.PICTURE)], arguments.trace, arguments.file, *arguments.law)
-    parameters = Parameters.load(arguments.file) if arguments.file else None
+    parameters = common.load(arguments.file) if arguments.file else None
     with common.progress("replaying", 100, "%") as show, common.stdout_to_stderr():
         if black_box.is_one(arguments.trace):
             result = black_box.replay(arguments.trace, parameters, show)

@@ -10,7 +10,8 @@ from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from rotorloop.bindings.cli import common, outputs
+from rotorloop import file_kinds, files
+from rotorloop.bindings.cli import common, outputs, retune
 from rotorloop.files import InputError
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from rotorloop.turbine.turbine import Turbine
 
 EXAMPLE = "rotorloop tune IEA-15.fst --rated-power 15e6 --rated-speed 7.56 --class IB --pitch-rate 4 -o iea15.toml"
+EXAMPLE += "\n  rotorloop tune iea15.toml --speed-loop 0.2,1.4 -o iea15-slow.toml"
 TABLE_SPACING, PLOT_SPACING = 2.0, 0.25  # m/s
 _KEYS = {  # of the flags that give one value
     "rated_power": "turbine.rated_power",
@@ -30,6 +32,10 @@ _KEYS = {  # of the flags that give one value
     "pitch_rate": "actuator.max_rate_deg_s",
     "min_pitch": "actuator.min_angle_deg",
     "host_step": "actuator.longest_step",
+}
+_OF_THE_SEARCH = {
+    f"tuning.{name}"
+    for name in ("energy_weight", "wear_weight", "power_loss", "mean_wind", "weibull_shape", "site_turbulence")
 }
 
 
@@ -54,12 +60,20 @@ def _actuator(text: str) -> dict[str, float]:
     return {"actuator.frequency_hz": hertz, "actuator.damping": damping, "actuator.follows_rate": False}
 
 
+def _speed_loop(text: str) -> dict[str, float]:
+    if text.count(",") != 1 or "." not in text:
+        raise argparse.ArgumentTypeError(f"needs RAD_PER_S,DAMPING with a decimal point, such as 0.6,0.7, not {text!r}")
+    return dict(
+        zip(("tuning.speed_frequency", "tuning.speed_damping"), map(common.positive, text.split(",")), strict=True)
+    )
+
+
 def declare(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "deck",
         metavar="DECK.fst",
-        help=f"an OpenFAST main file, a windIO .yaml, a data sheet .toml, or {common.BUILT_IN}",
+        help=f"an OpenFAST main file, a windIO .yaml, a data sheet .toml or {common.BUILT_IN}; or a file to tune again",
     )
     add("--rated-power", type=common.positive, metavar="WATTS", help="rated electrical power; a deck needs it")
     add("--rated-speed", type=common.positive, metavar="RPM", help="rated rotor speed; a deck needs it")
@@ -77,6 +91,10 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--pitch-rate", type=common.positive, metavar="DEG_PER_S", help="its fastest rate (assumed: 10)")
     add("--min-pitch", type=common.number, metavar="DEGREES", help="its least angle (assumed: 0)")
     add("--host-step", type=common.positive, metavar="SECONDS", help="longest step of the host (assumed: 0.05)")
+    add(
+        "--speed-loop", type=_speed_loop, metavar="RAD_PER_S,DAMPING",
+        help="as ROSCO's omega_pc and zeta_pc (default: the gains that cut loads most)",
+    )  # fmt: skip
     add("--from-rosco", type=Path, metavar="DISCON.IN", help="carry over this ROSCO tuning, ratings included")
     add("--open-loop", type=Path, metavar="CSV", help="time series to play in place of the loops' demands")
     add("--identified", type=Path, metavar="MODEL.json", help="tune for what `rotorloop identify` measured")
@@ -93,10 +111,12 @@ def declare(parser: argparse.ArgumentParser) -> None:
     common.add_json(parser)
 
 
-def _check_outputs(a: argparse.Namespace) -> None:
+def _check_outputs(a: argparse.Namespace, in_place: bool) -> None:
+    """A file that is tuned again `in_place` is an input, and its edits are held."""
+    files.check_writable(a.output)
     kinds = outputs.PARAMETERS, outputs.PICTURE, outputs.PICTURE, outputs.CP_TABLE
     inputs = a.deck, a.from_rosco, a.open_loop, a.identified, *chain(*a.beside), *a.law
-    outputs.claim(zip((a.output, a.plot, a.front, a.cp_table), kinds, strict=True), *inputs)
+    outputs.claim(zip((None if in_place else a.output, a.plot, a.front, a.cp_table), kinds, strict=True), *inputs)
 
 
 def _check_front(a: argparse.Namespace) -> None:
@@ -109,28 +129,61 @@ def _check_front(a: argparse.Namespace) -> None:
             raise InputError(f"--beside {path}: cannot be read: no such file")
 
 
+def _flagged(a: argparse.Namespace) -> dict[str, object]:
+    """Return the values that the flags give."""
+    from rotorloop.parameters.values import check_each
+
+    flags = {f"--{name.replace('_', '-')}": {key: vars(a)[name]} for name, key in _KEYS.items()}
+    flags |= {"--class": a.iec_class or {}, "--site": a.site or {}, "--actuator": a.actuator or {}}
+    found: dict[str, object] = {}
+    for flag, values in (flags | {"--speed-loop": a.speed_loop or {}}).items():
+        try:
+            found |= check_each({key: value for key, value in values.items() if value is not None})
+        except InputError as error:
+            raise InputError(f"{flag}: {error}") from None
+    return found
+
+
+def _doubts(a: argparse.Namespace, result: "Result") -> list[str]:
+    """Return what was asked for and disagrees with the rest, or had no effect."""
+    from rotorloop.review import edits
+
+    flagged, held, p = _flagged(a), common.assignments(a.set), result.parameters
+    found = edits.about(
+        p, [*flagged, *held, *(key for key in p if a.open_loop and key.startswith("open_loop.") and p[key])]
+    )
+    found += [
+        f"--set {key} takes the place of the flag that gives it"
+        for key in held
+        if flagged.get(key, held[key]) != held[key]
+    ]
+    if isinstance(result.attempt.life, str) and (
+        unused := ["--site"] * bool(a.site) + [k for k in held if k in _OF_THE_SEARCH]
+    ):
+        found.append(f"without the search for the best life, {' and '.join(unused)} had no effect")
+    if "tuning.speed_damping" in held and not p["tuning.speed_frequency"]:
+        found.append("tuning.speed_damping has no effect without tuning.speed_frequency; see --speed-loop")
+    return found
+
+
 def _settings(a: argparse.Namespace, turbine: "Turbine") -> tuple[dict[str, object], list[str]]:
     """Return what the tuner must hold, and what a ROSCO file has that does not carry over."""
     from rotorloop.bindings.formats import open_loop_file
     from rotorloop.bindings.rosco.conversion import Conversion
-    from rotorloop.parameters.values import check_each
+    from rotorloop.tuning import pitch
 
     settings: dict[str, object] = {}
     left_out: list[str] = []
     if a.from_rosco:
-        converted = Conversion(a.from_rosco)
+        with file_kinds.expecting(a.from_rosco, file_kinds.ROSCO):
+            converted = Conversion(a.from_rosco)
         settings, left_out = converted.settings, converted.left_out
     if a.open_loop:
         settings = {name: value for name, value in settings.items() if not name.startswith("open_loop.")}
         settings |= open_loop_file.read(a.open_loop)
-    flags = {f"--{name.replace('_', '-')}": {key: vars(a)[name]} for name, key in _KEYS.items()}
-    flags |= {"--class": a.iec_class or {}, "--site": a.site or {}, "--actuator": a.actuator or {}}
-    for flag, values in flags.items():
-        try:
-            settings |= check_each({key: value for key, value in values.items() if value is not None})
-        except InputError as error:
-            raise InputError(f"{flag}: {error}") from None
-    settings |= common.assignments(a.set)
+    if a.speed_loop:
+        settings = {name: value for name, value in settings.items() if name not in pitch.GAINS}
+    settings |= _flagged(a) | common.assignments(a.set)
     ratings = {
         "--rated-power WATTS": turbine.rated_power or settings.get(_KEYS["rated_power"]),
         "--rated-speed RPM": turbine.rated_rpm or settings.get(_KEYS["rated_speed"]),
@@ -159,7 +212,7 @@ def _tune(a: argparse.Namespace, turbine: "Turbine") -> tuple["Result", list[str
         if correction:
             correction.finish(d)
 
-    is_set = any(text.strip().lower().startswith(("pitch.", "torque.")) for text in a.set)
+    is_set = a.speed_loop or any(text.strip().lower().startswith(("pitch.", "torque.")) for text in a.set)
     carried = (SPEED_LOOP, "torque") if a.from_rosco and not is_set else ()
     if not a.no_trial:
         common.build_library()
@@ -179,7 +232,6 @@ def _tune(a: argparse.Namespace, turbine: "Turbine") -> tuple["Result", list[str
 
 
 def _write_extras(a: argparse.Namespace, turbine: "Turbine", result: "Result") -> list[Path]:
-    from rotorloop import files
     from rotorloop.review import curves
     from rotorloop.turbine import cp_table
 
@@ -212,11 +264,12 @@ def run(arguments: argparse.Namespace) -> None:
     from rotorloop.review import curves
     from rotorloop.turbine import natural
 
-    a = arguments
+    a = retune.resolved(arguments, declare, _flagged)
     _check_front(a)
-    _check_outputs(a)
+    _check_outputs(a, in_place=a is not arguments and a.output.exists() and a.output.samefile(arguments.deck))
     turbine = common.open_turbine(a.deck)
     result, left_out = _tune(a, turbine)
+    doubts = [*result.warnings, *_doubts(a, result)]
     parameters, steady, output = result.parameters, curves.curves(result.attempt.filed, TABLE_SPACING), a.output
     if result.failures and output.exists():
         output = output.with_name(f"{output.stem}.failed{output.suffix}")
@@ -232,7 +285,7 @@ def run(arguments: argparse.Namespace) -> None:
         figures = {
             "file": str(output),
             "loops": {name: {"modulus_margin": round(m, 3), "wind": round(u, 1)} for name, (m, u) in margins.items()},
-            "warnings": result.warnings,
+            "warnings": doubts,
             "left_out": left_out,
             "failures": result.failures,
             "assumed": result.assumed,
@@ -247,7 +300,7 @@ def run(arguments: argparse.Namespace) -> None:
         print(
             *said, "Steady curves:", *curves.table(steady), *traded, f"Wrote {', '.join(map(str, written))}", sep="\n"
         )
-    for warning in result.warnings:
+    for warning in doubts:
         print(f"warning: {warning}", file=sys.stderr)
     for failure in result.failures:
         print(f"rotorloop: the tuning failed. {failure}", file=sys.stderr)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d
 
-from rotorloop.bindings.formats import excitation_series, series_file
+from rotorloop.bindings.formats import excitation_series, log_units, series_file
 from rotorloop.bindings.formats.series_cells import DAY
 from rotorloop.bindings.formats.series_text import TIME, plain
 from rotorloop.blocks.declare import Array
@@ -72,7 +72,7 @@ def read_choices(texts: Sequence[str]) -> dict[str, str]:
 
 def _columns(
     path: Path, chosen: Mapping[str, str], progress: Callable[[float], object]
-) -> tuple[dict[str, Array], set[str]]:
+) -> tuple[dict[str, log_units.Column], set[str]]:
     """Return the time and each signal that has values, in SI, and the signals that are in the tower's axes.
 
     A choice may end in a [unit] that its column lacks.
@@ -94,11 +94,13 @@ def _columns(
             unit = (*parts.get(signal, [""])[1:], *SIGNALS.get(signal, "s"))[0]
             values = table.values[column] if signal == "mode" else table.si(column, unit)
             assert values is not None
-            found[signal], table.values[column] = values, values[:0]  # to hold each column once
+            is_stated = table.unit_stated(column) or len(parts.get(signal, "")) > 1
+            found[signal] = log_units.Column(column, values, "" if is_stated else unit)
+            table.values[column] = values[:0]  # to hold each column once
             fixed |= {signal} if plain(column).startswith(_TOWER_AXES) else set()
-    early = found.get("time", np.zeros(0))[:1000]
+    early = found["time"].values[:1000] if "time" in found else np.zeros(0)
     if len(early) and ((early > 30_000) & (early < 80_000)).all() and np.median(np.abs(np.diff(early))) < 1e-4:
-        found["time"] = (found["time"] - early[0]) * DAY  # a spreadsheet's count of days
+        found["time"] = log_units.Column(TIME, (found["time"].values - early[0]) * DAY, "")  # a spreadsheet's days
     return found, fixed
 
 
@@ -155,16 +157,20 @@ def _excited(tests: Sequence[Array]) -> NDArray[np.bool_]:
 
 def read(
     path: Path, chosen: Mapping[str, str], parameters: Parameters | None = None,
-    progress: Callable[[float], object] = lambda share: None,
+    progress: Callable[[float], object] = lambda share: None, ratings: log_units.Ratings | None = None,
 ) -> Log:  # fmt: skip
     """The inputs are the demands where both are logged, so that the model includes the actuators.
 
     With the `parameters` that ran, test signals that are not logged are made again.
     """
-    columns, fixed = _columns(path, chosen, progress)
+    found, fixed = _columns(path, chosen, progress)
+    first_blade = {name: found[f"{name}_1"] for name in ("pitch", "root_moment") if f"{name}_1" in found}
+    remedy = "state it with --column '{signal}={name} [{unit}]'"
+    doubts = log_units.check(path, first_blade | found, ratings or log_units.Ratings(), remedy)
+    columns = {name: column.values for name, column in found.items()}
     for name in columns.keys() - {"time", "nacelle_yaw"}:
         columns[name][~record.plausible(columns[name])] = np.nan
-    notes = _turn_with_nacelle(columns, fixed)
+    notes = doubts + _turn_with_nacelle(columns, fixed)
     signals = _rotor(columns, "pitch_demand", PITCH)
     measured = _rotor(columns, "pitch", PITCH)
     demands = len(signals) >= max(len(measured), 1)

@@ -1,5 +1,6 @@
 """Time series of demands, from a table to the keys of `[open_loop]`."""
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -70,12 +71,21 @@ def settings(columns: Mapping[str, Array], held: bool = False) -> dict[str, obje
     return dict(check_each(listed))
 
 
+def _plain(name: str) -> str:
+    return name.lower().replace(" ", "_")
+
+
 def read(path: Path) -> dict[str, object]:
     """A column without a unit is in that of UNITS."""
-    table = series_file.read(path)
-    given = {name.lower().replace(" ", "_"): name for name in table.values if name}
-    if unknown := [name for plain, name in given.items() if plain not in UNITS]:
-        raise InputError(f"{path}: no demand is named {unknown[0]!r}; the columns may be {', '.join(UNITS)}")
+    table = series_file.read(path, lambda name: _plain(name) in UNITS, limit=series_file.LARGEST_FILE)
+    given = {_plain(name): name for name in table.values}
+    if unknown := [name for name, has_numbers in table.others.items() if has_numbers]:
+        raise InputError(
+            f"{path}: no demand is named {unknown[0]!r}, and that column holds numbers; "
+            f"the columns may be {', '.join(UNITS)}, and any of remarks"
+        )
+    for name in table.others:
+        warnings.warn(f"{path}: the column {name!r} is passed over, as remarks", stacklevel=2)
     table.units.update({name: table.units.get(name) or UNITS[plain] for plain, name in given.items()})
     columns = {plain: table.values[name] if plain == "flap" else table.si(name) for plain, name in given.items()}
     filled = {name: values for name, values in columns.items() if values is not None and not np.isnan(values).all()}

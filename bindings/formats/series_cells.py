@@ -3,11 +3,14 @@
 import contextlib
 import math
 import re
+from collections.abc import Iterable
 from datetime import UTC, date, datetime
 
 MISSING = frozenset(("", "-", "--", "?", "na", "n/a", "null", "none", "bad"))
 DAY = 86_400
 _GROUPED = re.compile(r"[-+]?\d{1,3}(?:([.,' \u00a0\u202f\u2019])\d{3})(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+_AMBIGUOUS = re.compile(r"[-+\u2212]?[1-9]\d{0,2}[.,]\d{3}")
+_DECIMAL = re.compile(r"[-+\u2212]?(?:\d*|\d{1,3}(?:\D\d{3})+(?=\D))([.,])\d+(?:[ed][-+]?\d+)?", re.IGNORECASE)
 _STAMP = re.compile(r"(?:(\S.*?)[ ,T]+)?(\d{1,3}):(\d\d)(?::(\d\d))?([.,]\d+)? *([ap]m)?", re.IGNORECASE)
 _DATES: tuple[str, ...] = (
     "%Y-%m-%d",
@@ -23,6 +26,28 @@ _DATES: tuple[str, ...] = (
 _DATES += tuple(
     f"{order}{year}" for order in ("%d.%m.", "%d/%m/", "%m/%d/", "%d-%m-", "%m-%d-") for year in ("%Y", "%y")
 )
+
+
+def is_number(cell: str) -> bool:
+    try:
+        return not math.isnan(number(cell, False))
+    except ValueError:
+        return False
+
+
+def is_ambiguous(cell: str) -> bool:
+    """Whether its mark may part decimals or thousands, as in 43.000 and 43,000."""
+    return bool(_AMBIGUOUS.fullmatch(cell.strip()))
+
+
+def _is_grouped_only(cell: str) -> bool:
+    return is_ambiguous(cell) or max(cell.count(","), cell.count(".")) > 1 > min(cell.count(","), cell.count("."))
+
+
+def has_decimal_commas(cells: Iterable[str]) -> bool | None:
+    """Return None where no cell tells."""
+    marks = [m[1] for cell in cells if (m := _DECIMAL.fullmatch(cell.strip())) and not _is_grouped_only(cell)]
+    return marks.count(",") > marks.count(".") if marks else None
 
 
 def number(cell: str, decimal_comma: bool) -> float:

@@ -3,12 +3,12 @@
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from rotorloop import files
+from rotorloop import file_kinds, files
 from rotorloop.bindings.formats import series_binary, series_text
 from rotorloop.bindings.interface.channels import CHANNELS
 from rotorloop.blocks.declare import Array
@@ -61,6 +61,12 @@ class Table:
     path: Path
     values: dict[str, Array]
     units: dict[str, str]
+    others: dict[str, bool] = field(
+        default_factory=dict
+    )  # the columns of a text that were not read: whether of numbers
+
+    def unit_stated(self, name: str) -> bool:
+        return any(unit for known, unit in self.units.items() if known.lower() == name.lower())
 
     def si(self, name: str, usual_unit: str | None = None) -> Array | None:
         """Return a column in SI, whatever its name's letter case. With no unit stated or usual, it is in OpenFAST's."""
@@ -75,10 +81,10 @@ class Table:
 
 def read(
     path: Path, wanted: Callable[[str], bool] | None = None, time: str | None = None,
-    progress: Callable[[float], object] = lambda share: None,
+    progress: Callable[[float], object] = lambda share: None, limit: int | None = None,
 ) -> Table:  # fmt: skip
     """Read all columns, or the time and those `wanted`. `time` names a time column that has no usual name."""
-    limit = LARGEST_LOG if wanted else LARGEST_FILE
+    limit = limit or (LARGEST_LOG if wanted else LARGEST_FILE)
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: is not a file")
@@ -86,7 +92,8 @@ def read(
             raise InputError(f"{path}: is larger than the limit of {limit >> 20} MiB")
         if path.suffix.lower() == ".outb":
             return Table(path, *series_binary.read(path, wanted or bool))
-        return Table(path, *series_text.read(path, wanted or bool, time, progress))
+        with file_kinds.expecting(path, "a table of time series"):
+            return Table(path, *series_text.read(path, wanted or bool, time, progress))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 

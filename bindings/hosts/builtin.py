@@ -1,18 +1,21 @@
 """Running a DISCON library on the built-in plant."""
 
 import math
+import os
 import tempfile
 import threading
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rotorloop.bindings import library as own_library
-from rotorloop.bindings.hosts import closed_loop, equipment, injection
+from rotorloop.bindings.hosts import apart, closed_loop, discon, equipment, injection, requests
 from rotorloop.bindings.hosts.discon import Discon
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.bindings.hosts.scenario import FEATHERED, Scenario
@@ -21,8 +24,9 @@ from rotorloop.bindings.library import law_python
 from rotorloop.blocks.declare import Array, allocate
 from rotorloop.files import InputError, StrPath
 from rotorloop.parameters.source import BUILT_IN
-from rotorloop.parameters.values import Parameters, recorded_source
-from rotorloop.simulation import assembly, figures, gusts
+from rotorloop.parameters.values import Parameters, name_of, recorded_source
+from rotorloop.review import edits
+from rotorloop.simulation import assembly, figures, gusts, oscillation
 from rotorloop.simulation import waves as seas
 from rotorloop.simulation import wind as winds
 from rotorloop.turbine import classes, operation
@@ -36,6 +40,7 @@ from rotorloop.turbine.turbine import Turbine, machine_of
 ROW_STEP = 0.05
 LONGEST_RUN = 36_000
 MOST_MESSAGES = 100
+MOVERS = ("open_loop", "excitation", "wake_mixing")
 _ONE_AT_A_TIME = threading.Lock()  # another library may hold only one turbine's state
 
 
@@ -44,13 +49,17 @@ class DivergedError(InputError):
 
 
 def _check(name: str, value: float, low: float, high: float, unit: str = "") -> None:
-    if not low <= value <= high:
+    if not isinstance(value, Real):
+        raise InputError(f"{name} must be a number, not {value!r:.60}")
+    if not low <= float(value) <= high:
         raise InputError(f"{name} must be from {low:g} to {high:g}{unit}, not {value:g}")
 
 
 def own_parameters(parameters: Parameters | StrPath, foreign_allowed: bool) -> Parameters | None:
     if isinstance(parameters, Parameters):
         return parameters
+    if not isinstance(parameters, str | os.PathLike):
+        raise InputError(f"Parameters or a file's path is needed, not {parameters!r:.60}. Get them from tune")
     try:
         return Parameters.load(parameters)
     except InputError:
@@ -102,33 +111,47 @@ def steady_point(machine: Machine, wind: float, own: Parameters | None) -> Point
 def drive(
     host: Discon, plant_model: Any, plant: Any, field: winds.Field, seconds: float, dt: float,
     progress: Callable[[float], object] | None = None, faults: Sequence[str] = (), waves: Array = seas.CALM,
+    counted_from: float | None = None, is_foreign: bool = False,
 ) -> Run:  # fmt: skip
-    """Run a plant in a wind field under a loaded library."""
+    """Run a plant in a wind field under a loaded library. A foreign one runs in a process of its own."""
     clock, steps = allocate(closed_loop.Clock), round(seconds / dt) + 1
     clock["dt"], clock["steps_per_row"] = dt, max(round(ROW_STEP / dt), 1)
-    clock["first_counted_step"] = figures.settling_time(seconds) / dt
+    clock["first_counted_step"] = (figures.settling_time(seconds) if counted_from is None else counted_from) / dt
     clock["fault_count"] = injection.fill(clock["faults"], faults)
     rows = np.zeros(((steps - 1) // clock["steps_per_row"] + 1, closed_loop.SERIES_COUNT + len(CHANNELS)))
-    messages: list[str] = []
     weather = field.speed, field.direction, field.flutter, waves
     arguments = (plant_model, plant, clock, *weather, host.addresses, host.swap, host.fail, rows)
-    while clock["step"] < steps:
-        sound = closed_loop.run(*arguments, min(steps, int(clock["step"]) + 5000))
-        law_python.raise_pending()
-        host.running, time = host.fail[0] >= 0, (clock["step"] - 1) * dt
-        if not host.running:
-            raise InputError(f"the controller stopped the run at {time:.2f} s: {host.message}")
-        if not sound:
-            raise DivergedError(f"the plant diverged at {time:.2f} s: the controller does not hold this turbine")
-        if host.fail[0] and len(messages) < MOST_MESSAGES:
-            messages.append(f"{time:.2f} {host.message}")
-        if progress:
-            progress(time)
-    if said := host.finish():
-        messages.append(f"{seconds:.2f} {said}")
-    series = dict(zip((*closed_loop.SERIES, *host.channel_names), rows.T, strict=False))
-    series["Time"] = np.arange(len(rows)) * (dt * int(clock["steps_per_row"]))
-    return Run(figures.figures(series, math.degrees(clock["demand_rate_max"])), series, messages)
+
+    def to_the_end(show: Callable[[float], object]) -> tuple[Array, list[str], list[str], float]:
+        messages: list[str] = []
+        while clock["step"] < steps:
+            sound = closed_loop.run(*arguments, min(steps, int(clock["step"]) + 5000))
+            law_python.raise_pending()
+            host.running, time = host.fail[0] >= 0, (clock["step"] - 1) * dt
+            if not host.running:
+                raise InputError(f"the controller stopped the run at {time:.2f} s: {host.message}")
+            if not sound:
+                raise DivergedError(f"the plant diverged at {time:.2f} s: the controller does not hold this turbine")
+            if host.fail[0] and len(messages) < MOST_MESSAGES:
+                messages.append(f"{time:.2f} {host.message}")
+            show(time)
+        if said := host.finish():
+            messages.append(f"{seconds:.2f} {said}")
+        return rows, host.channel_names, messages, math.degrees(clock["demand_rate_max"])
+
+    show = progress or (lambda time: None)
+    closed_loop.run(*arguments, 0)  # takes no step, but loads the loop here and not in each process apart
+    table, channels, messages, fastest = apart.run(to_the_end, show) if is_foreign else to_the_end(show)
+    series = dict(zip((*closed_loop.SERIES, *channels), table.T, strict=False))
+    series["Time"] = np.arange(len(table)) * (dt * int(clock["steps_per_row"]))
+    return Run(figures.figures(series, fastest, counted_from), series, messages)
+
+
+def judged(run: Run, own: Parameters | None) -> Run:
+    """Return the run with a message more if it oscillates, unless a series or a swing of the file's moves it."""
+    if own and any(own[f"{section}.enabled"] for section in MOVERS):
+        return run
+    return replace(run, messages=run.messages + oscillation.messages(run.series))
 
 
 def make_plant(machine: Machine, scenario: Scenario) -> Any:
@@ -159,6 +182,7 @@ def play(
     scenario: Scenario, machine: Machine, controller: Parameters | Path, library: StrPath | None, dt: float,
     actuator: tuple[float, float], dampers: Sequence[StrPath] = (), progress: Callable[[float], object] | None = None,
     follows_rate: bool = False, weather: tuple[winds.Field, Array] | None = None, coarse: bool = False,
+    counted_from: float | None = None,
 ) -> Run:  # fmt: skip
     """Run a scenario. `controller` is our parameters, or the input file of another `library`.
 
@@ -179,7 +203,10 @@ def play(
             file = controller.resolve()
         root = Path.cwd() / "simulate" if own and own["black_box.enabled"] else Path(scratch, "run.SrvD")
         with Discon(Path(library) if library else own_library.in_process(), file, root) as host:
-            return drive(host, plant_model, plant, field, scenario.seconds, dt, progress, scenario.faults, sea)
+            return drive(
+                host, plant_model, plant, field, scenario.seconds, dt, progress, scenario.faults, sea, counted_from,
+                is_foreign=bool(library and discon.is_foreign(Path(library))),
+            )  # fmt: skip
 
 
 def _sigma(wind: float, turbulence: str | float | None, extreme: bool) -> float:
@@ -231,14 +258,20 @@ def simulate(
     _check("the yaw error", yaw_error_deg, *((-180, 180) if parked else (-80, 80)), " degrees")
     _check("the heading", heading_deg, -360, 360, " degrees")
     _check("the step", dt, 0.001, 0.25, " s")
+    if actuator is not None:
+        if np.shape(actuator) != (2,):
+            raise InputError(f"the actuator must be a frequency in Hz and a damping ratio, not {actuator!r:.60}")
+        _check("the actuator's frequency", actuator[0], 0.01, 100, " Hz")
+        _check("the actuator's damping", actuator[1], 0.01, 100)
     sigma = _sigma(wind, turbulence, extreme)
     own = own_parameters(parameters, library is not None)
     if own and not turbine:
-        warn_if_for_another(own, "the parameters" if isinstance(parameters, Parameters) else str(parameters))
-    turbine = as_driven(turbine or Turbine.nrel5mw(), own and own["hydrostatic.enabled"])
-    machine = machine_of(turbine)
+        warn_if_for_another(own, name_of(own))
+    machine_of(turbine := turbine or Turbine.nrel5mw())  # refuses what is no turbine
+    machine = machine_of(turbine := as_driven(turbine, own and own["hydrostatic.enabled"]))
     if own:
-        check_match(own, turbine, "the parameters" if isinstance(parameters, Parameters) else str(parameters))
+        check_match(own, turbine, name_of(own))
+        edits.warn(own)
     yaw_error, sea = math.radians(yaw_error_deg), seas.parse(waves, machine) if waves else None
     start = Point(wind, 0.0, FEATHERED) if parked else steady_point(machine, wind * math.cos(yaw_error), own)
     scenario = Scenario(
@@ -249,4 +282,8 @@ def simulate(
     follows_rate = bool(own and not actuator and own["actuator.follows_rate"])
     actuator = actuator or ((own["actuator.frequency_hz"], own["actuator.damping"]) if own else (1.0, 0.7))
     controller = parameters if isinstance(parameters, Parameters) else own or Path(parameters)
-    return play(scenario, machine, controller, library, dt, actuator, dampers, progress, follows_rate)
+    since = requests.counted_from(scenario, machine.blades, own)
+    run = play(
+        scenario, machine, controller, library, dt, actuator, dampers, progress, follows_rate, counted_from=since
+    )
+    return judged(run, own)

@@ -1,6 +1,7 @@
 """Any DISCON library, loaded into this process, with the buffers that a host gives it."""
 
 import os
+import re
 from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
@@ -9,6 +10,7 @@ import cffi
 import numpy as np
 from numpy.typing import NDArray
 
+from rotorloop import file_kinds
 from rotorloop.bindings.interface import avrswap
 from rotorloop.files import InputError
 
@@ -24,19 +26,47 @@ _ffi: Any = cffi.FFI()
 _ffi.cdef("void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *message);")
 
 
+def _why_not_loaded(library: Path, said: str) -> str:
+    """The system's message names the file that it lacks, which need not be the one that was asked for."""
+    cause = said.partition(".  Additionally")[0].partition("': ")[2].removeprefix(f"{library.resolve()}: ")
+    with library.open("rb") as file:
+        magic = file.read(4)
+    if magic[:2] == b"MZ" and os.name != "nt":
+        return "is a Windows library, and this system cannot load it; name the build for this one, which ends in .so"
+    if lacking := re.match(r"(.+): cannot open shared object file", cause):
+        return f"needs {lacking[1]}, which the system does not find. Install that, or add its folder to LD_LIBRARY_PATH"
+    if cause.startswith("cannot open shared object file") or "ELF class" in cause:
+        return "is built for another processor; name the build for this one"
+    if "undefined symbol" in cause or "not found" in cause:
+        return f"needs other versions of this system's libraries ({cause}); build it here"
+    return f"is not a library that this system can load: {cause}"
+
+
+def load(library: Path) -> Any:
+    if not library.is_file():
+        raise InputError(f"{library}: cannot be read: no such file")
+    os.environ.setdefault("GFORTRAN_UNBUFFERED_PRECONNECTED", "y")  # or what it prints comes out at our exit
+    try:
+        loaded = _ffi.dlopen(str(library.resolve()))
+    except OSError as error:
+        with file_kinds.expecting(library, file_kinds.LIBRARY):
+            raise InputError(f"{library}: {_why_not_loaded(library, str(error))}") from None
+    if not hasattr(loaded, "DISCON"):
+        raise InputError(f"{library}: is not a library that exports DISCON, which a controller's entry must be named")
+    return loaded
+
+
+def is_foreign(library: Path) -> bool:
+    """Whether it holds nothing of ours."""
+    return library.is_file() and b"rotorloop: " not in library.read_bytes()
+
+
 class Discon:
     """Use it in a `with` block, whose end gives the last call and unloads the library. Sizes are those of OpenFAST."""
 
     def __init__(self, library: Path, parameter_file: Path, root_name: Path) -> None:
-        if not library.is_file():
-            raise InputError(f"{library}: cannot be read: no such file")
-        os.environ.setdefault("GFORTRAN_UNBUFFERED_PRECONNECTED", "y")  # or what it prints comes out at our exit
-        try:
-            self._library: Any = _ffi.dlopen(str(library.resolve()))
-            self._entry = self._library.DISCON
-        except (OSError, AttributeError) as error:
-            cause = str(error).partition(".  Additionally")[0].rpartition(": ")[2]
-            raise InputError(f"{library}: is not a library that exports DISCON: {cause}") from None
+        self._library = load(library)
+        self._entry = self._library.DISCON
         self.swap = np.zeros(SWAP_SIZE, np.float32)
         self.fail = np.zeros(1, np.intc)
         self.running = False

@@ -14,12 +14,13 @@ import numpy as np
 
 from rotorloop.bindings import library
 from rotorloop.bindings.formats import series_file
-from rotorloop.bindings.hosts import deck_copy, deck_switches, equipment, pass_through, turbsim
+from rotorloop.bindings.hosts import deck_copy, deck_switches, discon, equipment, pass_through, turbsim
 from rotorloop.bindings.hosts.builtin import as_hosted, check_match, steady_point
 from rotorloop.bindings.hosts.deck_copy import add_channels, put
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
+from rotorloop.review import edits
 from rotorloop.simulation import figures
 from rotorloop.simulation.wind import deviation
 from rotorloop.turbine.deck_file import DeckFile
@@ -145,6 +146,7 @@ def check_fit(deck: Path, controller: Parameters | Path, name: str) -> None:
     if isinstance(controller, Path):
         return
     check_match(controller, turbine, name, "Name the deck that it was tuned for, or tune for this one")
+    edits.warn(controller)
     actuator = _actuator_of(machine_of(turbine))
     if actuator and not np.allclose(actuator, tuned_for := [controller[key] for key in ACTUATOR_KEYS], rtol=0.05):
         hertz_and_damping = "{:.3g} Hz and damping {:.3g}".format
@@ -216,8 +218,10 @@ def _version_clash(main: DeckFile, output: str) -> str:
     )
 
 
-def run(main: Path, program: str, progress: Callable[[float], object] = lambda time: None) -> Run:
-    """Run a prepared deck. All that OpenFAST prints goes to a log beside it."""
+def run(
+    main: Path, program: str, progress: Callable[[float], object] = lambda time: None, other: Path | None = None
+) -> Run:
+    """Run a prepared deck. All that OpenFAST prints goes to a log beside it. `other` is its library, if not ours."""
     log, said = deck_copy.vacant(main.with_suffix(".log")), []
     deck_copy.vacant(main.with_suffix(".outb"))
     with subprocess.Popen(
@@ -233,6 +237,10 @@ def run(main: Path, program: str, progress: Callable[[float], object] = lambda t
     if process.returncode or not main.with_suffix(".outb").exists():  # a library may exit with status 0
         last = "\n".join([line for line in said if line.strip()][-12:])
         why = _version_clash(DeckFile(main), "\n".join(said))
+        if not why and not process.returncode:
+            why = ": it ended early and with no error of its own, as it does when a library ends the process"
+        if other and re.search(r"dynamic library|pitch actuator:", "\n".join(said)):
+            discon.load(other)  # OpenFAST does not say why it could not
         raise InputError(f"OpenFAST failed on {main}{why}; its whole output is in {log}. It ends:\n{last}")
     series = series_file.read_openfast_binary(main.with_suffix(".outb")).values
     if len(series["Time"]) < 4:

@@ -1,6 +1,7 @@
 """Running a recorded avrSWAP trace, or a table of time series, through the library in open loop."""
 
 import math
+import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -8,9 +9,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from rotorloop import files, notices, records
+from rotorloop import file_kinds, files, notices, records
 from rotorloop.bindings import library
-from rotorloop.bindings.formats import series_file
+from rotorloop.bindings.formats import log_units, series_file
 from rotorloop.bindings.hosts.builtin import as_hosted
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD, Discon
 from rotorloop.bindings.hosts.run import Run
@@ -20,11 +21,20 @@ from rotorloop.bindings.library import law_python
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
+from rotorloop.review import disagreements
 
 Rows = NDArray[np.float32]
 Progress = Callable[[float], object]
 TABLES = (".out", ".outb", ".csv", ".tsv", ".txt", ".dat")
 WINDS = ("RtVAvgxh", "Wind1VelX")  # for the plot only
+_COLUMNS = re.compile(
+    rf"RotSpeed|GenSpeed|GenTq|BldPitch[123]|RootM[xy]c[123]|YawBrTA[xy]p|Azimuth|NacYaw|NcIMURAys|{'|'.join(WINDS)}",
+    re.IGNORECASE,
+)
+_SIGNALS = {
+    "rotor_speed": "RotSpeed", "generator_speed": "GenSpeed", "torque": "GenTq", "pitch": "BldPitch1",
+    "azimuth": "Azimuth", "root_moment": "RootMyc1", "time": "Time",
+}  # fmt: skip
 LONGEST_STEP, MOST_STEPS = 0.0501, 2_000_000
 _ACTUATOR_TRIPS = tuple(notices.TEXTS[number] for number in (*range(notices.PITCH, notices.PITCH + 6), notices.GRID))
 _HELD = "the recorded blades stand still against these demands, as is usual in open loop, so the demands wait near them"
@@ -129,6 +139,18 @@ def rows_from(table: series_file.Table, gear_ratio: float, floating: bool = Fals
     return rows, lacking
 
 
+def _doubts(table: series_file.Table, p: Parameters) -> list[str]:
+    ratings = log_units.Ratings(
+        p["turbine.rotor_radius"], p["turbine.gear_ratio"], disagreements.rated_torque(p), p["sensors.max_root_moment"]
+    )
+    columns = {
+        signal: log_units.Column(name, values, "" if table.unit_stated(name) else series_file.unit_of(name))
+        for signal, name in _SIGNALS.items()
+        if (values := table.si(name)) is not None
+    }
+    return log_units.check(table.path, columns, ratings, "state it in the heading, as in {name} [{unit}]")
+
+
 class _OpenLoopError(Exception):
     """A detector has taken the recording for an actuator that does not follow."""
 
@@ -160,7 +182,8 @@ def replay(path: Path, parameters: Parameters, progress: Progress = lambda share
     """Return every log channel at every step. `progress` gets the percentage that is done."""
     notes, wind = [], {}
     if path.suffix.lower() in TABLES:
-        table = series_file.read(path)
+        table = series_file.read(path, lambda name: bool(_COLUMNS.fullmatch(name)), limit=series_file.LARGEST_FILE)
+        notes += _doubts(table, parameters)
         rows, lacking = rows_from(table, parameters["turbine.gear_ratio"], parameters["floating.enabled"])
         if (blown := next((x for name in WINDS if (x := table.si(name, "m/s")) is not None), None)) is not None:
             wind["wind"] = np.interp(rows[:, avrswap.TIME], _grid(table)[0], blown)
@@ -173,7 +196,8 @@ def replay(path: Path, parameters: Parameters, progress: Progress = lambda share
         if "YawBrTAxp" not in lacking and table.si("NacYaw") is None:
             notes.append(f"{path} lacks NacYaw: the nacelle is taken to face along the tower's x axis")
     else:
-        rows = read_trace(path)
+        with file_kinds.expecting(path, "a recording"):
+            rows = read_trace(path)
 
     try:
         logged, messages = _play(path, rows, parameters, True, progress)

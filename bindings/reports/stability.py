@@ -7,6 +7,7 @@ from typing import Any
 
 from rotorloop.analysis.margins import Margins
 from rotorloop.analysis.model import Model
+from rotorloop.analysis.steps import Step
 from rotorloop.bindings.formats import lin_models
 from rotorloop.bindings.formats.lin_models import Sample
 from rotorloop.files import InputError
@@ -17,6 +18,12 @@ from rotorloop.tuning import laws
 
 Figures = dict[str, Any]
 OFFSHORE_WINDS = (0.75, 1.1, 1.35, 1.9)  # over rated wind
+STEPPED = {  # each output of a step's response: the key of its peak, its words, and the factor from SI
+    "generator_speed": ("peak_speed_rpm", "generator speed [rpm]", 30 / math.pi),
+    "applied_pitch": ("peak_pitch_deg", "collective pitch [deg]", math.degrees(1)),
+    "applied_torque": ("peak_torque_kn_m", "generator torque [kN m]", 1e-3),
+    "fore_aft_position": ("peak_tower_m", "tower top, fore-aft [m]", 1.0),
+}
 _LEAST = ("unstable_gain_factor", "gain_margin_db", "phase_margin_deg", "disk_margin", "modulus_margin")
 
 
@@ -123,6 +130,12 @@ def _loop(m: Margins, stable: bool) -> Figures:
     }
 
 
+def _step(step: Step) -> Figures:
+    found = {key: rounded(step.peak(name), scale) for name, (key, _, scale) in STEPPED.items() if name in step.outputs}
+    has_speed = "generator_speed" in step.outputs
+    return found | {"settling_time": rounded(step.settling_time("generator_speed")) if has_speed else None}
+
+
 def _point(r: Review) -> Figures:
     return {
         "wind": rounded(r.point.wind),
@@ -141,6 +154,7 @@ def _point(r: Review) -> Figures:
             }
             for mode in r.modes
         ],
+        "steps": {name: _step(step) for name, step in r.steps.items()},
         "floquet": {
             "stable": r.floquet.stable,
             "period": rounded(r.floquet.period),

@@ -13,7 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter
 
 from rotorloop.analysis.edge import REACH
-from rotorloop.bindings.reports.stability import Figures
+from rotorloop.bindings.reports.stability import STEPPED, Figures
+from rotorloop.blocks.declare import Array
+from rotorloop.linear.system import Response
 from rotorloop.review.loops import Review
 
 WIND, GREY, RED = "wind [m/s]", "#8a8f98", "#c42b1c"
@@ -57,25 +59,52 @@ def margins(figures: Figures) -> Figure:
     return figure
 
 
+def _phase(loci: Response) -> Array:
+    """Return it from -360 to 0 degrees, with a gap where it wraps."""
+    degrees = np.degrees(np.angle(-loci)) - 180
+    return np.where(np.abs(np.diff(degrees, axis=0, prepend=degrees[:1])) > 270, math.nan, degrees)
+
+
 def loop(name: str, reviews: Sequence[Review]) -> Figure:
-    """Draw one loop's gain and Nyquist curves at every wind."""
-    figure, colours = Figure(figsize=(11, 3.6)), _wind_colours(reviews)
+    """Draw one loop's gain, phase and Nyquist curves at every wind."""
+    figure, colours = Figure(figsize=(11, 4.6)), _wind_colours(reviews)
     # Placed by hand: there is one of these for each loop, and an automatic layout draws each twice.
-    gain, nyquist = figure.add_axes((0.06, 0.14, 0.52, 0.77)), figure.add_axes((0.66, 0.14, 0.252, 0.77))
+    gain, nyquist = figure.add_axes((0.07, 0.54, 0.48, 0.39)), figure.add_axes((0.62, 0.16, 0.293, 0.7))
+    phase = figure.add_axes((0.07, 0.11, 0.48, 0.39), sharex=gain)
     for review in reviews:
         if m := review.loops.get(name):
             style: dict[str, Any] = {"color": colours.to_rgba(np.array(review.point.wind)), "linewidth": 0.9}
             gain.semilogx(m.frequency / (2 * math.pi), 20 * np.log10(np.maximum(np.abs(m.loci), 1e-9)), **style)
+            phase.semilogx(m.frequency / (2 * math.pi), _phase(m.loci), **style)
             shown = np.where(np.abs(m.loci) < 8, m.loci, complex(math.nan, math.nan))  # no chord across a pole
             nyquist.plot(shown.real, shown.imag, **style)
     gain.axhline(0, color=GREY, linewidth=1)
-    gain.set(xlabel="frequency [Hz]", ylabel="loop gain [dB]", xlim=(0.002, 10), ylim=(-60, 40), title=name)
+    gain.tick_params(labelbottom=False)
+    phase.axhline(-180, color=RED, linewidth=1)
+    phase.set(xlabel="frequency [Hz]", ylabel="phase [deg]", ylim=(-360, 0), yticks=range(-360, 1, 90))
+    gain.set(ylabel="loop gain [dB]", xlim=(0.002, 10), ylim=(-60, 40), title=name)
     nyquist.plot(_CIRCLE.real, _CIRCLE.imag, ":", color=GREY, linewidth=1)
     nyquist.plot(-1, 0, "+", color=RED, markersize=10)
     nyquist.set(xlim=(-2, 1.5), ylim=(-1.75, 1.75), aspect="equal", xlabel="real", ylabel="imaginary", title="Nyquist")
-    for axes in (gain, nyquist):
+    for axes in (gain, phase, nyquist):
         axes.grid(alpha=0.3)
-    figure.colorbar(colours, cax=figure.add_axes((0.925, 0.14, 0.012, 0.77)), label=WIND)
+    figure.colorbar(colours, cax=figure.add_axes((0.93, 0.16, 0.012, 0.7)), label=WIND)
+    return figure
+
+
+def steps(name: str, reviews: Sequence[Review]) -> Figure:
+    """Draw the responses to one kind of step at every wind."""
+    figure, colours = Figure(figsize=(11, 5.5), layout="constrained"), _wind_colours(reviews)
+    found = [(review.point.wind, review.steps[name]) for review in reviews if name in review.steps]
+    grid = figure.subplots(2, 2, sharex=True)
+    for axes, (output, (_, words, scale)) in zip(grid.flat, STEPPED.items(), strict=True):
+        for wind, step in found:
+            if output in step.outputs:
+                axes.plot(step.time, scale * step.outputs[output], color=colours.to_rgba(np.array(wind)), linewidth=0.9)
+        axes.set(title=words, visible=bool(axes.lines))
+        axes.grid(alpha=0.3)
+    figure.supxlabel("time [s]", fontsize="medium")
+    figure.colorbar(colours, ax=grid, label=WIND, aspect=40)
     return figure
 
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from rotorloop.analysis.edge import REACH
 from rotorloop.bindings.reports import stability_offshore
 from rotorloop.bindings.reports import stability_plots as plots
-from rotorloop.bindings.reports.stability import Figures
+from rotorloop.bindings.reports.stability import STEPPED, Figures
 from rotorloop.review.loops import Review
 from rotorloop.review.offshore_review import OffshoreReview
 
@@ -25,6 +25,7 @@ th:first-child, td:first-child { text-align: left }
 summary { cursor: pointer }
 .unstable { color: #c42b1c }
 """
+_STEPS = {"wind": "A step of 1 m/s in the wind", "reference": "A step of 1% in the speed's reference"}
 _COLUMNS = {
     "unstable_gain_factor": "unstable at gain factor",
     "unstable_frequency_hz": "oscillating at [Hz]",
@@ -94,10 +95,24 @@ def _margins(figures: Figures, reviews: Sequence[Review]) -> list[str]:
         cells = ([point["wind"], *(point["loops"][name][key] for key in _COLUMNS)] for point in present)
         parts += [
             _tag("h3", name),
-            _image(plots.loop(name, reviews), f"Gain and Nyquist curves of the {name} loop"),
+            _image(plots.loop(name, reviews), f"Gain, phase and Nyquist curves of the {name} loop"),
             _table(["wind [m/s]", *_COLUMNS.values()], cells),
         ]
     return parts
+
+
+def _steps(figures: Figures, reviews: Sequence[Review]) -> list[str]:
+    parts, peaks = [], {key: f"peak {words}" for key, words, _ in STEPPED.values()}
+    for name, title in _STEPS.items():
+        if present := [point for point in figures["points"] if name in point["steps"]]:
+            rows = ([p["wind"], *map(p["steps"][name].get, (*peaks, "settling_time"))] for p in present)
+            parts += [
+                _tag("h3", title),
+                _image(plots.steps(name, reviews), title),
+                _table(["wind [m/s]", *peaks.values(), "the speed settles in [s]"], rows),
+            ]
+    about = "Changes from the steady point, with every loop closed, at each wind where that is stable."
+    return [_tag("h2", "Step responses"), _tag("p", about), *parts] if parts else []
 
 
 def _modes(figures: Figures, reviews: Sequence[Review]) -> list[str]:
@@ -188,6 +203,7 @@ def render(figures: Figures, reviews: Sequence[Review], offshore: Sequence[Offsh
         f"<ul>{''.join(_tag('li', note) for note in figures['notes'])}</ul>",
         _folded("Operating points", _table(points.values(), ([p[key] for key in points] for p in figures["points"]))),
         *_margins(figures, reviews),
+        *_steps(figures, reviews),
         *_modes(figures, reviews),
         *_floquet(figures, reviews),
         *(_offshore(figures["offshore"], offshore) if offshore else []),

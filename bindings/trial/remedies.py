@@ -53,7 +53,7 @@ def changes(d: Design, found: Sequence[Finding], held: Collection[str], attempt:
     """Return the settings for the next attempt. Ringing has the last word, and what the user holds stays."""
     wanted: dict[str, object] = {}
     for finding in sorted(found, key=lambda finding: (-finding.kind.value, finding.size)):
-        if not _is_held(finding, held) and not _suits_stall(d, finding):
+        if not _is_held(finding, {*held, *d.fixed}) and not _suits_stall(d, finding):
             wanted |= _changes(d, finding, held, attempt)
     return {key: float(f"{x:.3g}") if isinstance(x, float) else x for key, x in wanted.items() if key not in held}
 
@@ -63,6 +63,10 @@ def advice(d: Design, finding: Finding, held: Collection[str]) -> str:
         return "Describe the platform in a way that is modelled, or try this tuning in OpenFAST before you trust it."
     if _suits_stall(d, finding):
         return "This rotor limits its power by stall: tune with --set fixed_pitch.enabled=true."
+    if finding.loop == SPEED_LOOP and d["tuning.speed_frequency"]:
+        return (
+            "Give --speed-loop another frequency or damping, leave it out, or state the real actuator with --actuator."
+        )
     if _is_held(finding, held):
         return "Its gains are held: change them, leave them to the tuner, or state the real actuator with --actuator."
     if finding.loop in _WITHOUT:

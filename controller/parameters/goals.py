@@ -55,3 +55,8 @@ class Goals:
         low=0.05, high=0.3, default=0.16,
         doc="Intensity at 15 m/s of the turbine's class. The trial and the detectors take class A's 0.16 at least",
     )  # fmt: skip
+    speed_frequency: float = quantity(
+        "rad/s", low=0, high=10, default=0,
+        doc="Natural frequency of the speed loop on a rigid rotor, as ROSCO's omega_pc; 0 leaves it to the optimiser",
+    )  # fmt: skip
+    speed_damping: float = quantity(low=0.1, high=10, default=0.7, doc="Its damping ratio, as ROSCO's zeta_pc")

@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shlex
 from pathlib import Path
 
 from rotorloop import files
@@ -12,6 +13,7 @@ BUILT_IN = "nrel5mw"
 FAILED = "FAILED: "  # begins a note
 Source = Path | str  # a file, or the name of a turbine whose file is not known
 _RECORD = re.compile(r'^# Turbine: (\[?"[^\n]*"\]?) *$', re.MULTILINE)
+_COMMAND = re.compile(r"^# Command: rotorloop tune (.*)$", re.MULTILINE)
 _TITLE = re.compile(r"^# Tuned for (.+?)(?: as measured)?\. Tower modes", re.MULTILINE)
 
 
@@ -44,10 +46,12 @@ def read(file: Path) -> Source | None:
     return find(files.decode(files.read_bytes(file, LARGEST_FILE)), file)
 
 
-def is_ours(file: Path) -> bool:
-    """Whether it begins as a parameter file that we wrote."""
-    with file.open("rb") as opened:
-        return "rotorloop parameters" in files.decode(opened.read(200))
+def command(text: str) -> list[str] | None:
+    """Return the words of the `rotorloop tune` that wrote the file, after those two."""
+    try:
+        return shlex.split(found[1]) if (found := _COMMAND.search(text)) else None
+    except ValueError:
+        return None
 
 
 def has_failed(text: str) -> bool:

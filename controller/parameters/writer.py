@@ -32,7 +32,8 @@ def _assignment(key: Key, value: Value) -> list[str]:
     return [*_comment(meaning(key)), f"{name} = [", *(f"    {row}" for row in rows), "]"]
 
 
-def render(values: Mapping[str, Value], notes: Sequence[str]) -> str:
+def render(values: Mapping[str, Value], notes: Sequence[str], tail: Sequence[str] = ()) -> str:
+    """The lines of `tail` go ahead of the last section."""
     for name in values.keys() - KEYS.keys():
         if values.get(f"{name.partition('.')[0]}.enabled"):
             raise InputError(f"these parameters hold {name}, which no law that is added has. Add that law again")
@@ -43,6 +44,7 @@ def render(values: Mapping[str, Value], notes: Sequence[str]) -> str:
     for key in (key for name, key in KEYS.items() if name in values):
         if key.section != section:
             section = key.section
+            lines += ["", *tail] if tail and section == "end" else []
             lines += ["", f"[{section}]", *_comment(SECTIONS[section].__doc__ or "")]
         lines += _assignment(key, values[key.name])
     return "\n".join(lines) + "\n"

@@ -33,6 +33,10 @@ def _place(d: AsFiled, model: Model, regime: Regime) -> _Place:
     return _Place(model, regime, [Feedback(plant, passing) for plant in plants])
 
 
+def _places(d: AsFiled) -> list[_Place]:
+    return [_place(d, *found) for found in filter(None, map(d.settle, usual_winds(d)))]
+
+
 def _margins(d: AsFiled, place: _Place) -> dict[str, float]:
     laws = d.laws_for(place.model, place.regime, place.feedbacks[0].plant)
     found = [feedback.margins_or_zeros(laws) for feedback in place.feedbacks]
@@ -54,13 +58,23 @@ def settle(d: Design) -> Margins:
     """Return the margins. The tuner has seen only the entries of its tables, so first ease what falls short between."""
     if not (filed := as_filed(d)).can_be_analysed:
         return tuner.least_margins(d)
-    places = [_place(filed, *found) for found in filter(None, map(filed.settle, usual_winds(filed)))]
+    places = _places(filed)
     found = [_margins(filed, place) for place in places]
     for _ in range(MOST_EASINGS):
         if not any([_ease(d, place, margins) for place, margins in zip(places, found, strict=True)]):  # noqa: C419
             break
         filed = as_filed(d)
         found = [_margins(filed, place) for place in places]
+    return _least(filed, places, found)
+
+
+def least(filed: AsFiled) -> Margins:
+    """Return the margins of a file as it stands."""
+    places = _places(filed) if filed.can_be_analysed else []
+    return _least(filed, places, [_margins(filed, place) for place in places])
+
+
+def _least(filed: AsFiled, places: list[_Place], found: list[dict[str, float]]) -> Margins:
     winds = [place.model.point.wind for place in places]
     each = {name: [(m[name], wind) for m, wind in zip(found, winds, strict=True) if name in m] for name in filed.laws}
     return {name: min(pairs) for name, pairs in each.items() if pairs}

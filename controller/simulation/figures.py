@@ -71,9 +71,11 @@ def wear(kept: Mapping[str, Array]) -> dict[str, float]:
     return {"pitch_travel": float(f"{rate.mean():.5g}"), "bearing_wear": float(f"{np.mean(rate * load**3):.5g}")}
 
 
-def figures(whole: Mapping[str, Array], demand_rate_max: float | None = None) -> dict[str, float]:
+def figures(
+    whole: Mapping[str, Array], demand_rate_max: float | None = None, start: float | None = None
+) -> dict[str, float]:
     """`demand_rate_max` needs every step's demand, which only the host that made the run can know."""
-    return of_counted(counted(whole), demand_rate_max)
+    return of_counted(counted(whole, start), demand_rate_max)
 
 
 def of_counted(kept: Mapping[str, Array], demand_rate_max: float | None = None) -> dict[str, float]:

@@ -12,7 +12,8 @@ from rotorloop.simulation import wind
 from rotorloop.simulation.wind import SPOKES, STEP, Field
 from rotorloop.turbine.classes import REFERENCE_WIND
 
-KINDS = ("eog", "ecd", "edc", "ews", "ews-horizontal")
+DURATIONS = {"eog": 10.5, "ecd": 10.0, "edc": 6.0, "ews": 12.0, "ews-horizontal": 12.0}
+KINDS = tuple(DURATIONS)
 START = 80.0
 
 
@@ -39,7 +40,7 @@ class History(NamedTuple):
 
 def read(text: str, mean: float, turbulence: str | float | None) -> Gust:
     """Read KIND[,TIME]. The size is that of class I and the turbulence's category, or of B where there is none."""
-    name, _, time = text.strip().lower().partition(",")
+    name, _, time = str(text).strip().lower().partition(",")
     try:
         start = float(time) if time else START
     except ValueError:
@@ -53,26 +54,22 @@ def read(text: str, mean: float, turbulence: str | float | None) -> Gust:
 def history(gust: Gust, mean: float, hub: float, radius: float, time: Array) -> History:
     size = 2 * radius / (0.7 * min(hub, 60.0))  # the rotor's diameter over the turbulence's scale
     none = np.zeros_like(time)
-
-    def share(duration: float) -> Array:
-        return np.asarray(np.clip((time - gust.start) / duration, 0, 1))
-
-    def rise(duration: float) -> Array:
-        return 0.5 - 0.5 * np.cos(np.pi * share(duration))
+    share = np.clip((time - gust.start) / DURATIONS.get(gust.kind, STEP), 0, 1)
+    rise = 0.5 - 0.5 * np.cos(np.pi * share)
 
     if gust.kind == "step":
-        return History(gust.rise * share(STEP), none, none, none)
+        return History(gust.rise * share, none, none, none)
     if gust.kind == "eog":
         one_year_gust = 0.8 * 1.4 * gust.reference_wind
         height = min(1.35 * (one_year_gust - mean), 3.3 * gust.sigma / (1 + 0.1 * size))
-        speed = -0.37 * height * np.sin(3 * np.pi * share(10.5)) * (1 - np.cos(2 * np.pi * share(10.5)))
+        speed = -0.37 * height * np.sin(3 * np.pi * share) * (1 - np.cos(2 * np.pi * share))
         return History(speed, none, none, none)
     if gust.kind == "ecd":
-        return History(15 * rise(10), gust.sign * math.radians(min(720 / mean, 180)) * rise(10), none, none)
+        return History(15 * rise, gust.sign * math.radians(min(720 / mean, 180)) * rise, none, none)
     if gust.kind == "edc":
         turn = min(4 * math.atan(gust.sigma / (mean * (1 + 0.1 * size))), math.pi)
-        return History(none, gust.sign * turn * rise(6), none, none)
-    shear = gust.sign * (2.5 + 0.2 * 6.4 * gust.sigma * size**0.25) * (1 - np.cos(2 * np.pi * share(12)))
+        return History(none, gust.sign * turn * rise, none, none)
+    shear = gust.sign * (2.5 + 0.2 * 6.4 * gust.sigma * size**0.25) * (1 - np.cos(2 * np.pi * share))
     return History(none, none, shear, none) if gust.kind == "ews" else History(none, none, none, shear)
 
 

@@ -1,6 +1,8 @@
 """Irregular waves for the built-in plant: the elevation, and the force on each mode of the support."""
 
 import math
+import re
+import warnings
 
 import numpy as np
 from scipy import fft
@@ -27,7 +29,11 @@ def parse(text: str, machine: Machine) -> Sea:
         height, period, direction = map(float, [*text.split(","), *["0"] * (text.count(",") == 1)])
     except ValueError:
         raise InputError(f"waves are HEIGHT,PERIOD[,DEGREES] or deck, not {text[:60]!r}") from None
-    return Sea(height, period, math.radians(direction))
+    sea = Sea(height, period, math.radians(direction))
+    if re.fullmatch(r"\d+,\d,1?[1-9]", text.strip()):  # 2,5,9 may well be meant as two and a half, and nine
+        taken = f"a height of {height:g} m, a period of {period:g} s and a direction of {direction:g} degrees"
+        warnings.warn(f"the waves {text} have {taken}; write decimals with a point", stacklevel=2)
+    return sea
 
 
 def make(machine: Machine, sea: Sea, seconds: float, seed: int) -> Array:

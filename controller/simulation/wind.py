@@ -6,6 +6,7 @@ The lateral part turns the wind alike over the whole rotor. There is no vertical
 """
 
 import math
+import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -46,7 +47,11 @@ def deviation(mean: float, turbulence: str | float | None) -> float:
     except ValueError:
         percent = math.nan
     if not 0 <= percent <= 60:
-        raise InputError(f"turbulence must be A+, A, B, C or an intensity from 0 to 60 percent, not {turbulence!r}")
+        what = f"an intensity from 0 to 60 percent{' with a decimal point' * (',' in category)}"
+        raise InputError(f"turbulence must be A+, A, B, C or {what}, not {turbulence!r}")
+    if 0 < percent < 1 and not category.endswith("%"):
+        said = f"a turbulence of {percent:g} is taken as {percent:g}%, which is all but steady"
+        warnings.warn(f"{said}; write {100 * percent:g} for {100 * percent:g}%, or {percent:g}% if so", stacklevel=1)
     return percent / 100 * mean
 
 

@@ -35,6 +35,12 @@ def _plain(name: str) -> str:
     return name.lower().replace("(", "").replace(")", "")
 
 
+def _has_comma_in_number(row: str) -> bool:
+    """Commas may part a row's cells, but then blanks alone do not."""
+    cells = re.split(r"[!#%\"']", row[:2000])[0]
+    return bool(re.search(r"\d,\d", cells) and re.search(r"\d[\s;]+[-+]?\.?\d", cells))
+
+
 def resolve(folder: Path, name: str) -> Path:
     """Find a file as Windows would: with either slash, and in any letter case."""
     path = folder
@@ -97,6 +103,8 @@ class DeckFile:
         index = self.place(name)
         if comma := re.match(r"\s*[-+]?\d+,\d\S*", self.lines[index]):
             raise self.error(index, f"{name} has a decimal comma in {comma[0].strip()!r}; write a point")
+        if grouped := re.match(rf"\s*[-+]?\d{{1,3}}(\s\d{{3}})+(\.\d*)?(?=\s+{re.escape(name)})", self.lines[index]):
+            raise self.error(index, f"{name} has a blank between thousands in {grouped[0].strip()!r}; take it out")
         value = self.to_number(index, self.text(name), name)
         if not low <= value <= high:
             raise self.error(index, f"{name} = {value:g} is out of range: it must be from {low:g} to {high:g}")
@@ -137,8 +145,8 @@ class DeckFile:
                 or (not found and not _NUMBER.fullmatch(row[0]) and index < after + 5)
             ):
                 continue
-            if re.search(r"\d,\d\S*\s+[-+]?\d+,\d", self.lines[index]):
-                raise self.error(index, f"{what} has decimal commas; write points")
+            if _has_comma_in_number(self.lines[index]):
+                raise self.error(index, f"{what} has decimal commas, or commas between thousands; write points only")
             if len(row) < width:
                 raise self.error(index, f"row {found + 1} of {what} has {len(row)} values, but needs {width}")
             found += 1

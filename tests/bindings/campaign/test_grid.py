@@ -46,7 +46,7 @@ def test_it_reads_the_same_however_it_was_saved(grid, encoding):
         ("größer", "a\\nb", "printable characters"),
         ("file =", "library =", "line 3: controllers.größer.file is missing"),
         ("ours.toml", "absent.toml", "absent.toml: cannot be read"),
-        ("ours.toml", "grid.toml", "grid.toml, line 1: "),
+        ("ours.toml", "grid.toml", "is a campaign file, not a parameter file"),
         ("ours.toml", "C:\\my.toml", "line 4: is not TOML: Unescaped '\\' in a string; write a path with /"),
         ('"ours.toml"', '{ nrel5 = "ours.toml" }', "line 4: unknown key 'nrel5'; did you mean nrel5mw?"),
     ],

@@ -40,7 +40,9 @@ def test_the_report_and_the_json_agree_and_a_file_name_stays_text(capsys, tmp_pa
     assert f"{factor:.3g} at 16 m/s" in page.text
     assert f"Stability of {file.name}" in page.text
     assert not page.tags & {"b", "script", "link"}
-    assert len(page.links) == 3 + len(figures["least"])
+    assert (list(below["steps"]), list(above["steps"])) == (["wind"], ["wind", "reference"])
+    assert f"{above['steps']['wind']['peak_speed_rpm']:.3g}" in page.text
+    assert len(page.links) == 5 + len(figures["least"])
     assert all(link.startswith("data:image/png;base64,") for link in page.links)
 
 
