@@ -6,7 +6,7 @@ OPENFAST_VERSIONS = 5.0.0 4.1.2
 CONDA ?= $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name))))
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test openfast lint benchmark reference figures papers compare
+.PHONY: demo test openfast lint benchmark reference figures papers compare wheel libraries
 
 demo: $(VENV)/installed
 	$(BIN)/rotorloop demo
@@ -28,11 +28,15 @@ endif
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy rotorloop examples
+	$(BIN)/mypy rotorloop examples release
 	$(BIN)/lint-imports
 
 benchmark: $(VENV)/installed-dev
 	$(BIN)/pytest benchmarks -q -s
+
+# Both write into dist/, for every system or for those of SYSTEMS="linux-x64 windows-x64".
+wheel libraries: $(VENV)/installed-cross
+	$(BIN)/python release/build.py $@ $(SYSTEMS)
 
 reference: $(VENV)/installed
 	$(BIN)/python docs/make_reference.py
@@ -49,6 +53,10 @@ papers: $(VENV)/installed-dev
 $(VENV)/installed: pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install -q -e .
+	touch $@
+
+$(VENV)/installed-cross: $(VENV)/installed
+	$(BIN)/pip install -q -e ".[cross]"
 	touch $@
 
 # The rosco package brings the library to compare with, and the reference decks. Tests that need them skip without.

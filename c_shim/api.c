@@ -101,6 +101,7 @@ float *rotorloop_records(rotorloop *self) { return self->swap; }
 
 void rotorloop_step_records(rotorloop *self) {
     if (!rl_whole(self->state, RL_AT_STEPS)) self->swap[2] = (float)rl_number(self->state, RL_AT_DT);
+    if (self->swap[RL_ALL_RECORDS] != 0) rl_give_orders(self, self->swap + RL_ALL_RECORDS + 1);
     rl_advance(self, self->swap);
 }
 
@@ -135,7 +136,7 @@ void rotorloop_channels(const rotorloop *self, double *values) {
 
 double rotorloop_parameter(const rotorloop *self, const char *name) {
     for (const rl_key *key = rl_keys; name && key < rl_keys + RL_KEY_COUNT; key++) {
-        if (key->kind == RL_LIST || strcmp(key->name, name)) continue;
+        if (key->kind == RL_LIST || key->kind == RL_TEXT || strcmp(key->name, name)) continue;
         if (key->kind == RL_NUMBER) return rl_number(self->document, key->offset);
         return (double)rl_whole(self->document, key->offset);
     }

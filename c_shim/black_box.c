@@ -2,6 +2,7 @@
  *
  * The file has three lines: its name and version; the sizes of the checkpoint in bytes and of the ring in rows; and
  * the numbers of the records in a row. The checkpoint follows, and then the rows: the farm's words, and the records.
+ * Numbers beyond a host's array stand for a ZeroMQ server's orders: whether there are any, and then each.
  */
 #include <math.h>
 #include <stdio.h>
@@ -72,7 +73,7 @@ static void watch(void *argument) {
     rl_black_box *self = argument;
     rl_nap();
     if (atomic_load(&self->phase) != FULL) return;
-    if (!write_out(self)) atomic_store(&self->controller->box_lost, 1);
+    if (!write_out(self)) rl_remark(self->controller, RL_BOX_LOST, "the black box of a trip could not be written");
     atomic_store(&self->phase, WRITTEN);
 }
 
@@ -98,6 +99,11 @@ static int trips(rl_black_box *self, const double *state) {
     return fresh || (faults && rl_whole(state, RL_AT_SUPERVISOR_ENTERED));
 }
 
+static float order(const double *state, size_t i) {
+    size_t offset = RL_AT_ORDERS_GIVEN + i * sizeof *state;
+    return i ? (float)rl_number(state, offset) : (float)rl_whole(state, offset);
+}
+
 void rl_black_box_after(rl_black_box *self, const float *swap) {
     const double *state = self->controller->state;
     int tripped = trips(self, state);
@@ -107,6 +113,10 @@ void rl_black_box_after(rl_black_box *self, const float *swap) {
     memcpy(row += FARM_FLOATS, swap, ALWAYS_KEPT * sizeof *row);
     for (size_t i = 0; i < self->extra_count; i++) {
         int record = self->extras[i];
+        if (record > RL_ALL_RECORDS) {
+            row[ALWAYS_KEPT + i] = order(state, (size_t)(record - RL_ALL_RECORDS - 1));
+            continue;
+        }
         int sized = RECORD(63) > 129 || (self->needs_size && record != RL_PLATFORM_YAW_RECORD);
         int held = record < 129 || (sized && (record == 129 || (float)record <= RECORD(129)));
         row[ALWAYS_KEPT + i] = held ? RECORD(record) : 0;
@@ -148,6 +158,8 @@ static size_t find_extras(const double *document, int *extras, int *needs_size) 
     size_t count = 0;
     for (int record = ALWAYS_KEPT + 1; record <= RL_ALL_RECORDS && count < MOST_RECORDS; record++)
         if (wanted[record]) extras[count++] = record;
+    for (int i = 1; rl_whole(document, RL_KEY_AT_ZMQ_ENABLED) && i <= 1 + RL_ORDERS && count < MOST_RECORDS; i++)
+        extras[count++] = RL_ALL_RECORDS + i;
     return count;
 }
 

@@ -6,6 +6,7 @@
 #include "checkpoint.h"
 #include "discon.h"
 #include "files.h"
+#include "log.h"
 #include "services.h"
 #include "turbines.h"
 
@@ -31,12 +32,31 @@ static void take_name(char *path, const char *name, float stated_length) {
     path[length] = 0;
 }
 
-/* Many hosts log no channels, and the gain must outlive the run. */
-SELDOM static int report_learnt_gain(const rotorloop *self, char *message, size_t room) {
-    if (!self || !rl_whole(self->document, RL_KEY_AT_ESC_ENABLED)) return 0;
-    double gain = rl_number(self->state, RL_AT_ESC_LEARNT_GAIN);
-    if (room) snprintf(message, room, "rotorloop: to keep what was learnt, set torque.gain = %.6g", gain);
+/* Add a line to the message. Returns 1, for aviFAIL. */
+static int add_line(const rl_error *said, char *message, size_t room) {
+    size_t used = room ? strlen(message) : 0;
+    if (used && used + 2 < room) message[used++] = '\n';
+    if (room) rl_report(said, "", message + used, room - used);
     return 1;
+}
+
+/* Returns aviFAIL. Many hosts log no channels, and a learnt gain must outlive the run. */
+SELDOM static int finish(rl_turbine *host, const float *swap, char *message, size_t room) {
+    rotorloop *self = host->controller;
+    rl_error said;
+    int warned = 0;
+    if (!self) return 0;
+    if (!rl_close_log(self, &said)) warned = add_line(&said, message, room);
+    if (!rl_end_lockstep(&host->link, self, swap, &said)) warned = add_line(&said, message, room);
+    if (!rl_whole(self->document, RL_KEY_AT_ESC_ENABLED)) return warned;
+    rl_fail(&said, 0, "to keep what was learnt, set torque.gain = %.6g", rl_number(self->state, RL_AT_ESC_LEARNT_GAIN));
+    return add_line(&said, message, room);
+}
+
+SELDOM static void drop_controller(rl_turbine *host) {
+    rl_end_lockstep(&host->link, host->controller, NULL, NULL);
+    rotorloop_destroy(host->controller);
+    host->controller = NULL;
 }
 
 /* Offer as many channels as records 62, 64 and 129 leave room for. `names` is NULL where the host has them already. */
@@ -100,12 +120,13 @@ static int host_is_usable(const rotorloop *self, const float *swap, rl_error *er
     return rl_fail(error, 0, "the host's rotor has %d blades (record 61), but turbine.blades is %d", blades, tuned);
 }
 
-static int open_services(rotorloop *self, rl_turbine *host, const float *swap, const char *out_name) {
+static int open_services(rl_turbine *host, const float *swap, const char *out_name) {
+    rotorloop *self = host->controller;
     char root[RL_PATH_SIZE] = "";
-    if (rl_whole(self->document, RL_KEY_AT_BLACK_BOX_ENABLED) && whole(RECORD(51), 0) > 0)
-        take_name(root, out_name, RECORD(51));
+    if (rl_writes_files(self) && whole(RECORD(51), 0) > 0) take_name(root, out_name, RECORD(51));
     if (strchr(root, ';')) *root = 0; /* an earlier run's channels, in a buffer that the host did not renew */
-    return rl_open_services(self, root, host->path, RECORD(3), &host->error);
+    return rl_open_lockstep(&host->link, self, RECORD(3), &host->error) &&
+           rl_open_services(self, root, host->path, RECORD(3), &host->error);
 }
 
 static rotorloop *open_file(rl_turbine *host, int status, float *swap) {
@@ -117,14 +138,19 @@ static rotorloop *open_file(rl_turbine *host, int status, float *swap) {
 }
 
 SELDOM static void start(rl_turbine *host, int status, float *swap, const char *in_file, char *out_name) {
-    rotorloop_destroy(host->controller);
+    drop_controller(host);
     take_name(host->path, in_file, RECORD(50));
-    rotorloop *self = open_file(host, status, swap);
-    if (self && !(host_is_usable(self, swap, &host->error) && open_services(self, host, swap, out_name)))
-        rotorloop_destroy(self), self = NULL;
-    host->controller = self;
     host->log_count = 0;
-    if (self && (out_name || status == RESTART)) offer_channels(host, swap, status == RESTART ? NULL : out_name);
+    if (!(host->controller = open_file(host, status, swap))) return;
+    if (!host_is_usable(host->controller, swap, &host->error) || !open_services(host, swap, out_name))
+        drop_controller(host);
+    else if (out_name || status == RESTART)
+        offer_channels(host, swap, status == RESTART ? NULL : out_name);
+}
+
+/* A run that has lost its farm controller is not the run that was asked for, so it ends. The demands stay. */
+SELDOM static void exchange(rl_turbine *host, const float *swap) {
+    if (!rl_keep_lockstep(&host->link, host->controller, swap, &host->error)) drop_controller(host);
 }
 
 /* Without snprintf, whose first call takes as long as many steps. */
@@ -137,13 +163,14 @@ static void say(const char *notice, char *message, size_t room) {
 
 /* Returns aviFAIL. A call gives one notice at most, so that each gets the whole message. */
 static int serve(rl_turbine *host, int status, float *swap, const char *in_file, char *message, size_t room) {
+    if (status >= 0 && rl_is_in_lockstep(&host->link)) exchange(host, swap);
     if (!host->controller) return rl_report(&host->error, host->path, message, room), -1;
     if (status == RESTART) return 0;
     if (status == WRITE_CHECKPOINT) {
         take_name(host->path, in_file, RECORD(50));
         return rotorloop_save(host->controller, host->path, message, room) ? 0 : -1;
     }
-    if (status == STORE) rl_store(host->controller);
+    if (status == STORE) rl_mark(host->controller);
     if (status == GO_BACK && !rl_rewind(host->controller, &host->error))
         return rl_report(&host->error, "", message, room), -1;
     if (status < 0) return 0;
@@ -163,7 +190,7 @@ void DISCON(float *swap, int *fail, const char *in_file, char *out_name, char *m
     rl_error error;
     rl_place *place = rl_enter(swap, starts, &guessed, &error);
     if (place && status == LAST_CALL) {
-        *fail = place->turbine && report_learnt_gain(place->turbine->controller, message, room);
+        *fail = place->turbine && finish(place->turbine, swap, message, room);
         rl_vacate(place);
         return;
     }

@@ -1,7 +1,9 @@
+#define _DEFAULT_SOURCE
+#define _FILE_OFFSET_BITS 64
 #include "files.h"
 
 #include <errno.h>
-#include <stdint.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -22,7 +24,7 @@ static wchar_t *widen(const char *path, wchar_t *wide) {
 #define WIDE(path) widen(path, (wchar_t[RL_PATH_SIZE]){0})
 
 static int look_at(const char *path, file_facts *facts) { return _wstat64(WIDE(path), facts); }
-static void remove_file(const char *path) { _wremove(WIDE(path)); }
+void rl_remove_file(const char *path) { _wremove(WIDE(path)); }
 
 /* A process that ends kills the thread that writes. The file stays open, and must still be replaceable at unloading. */
 static FILE *open_file(const char *path, int writes) {
@@ -37,13 +39,44 @@ static FILE *open_file(const char *path, int writes) {
 static int replace_file(const char *from, const char *to) {
     return MoveFileExW(WIDE(from), WIDE(to), MOVEFILE_REPLACE_EXISTING) ? 0 : (errno = EACCES);
 }
+
+static int open_alone(const char *path, int creates) {
+    HANDLE file = CreateFileW(WIDE(path), GENERIC_READ | GENERIC_WRITE, FILE_SHARE_READ | FILE_SHARE_DELETE, NULL,
+                              creates ? CREATE_NEW : OPEN_EXISTING, FILE_ATTRIBUTE_NORMAL, NULL);
+    if (file != INVALID_HANDLE_VALUE) return _open_osfhandle((intptr_t)file, _O_BINARY);
+    errno = GetLastError() == ERROR_PATH_NOT_FOUND ? ENOENT : GetLastError() == ERROR_FILE_EXISTS ? EEXIST : EACCES;
+    return -1;
+}
+
+static long read_some(int file, char *bytes, size_t size) { return _read(file, bytes, (unsigned)size); }
+static long write_some(int file, const char *bytes, size_t size) { return _write(file, bytes, (unsigned)size); }
+int rl_close_file(int file) { return !_close(file); }
+
+int rl_cut_file(int file, uint64_t size) {
+    return file >= 0 && !_chsize_s(file, (int64_t)size) && _lseeki64(file, 0, SEEK_END) >= 0;
+}
 #else
+#include <sys/file.h>
+#include <unistd.h>
+
 typedef struct stat file_facts;
 
 static int look_at(const char *path, file_facts *facts) { return stat(path, facts); }
 static FILE *open_file(const char *path, int writes) { return fopen(path, writes ? "wb" : "rb"); }
-static void remove_file(const char *path) { remove(path); }
+void rl_remove_file(const char *path) { remove(path); }
 static int replace_file(const char *from, const char *to) { return rename(from, to); }
+
+/* A new file is locked only by one who looks at it, and so not for long. A file system may have no locks. */
+static int open_alone(const char *path, int creates) {
+    int file = open(path, O_RDWR | O_CLOEXEC | (creates ? O_CREAT | O_EXCL : 0), 0666);
+    if (file >= 0 && flock(file, creates ? LOCK_EX : LOCK_EX | LOCK_NB) && errno == EWOULDBLOCK) return close(file), -1;
+    return file;
+}
+
+static long read_some(int file, char *bytes, size_t size) { return (long)read(file, bytes, size); }
+static long write_some(int file, const char *bytes, size_t size) { return (long)write(file, bytes, size); }
+int rl_close_file(int file) { return !close(file); }
+int rl_cut_file(int file, uint64_t size) { return !ftruncate(file, (off_t)size) && lseek(file, 0, SEEK_END) >= 0; }
 #endif
 
 static int is_regular(const file_facts *facts) { return (facts->st_mode & 0170000) == 0100000; }
@@ -92,6 +125,31 @@ int rl_write_file(const char *path, const rl_piece *pieces, int count, rl_error 
         failed = fwrite(pieces[i].bytes, 1, pieces[i].size, file) < pieces[i].size;
     if (fclose(file) || failed || (count && replace_file(scratch, path)))
         failed = !rl_fail(error, 0, "cannot be written: %s", strerror(errno));
-    if (failed || !count) remove_file(scratch);
+    if (failed || !count) rl_remove_file(scratch);
     return !failed;
+}
+
+static int begins_with(int file, const char *mark) {
+    char found[256];
+    size_t size = strlen(mark);
+    return size <= sizeof found && read_some(file, found, size) == (long)size && !memcmp(found, mark, size);
+}
+
+int rl_claim_file(const char *path, const char *mark) {
+    file_facts facts;
+    int file = open_alone(path, 1);
+    if (file >= 0 || (errno != EEXIST && !rl_exists(path))) return file;
+    if (!mark || look_at(path, &facts) || !is_regular(&facts) || (file = open_alone(path, 0)) < 0) return RL_TAKEN;
+    if (begins_with(file, mark) && rl_cut_file(file, 0)) return file;
+    rl_close_file(file);
+    return RL_TAKEN;
+}
+
+int rl_append(int file, const char *bytes, size_t size) {
+    while (size) {
+        long done = write_some(file, bytes, size);
+        if (done > 0) bytes += done, size -= (size_t)done;
+        else if (!done || errno != EINTR) return 0;
+    }
+    return 1;
 }

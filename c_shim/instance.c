@@ -66,6 +66,17 @@ void rotorloop_request_stop(rotorloop *self, int stop) { rl_ask_stop(self, RL_ST
 
 void rotorloop_emergency_stop(rotorloop *self) { rl_ask_stop(self, RL_STOP_EMERGENCY, 1); }
 
+void rl_give_orders(rotorloop *self, const float *orders) {
+    const int64_t given = 1;
+    memcpy(self->state + RL_AT_ORDERS_GIVEN / sizeof given, &given, sizeof given);
+    for (size_t i = 0; i < RL_ORDERS; i++) self->state[RL_AT_ORDERS_HEADING_OFFSET / sizeof(double) + i] = orders[i];
+}
+
+void rl_remark(rotorloop *self, rl_remark_kind kind, const char *text) {
+    atomic_store(self->remark_texts + kind, text);
+    atomic_fetch_or(&self->remarks, 1u << kind);
+}
+
 void rl_store(rotorloop *self) {
     memcpy(self->stored, self->state, sizeof self->state);
     self->has_stored = 1;
@@ -108,7 +119,9 @@ const char *rotorloop_next_notice(rotorloop *self) {
         self->reported[word] |= (uint64_t)1 << bit;
         return texts[64 * word + bit];
     }
-    if (atomic_load_explicit(&self->box_lost, memory_order_relaxed) && atomic_exchange(&self->box_lost, 0))
-        return "the black box of a trip could not be written";
-    return NULL;
+    unsigned waiting = atomic_load_explicit(&self->remarks, memory_order_relaxed), kind = 0;
+    if (!waiting) return NULL;
+    while (!(waiting >> kind & 1)) kind++;
+    atomic_fetch_and(&self->remarks, ~(1u << kind));
+    return atomic_load(self->remark_texts + kind);
 }

@@ -15,14 +15,22 @@
 enum { RL_LAST_FIXED_RECORD = 84 }; /* of a black box's row, whatever the parameters */
 enum { RL_FARM_WORDS = 4 }; /* power, yaw offset, pitch offset and stop, which follow each other in the state */
 enum { RL_STOP_REQUEST = 1, RL_STOP_WATCHDOG = 2 }; /* beside RL_STOP_EMERGENCY */
+enum { RL_ORDERS = 7 }; /* a ZeroMQ server's offsets and ratings, which follow each other in the state */
 
+/* What a service may have to tell the host, beside the notices of the kernels. */
+typedef enum {
+    RL_BOX_LOST, RL_LOG_RENAMED, RL_LOG_BEHIND, RL_LOG_FAILED,
+    RL_TORQUE_IGNORED, RL_YAW_IGNORED, RL_PITCH_IGNORED, RL_RATINGS_IGNORED, RL_RATINGS_BOUNDED, RL_REMARK_KINDS
+} rl_remark_kind;
+
+typedef struct rl_log rl_log;
 typedef struct rl_listener rl_listener;
 typedef struct rl_black_box rl_black_box;
 
 struct rotorloop {
     double document[RL_DOCUMENT_SIZE / sizeof(double)]; /* it starts with the settings that the kernels take */
     double state[RL_STATE_SIZE / sizeof(double)];
-    float swap[RL_ALL_RECORDS]; /* for a host that has none */
+    float swap[RL_ALL_RECORDS + 1 + RL_ORDERS]; /* for a host that has none; a replay adds whether and which orders */
     char *parameter_text;       /* kept for checkpoints, since a host that restarts does not name the file again */
     uint64_t reported[RL_NOTICE_WORDS]; /* the notices that the host has been given */
     double stored[RL_STATE_SIZE / sizeof(double)]; /* a state that the host may go back to, if `has_stored` */
@@ -31,10 +39,14 @@ struct rotorloop {
     rl_kernel *step;
     rl_listener *listener;
     rl_black_box *black_box;
-    atomic_int box_lost;
+    rl_log *log;
+    atomic_uint remarks; /* a bit for each kind that waits */
+    _Atomic(const char *) remark_texts[RL_REMARK_KINDS];
 };
 
 static inline double rl_number(const double *record, size_t offset) { return record[offset / sizeof *record]; }
+
+static inline const char *rl_text(const double *record, size_t offset) { return (const char *)record + offset; }
 
 static inline int64_t rl_whole(const double *record, size_t offset) {
     int64_t value;
@@ -67,6 +79,12 @@ static inline uint64_t rl_notices(const rotorloop *self, size_t word) {
     return (uint64_t)rl_whole(self->state, RL_AT_NOTICES + word * sizeof(uint64_t));
 }
 int rl_faults(const rotorloop *self);
+
+/* From any thread. rotorloop_next_notice gives the text once, so it must last until then. */
+void rl_remark(rotorloop *self, rl_remark_kind kind, const char *text);
+
+/* Put RL_ORDERS finite numbers in force, between two steps. They are floats so that a black box holds them exactly. */
+void rl_give_orders(rotorloop *self, const float *orders);
 
 /* Set or clear one party's bit. The turbine stops, and stays so, while any is set. */
 void rl_ask_stop(rotorloop *self, unsigned party, int stop);

@@ -58,15 +58,14 @@ void rl_to_si(void *document) {
     }
 }
 
-/* Levenshtein's distance between `name` and the first `length` characters of `known`. */
-static int distance(const char *name, const char *known, size_t length) {
+int rl_distance(const char *name, const char *known, size_t length) {
     int row[128];
     if (length > 127) length = 127;
     for (size_t j = 0; j <= length; j++) row[j] = (int)j;
     for (; *name; name++) {
         int diagonal = row[0]++;
         for (size_t j = 1; j <= length; j++) {
-            int best = diagonal + (*name != known[j - 1]);
+            int best = diagonal + (rl_lower(*name) != rl_lower(known[j - 1]));
             diagonal = row[j];
             if (row[j] + 1 < best) best = row[j] + 1;
             if (row[j - 1] + 1 < best) best = row[j - 1] + 1;
@@ -80,7 +79,7 @@ int rl_nearest_key(const char *name, int sections_only) {
     int nearest = 0, least = 1 << 30;
     for (int k = sections_only; k < RL_KEY_COUNT; k++) {
         const char *known = rl_keys[k].name;
-        int far = distance(name, known, sections_only ? strcspn(known, ".") : strlen(known));
+        int far = rl_distance(name, known, sections_only ? strcspn(known, ".") : strlen(known));
         if (!strncmp(name, known, strlen(name))) far = 1; /* most often a key without its unit */
         if (far < least) nearest = k, least = far;
     }

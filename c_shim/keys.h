@@ -7,12 +7,12 @@
 
 #include "text.h"
 
-typedef enum { RL_NUMBER, RL_INTEGER, RL_FLAG, RL_CHOICE, RL_LIST } rl_kind;
+typedef enum { RL_NUMBER, RL_INTEGER, RL_FLAG, RL_CHOICE, RL_LIST, RL_TEXT } rl_kind;
 
 typedef struct {
     const char *name;     /* section.key */
     const char *fallback; /* the default as a file would spell it, or NULL where the key is required */
-    const char *choices;  /* separated by ", " */
+    const char *choices;  /* separated by ", "; a text with any is a row of them */
     rl_kind kind;
     size_t offset; /* in the document record */
     double low, high, scale;
@@ -37,6 +37,9 @@ int rl_check_whole(void *document, const int *lines, const int *headers, int las
 
 /* Convert a checked document to SI, and repeat a table's single value along its axes. */
 void rl_to_si(void *document);
+
+/* Levenshtein's distance between `name` and the first `length` characters of `known`. Letter case does not count. */
+int rl_distance(const char *name, const char *known, size_t length);
 
 /* Return the index of the key nearest in spelling to `name`, comparing sections alone if `sections_only`. */
 int rl_nearest_key(const char *name, int sections_only);

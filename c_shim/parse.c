@@ -1,22 +1,18 @@
 /* The parameter file's syntax: a subset of TOML that forgives letter case, Fortran exponents and bare words. */
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
+#include "decimal.h"
 #include "parse.h"
 
-enum { NAME_SIZE = 96, WORD_SIZE = 64 };
+enum { NAME_SIZE = 96, WORD_SIZE = RL_WORD_SIZE };
 
 typedef struct {
     const char *at;
     int line;
     rl_error *error;
 } scanner;
-
-/* Not <ctype.h>: its answers depend on the host's locale. */
-static int is_digit(char c) { return c >= '0' && c <= '9'; }
-static char lower(char c) { return c >= 'A' && c <= 'Z' ? (char)(c - 'A' + 'a') : c; }
 
 static void skip_blanks(scanner *s) {
     while (*s->at == ' ') s->at++;
@@ -36,51 +32,18 @@ static int shown(const char *text) {
 static void read_word(scanner *s, char *word, size_t size) {
     size_t length = 0;
     for (; *s->at && !strchr(" \n#=,[]", *s->at); s->at++)
-        if (*s->at != '"' && *s->at != '\'' && length + 1 < size) word[length++] = lower(*s->at);
+        if (*s->at != '"' && *s->at != '\'' && length + 1 < size) word[length++] = rl_lower(*s->at);
     word[length] = 0;
-}
-
-/* strtod expects the decimal sign of the host's locale, so it gets the digits and an exponent only. */
-static int to_number(const char *word, double *value) {
-    char digits[WORD_SIZE + 16], *out = digits;
-    int exponent = 0, point = 0, count = 0;
-    double mantissa = 0;
-    if (strlen(word) + 1 >= WORD_SIZE) return 0;
-    if (*word == '-' || *word == '+') *out++ = *word++;
-    for (; is_digit(*word) || (*word == '.' && !point) || (*word == '_' && count && is_digit(word[1])); word++) {
-        if (*word == '.') point = 1;
-        else if (*word != '_') *out++ = *word, count++, exponent -= point, mantissa = 10 * mantissa + (*word - '0');
-    }
-    if (!count) return 0;
-    if (*word == 'e' || *word == 'd') {
-        int sign = *++word == '-' ? -1 : 1, power = 0;
-        if (*word == '-' || *word == '+') word++;
-        if (!is_digit(*word)) return 0;
-        for (; is_digit(*word); word++) power = power < 1000 ? 10 * power + (*word - '0') : power;
-        exponent += sign * power;
-    }
-    if (count <= 15 && abs(exponent) <= 22) { /* both are exact, so one operation rounds as strtod would, but sooner */
-        double power = 1;
-        for (int i = abs(exponent); i > 0; i--) power *= 10;
-        *value = (exponent < 0 ? mantissa / power : mantissa * power) * (*digits == '-' ? -1 : 1);
-        return !*word;
-    }
-    *out++ = 'e';
-    if (exponent < 0) *out++ = '-', exponent = -exponent;
-    for (int place = 10000; place; place /= 10) *out++ = (char)('0' + exponent / place % 10);
-    *out = 0;
-    *value = strtod(digits, NULL);
-    return !*word && isfinite(*value);
 }
 
 static int read_number(scanner *s, const rl_key *key, int in_list, double *value) {
     char word[WORD_SIZE];
     const char *start = s->at;
     read_word(s, word, sizeof word);
-    if (!in_list && *s->at == ',' && is_digit(s->at[1]))
+    if (!in_list && *s->at == ',' && rl_is_digit(s->at[1]))
         return rl_fail(s->error, s->line, "%s: '%.*s' has a decimal comma or a thousands separator; write 1234.5",
                        key->name, (int)strcspn(start, " \n#"), start);
-    if (!to_number(word, value))
+    if (!rl_to_number(word, value))
         return rl_fail(s->error, s->line, "%s needs a finite number, not '%.*s'", key->name, shown(start), start);
     if (key == rl_keys && *value > RL_FORMAT)
         return rl_fail(s->error, s->line, "format %s needs a newer rotorloop; this one reads up to %d", word, RL_FORMAT);
@@ -107,7 +70,7 @@ static int read_list(scanner *s, const rl_key *key, rl_list *list) {
                 return rl_fail(s->error, s->line, "%s takes at most %d values", key->name, key->capacity);
             const char *start = s->at;
             if (!read_number(s, key, 1, list->values + list->count++)) return 0;
-            if (*s->at == ',' && is_digit(s->at[1]) && !memchr(start, '.', (size_t)(s->at - start))) tight = start;
+            if (*s->at == ',' && rl_is_digit(s->at[1]) && !memchr(start, '.', (size_t)(s->at - start))) tight = start;
             spaced |= *s->at == ',' && s->at[1] == ' ';
             if (tight && spaced && !key->whole)
                 return rl_fail(s->error, s->line, "%s: '%.*s' seems to have a decimal comma; write 1.5, and put a space "
@@ -141,9 +104,80 @@ static int read_choice(scanner *s, const rl_key *key, int64_t *index) {
     return rl_fail(s->error, s->line, "%s must be one of %s, not '%.*s'", key->name, key->choices, shown(start), start);
 }
 
+/* Put a word into the spelling of the key's choice that it is, in any letter case. */
+static int respell(const scanner *s, const rl_key *key, char *word) {
+    size_t length = strlen(word), nearest_length = 0;
+    const char *nearest = "";
+    int least = 1 << 30;
+    for (const char *choice = key->choices; *choice; choice += strspn(choice, ", ")) {
+        size_t own = strcspn(choice, ",");
+        int far = rl_distance(word, choice, own);
+        if (!far && own == length) return memcpy(word, choice, length), 1;
+        if (far < least) least = far, nearest = choice, nearest_length = own;
+        choice += own;
+    }
+    return rl_fail(s->error, s->line, "%s: there is no '%.60s'; did you mean %.*s?", key->name, word,
+                   (int)nearest_length, nearest);
+}
+
+/* Letter case does not count in an address, unless it names a file. Returns 1. */
+static int fold_address(char *address) {
+    static const char LOCAL[] = "ipc://";
+    for (size_t i = 0; address[i] && (i < strlen(LOCAL) || strncmp(address, LOCAL, strlen(LOCAL))); i++)
+        address[i] = rl_lower(address[i]);
+    return 1;
+}
+
+/* Append a word to `text`, after a space if it is not the first. */
+static int read_text_word(scanner *s, const rl_key *key, const char *delimiters, char *text) {
+    size_t used = strlen(text), length = strcspn(s->at, delimiters);
+    if (!length) return rl_fail(s->error, s->line, "%s needs a word before '%.*s'", key->name, shown(s->at), s->at);
+    if (used + 1 + length >= (size_t)key->capacity)
+        return rl_fail(s->error, s->line, "%s takes at most %d characters", key->name, key->capacity - 2);
+    if (used && !*key->choices) return rl_fail(s->error, s->line, "%s takes one word, without spaces", key->name);
+    if (memchr(s->at, '?', length))
+        return rl_fail(s->error, s->line, "%s has a character that it cannot hold, at the ? of '%.*s'", key->name,
+                       length < 60 ? (int)length : 60, s->at);
+    if (used) text[used++] = ' ';
+    memcpy(text + used, s->at, length);
+    text[used + length] = 0, s->at += length;
+    return *key->choices ? respell(s, key, text + used) : fold_address(text);
+}
+
+/* A bare word, or words in quotes. */
+static int read_words(scanner *s, const rl_key *key, char *text) {
+    if (*s->at != '"' && *s->at != '\'') return read_text_word(s, key, " \n#,[]\"'", text);
+    const char quote = *s->at++;
+    for (s->at += strspn(s->at, " ,"); *s->at != quote; s->at += strspn(s->at, " ,")) {
+        if (!*s->at || *s->at == '\n') return rl_fail(s->error, s->line, "%s lacks its closing quote", key->name);
+        if (!read_text_word(s, key, " \n,\"'", text)) return 0;
+    }
+    return s->at++, 1;
+}
+
+/* Those, or a list of them. */
+static int read_text(scanner *s, const rl_key *key, char *text) {
+    int first_line = s->line;
+    if (*s->at != '[') {
+        if (!read_words(s, key, text)) return 0;
+    } else {
+        for (s->at++, skip_lines(s); *s->at != ']'; skip_lines(s)) {
+            if (!*s->at)
+                return rl_fail(s->error, s->line, "the file is cut off inside %s, which opens on line %d", key->name,
+                               first_line);
+            if (!read_words(s, key, text)) return 0;
+            skip_lines(s);
+            s->at += *s->at == ',';
+        }
+        s->at++;
+    }
+    return *text || rl_fail(s->error, first_line, "%s is empty", key->name);
+}
+
 static int read_value(scanner *s, const rl_key *key, void *document) {
     void *member = (char *)document + key->offset;
     if (key->kind == RL_LIST) return read_list(s, key, member);
+    if (key->kind == RL_TEXT) return read_text(s, key, member);
     if (key->kind == RL_NUMBER) return read_number(s, key, 0, member);
     if (key->kind != RL_INTEGER) return read_choice(s, key, member);
     double value = 0;

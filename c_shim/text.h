@@ -11,6 +11,10 @@ typedef struct {
     char cause[RL_CAUSE_SIZE];
 } rl_error;
 
+/* Not <ctype.h>: its answers depend on the host's locale. */
+static inline int rl_is_digit(char c) { return c >= '0' && c <= '9'; }
+static inline char rl_lower(char c) { return c >= 'A' && c <= 'Z' ? (char)(c - 'A' + 'a') : c; }
+
 /* Record an error. Always returns 0, so that a caller can return the result. */
 int rl_fail(rl_error *error, int line, const char *format, ...)
 #ifdef __GNUC__

@@ -2,13 +2,14 @@
 #ifndef RL_TURBINES_H
 #define RL_TURBINES_H
 
-#include "instance.h"
+#include "lockstep.h"
 
 enum { RL_MOST_TURBINES = 4096 };
 
 typedef struct {
-    rotorloop *controller; /* NULL after a start that failed, whose error is then repeated */
+    rotorloop *controller; /* NULL after a start or an exchange that failed, whose error is then repeated */
     int first_log_record, log_count;
+    rl_lockstep link; /* DISCON closes it; at unloading it is left as it is */
     rl_error error;
     char path[RL_PATH_SIZE];
 } rl_turbine;

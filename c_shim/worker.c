@@ -40,6 +40,7 @@ static int spawn(rl_worker *self) {
 
 static void join(thread handle) { WaitForSingleObject(handle, INFINITE), CloseHandle(handle); }
 void rl_nap(void) { Sleep(RL_NAP_MS); }
+double rl_seconds(void) { return (double)GetTickCount64() / 1e3; }
 #else
 /* The thread takes none of the host's signals, and not its real-time priority. A small stack suits locked memory. */
 static int spawn(rl_worker *self) {
@@ -59,6 +60,12 @@ static int spawn(rl_worker *self) {
 
 static void join(thread handle) { pthread_join(handle, NULL); }
 void rl_nap(void) { nanosleep(&(struct timespec){.tv_nsec = RL_NAP_MS * 1000000L}, NULL); }
+
+double rl_seconds(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
 #endif
 
 rl_worker *rl_start_worker(void (*work)(void *), void *argument, rl_error *error) {

@@ -16,4 +16,7 @@ void rl_stop_worker(rl_worker *worker);
 
 void rl_nap(void);
 
+/* By a clock that never goes back. */
+double rl_seconds(void);
+
 #endif

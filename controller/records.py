@@ -41,6 +41,7 @@ from rotorloop.loops import (
     lqg,
     min_pitch,
     open_loop,
+    orders,
     pitch,
     predictive_stop,
     ratings,
@@ -75,6 +76,7 @@ class Settings:
     setpoints: setpoints.Setpoints
     rating_series: ratings.RatingSeries
     soft_cut_out: ratings.SoftCutOut
+    zmq_ratings: orders.ZmqRatings
     staged_start: staged_start.StagedStart
     speed_filter: speed_filter.SpeedFilter
     schedule: schedule.Schedule
@@ -171,6 +173,7 @@ class State:
     tower_position: tower_position.TowerPositionState
     as_three: Array = array(3)  # scratch, for values of two blades shown as three
     farm: farm.FarmState
+    orders: orders.OrdersState
     open_loop: open_loop.OpenLoopState
     fixed_pitch: fixed_pitch.FixedPitchState
     flaps: flaps.FlapsState

@@ -16,8 +16,8 @@ from rotorloop.bindings.library.headers import headers, with_structures
 ROOT = Path(__file__).parents[1]
 LINKS = ("bindings", "c_shim")
 C_ORDER = (
-    "discon > api turbines > services > black_box listener > checkpoint frame > instance > parse > keys "
-    "> files processor sockets worker > text"
+    "discon > api turbines > services lockstep > black_box listener log > checkpoint frame > instance > parse "
+    "> keys messenger > decimal files processor sockets worker > text"
 )
 
 

@@ -37,7 +37,7 @@ def _on_openfast(
     assert case.deck
     file = controller if isinstance(controller, Path) else folder / "parameters.toml"
     if own:
-        builtin.as_hosted(own).save(file)
+        builtin.as_hosted(builtin.unlogged(own)).save(file)
     homes = []
 
     def connect(structure: DeckFile, home: Path) -> tuple[str, str]:

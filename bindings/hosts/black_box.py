@@ -23,6 +23,7 @@ from rotorloop.parameters.values import Parameters
 
 MARK, LARGEST_FILE = b"rotorloop black box ", 1 << 30
 _HEADER = re.compile(rb"rotorloop black box 1\n(\d{1,9}) (\d{1,9})\n(\d{1,4}(?: \d{1,4}){83,2999})\n")
+_RECORDS = avrswap.ALL_RECORDS + 8  # with the orders of a ZeroMQ server
 _DEMANDS = np.r_[avrswap.CONTACTOR, avrswap.BRAKE, avrswap.PITCH_DEMAND : avrswap.YAW_RATE_DEMAND + 1]
 
 
@@ -46,7 +47,7 @@ def read(path: Path) -> BlackBox:
         raise InputError(f"{path}, line 1: is not a black box that this release can read")
     indices, start = np.array(header[3].split(), np.intp) - 1, header.end() + int(header[1])
     row = np.dtype([("farm", "<f8", 3), ("stop", "<i8"), ("records", "<f4", len(indices))])
-    if (indices[:84] != np.arange(84)).any() or indices.min() < 0 or indices.max() >= avrswap.ALL_RECORDS:
+    if (indices[:84] != np.arange(84)).any() or indices.min() < 0 or indices.max() >= _RECORDS:
         raise InputError(f"{path}, line 3: the list of records is damaged")
     if len(data) != start + int(header[2]) * row.itemsize or not int(header[2]):
         raise InputError(f"{path}: is cut off or damaged: it does not hold the {int(header[2])} steps that it states")
@@ -76,7 +77,7 @@ def replay(
     if not controller:
         raise InputError(f"{path}: {ffi.string(said).decode(errors='replace').removeprefix('rotorloop: ')}")
 
-    swap = np.frombuffer(ffi.buffer(api.rotorloop_records(controller), 4 * avrswap.ALL_RECORDS), np.float32)
+    swap = np.frombuffer(ffi.buffer(api.rotorloop_records(controller), 4 * _RECORDS), np.float32)
     logged, demands = np.empty((len(recorded), len(CHANNELS))), np.empty((len(recorded), len(_DEMANDS)), np.float32)
     time = times_of(recorded)
     for index, (farm, stop) in enumerate(zip(box.rows["farm"].tolist(), box.rows["stop"].tolist(), strict=True)):

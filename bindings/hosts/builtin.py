@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from rotorloop.bindings import library as own_library
-from rotorloop.bindings.hosts import apart, closed_loop, discon, equipment, injection, requests
+from rotorloop.bindings.hosts import apart, closed_loop, discon, equipment, injection, plant_library, requests
 from rotorloop.bindings.hosts.discon import Discon
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.bindings.hosts.scenario import FEATHERED, Scenario
@@ -74,6 +74,11 @@ def as_hosted(own: Parameters, emulate: bool = False) -> Parameters:
     return own if changes.items() <= own.items() else own.replace(changes)
 
 
+def unlogged(own: Parameters) -> Parameters:
+    """For a run in a folder that is thrown away."""
+    return own.replace({"log.enabled": False}) if own["log.enabled"] else own
+
+
 def check_match(
     own: Parameters, turbine: Turbine, source: str, remedy: str = "Name the right deck (--turbine DECK.fst)"
 ) -> None:
@@ -120,12 +125,12 @@ def drive(
     clock["fault_count"] = injection.fill(clock["faults"], faults)
     rows = np.zeros(((steps - 1) // clock["steps_per_row"] + 1, closed_loop.SERIES_COUNT + len(CHANNELS)))
     weather = field.speed, field.direction, field.flutter, waves
-    arguments = (plant_model, plant, clock, *weather, host.addresses, host.swap, host.fail, rows)
+    arguments = (plant_model, plant, clock, weather, host.addresses, host.swap, host.fail, rows)
 
     def to_the_end(show: Callable[[float], object]) -> tuple[Array, list[str], list[str], float]:
         messages: list[str] = []
         while clock["step"] < steps:
-            sound = closed_loop.run(*arguments, min(steps, int(clock["step"]) + 5000))
+            sound = plant_library.run(*arguments, min(steps, int(clock["step"]) + 5000))
             law_python.raise_pending()
             host.running, time = host.fail[0] >= 0, (clock["step"] - 1) * dt
             if not host.running:
@@ -140,7 +145,7 @@ def drive(
         return rows, host.channel_names, messages, math.degrees(clock["demand_rate_max"])
 
     show = progress or (lambda time: None)
-    closed_loop.run(*arguments, 0)  # takes no step, but loads the loop here and not in each process apart
+    plant_library.run(*arguments, 0)  # takes no step, but loads the loop here and not in each process apart
     table, channels, messages, fastest = apart.run(to_the_end, show) if is_foreign else to_the_end(show)
     series = dict(zip((*closed_loop.SERIES, *channels), table.T, strict=False))
     series["Time"] = np.arange(len(table)) * (dt * int(clock["steps_per_row"]))
@@ -198,7 +203,7 @@ def play(
     field, sea = weather or weather_of(machine, scenario)
     with _ONE_AT_A_TIME if library else nullcontext(), tempfile.TemporaryDirectory() as scratch:
         if isinstance(controller, Parameters):
-            as_hosted(controller).save(file := Path(scratch, "run.toml"))
+            as_hosted(unlogged(controller)).save(file := Path(scratch, "run.toml"))
         else:
             file = controller.resolve()
         root = Path.cwd() / "simulate" if own and own["black_box.enabled"] else Path(scratch, "run.SrvD")

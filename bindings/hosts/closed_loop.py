@@ -13,7 +13,7 @@ from rotorloop.bindings.hosts import equipment_signals, injection
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD
 from rotorloop.bindings.interface import avrswap
 from rotorloop.blocks.declare import Array, array, state
-from rotorloop.blocks.jit import cached_kernel, kernel
+from rotorloop.blocks.jit import kernel
 from rotorloop.simulation import plant
 from rotorloop.simulation.aerodynamics import Grid, history_at
 from rotorloop.simulation.model import Model, Plant
@@ -44,7 +44,7 @@ class Clock:
 
 
 def _call_address(context: Any, addresses: Any) -> Any:
-    """Call the C function at `addresses[0]` with the others as pointers. Unlike a ctypes call, this can be cached."""
+    """Call the C function at `addresses[0]` with the others as pointers."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         function, *values = (builder.extract_value(arguments[0], i) for i in range(addresses.count))
@@ -158,7 +158,7 @@ def _record(m: Model, s: Plant, swap: Swap, row: Array) -> None:
         row[SERIES_COUNT + i] = swap[FIRST_LOG_RECORD - 1 + i]
 
 
-@cached_kernel
+@kernel
 def run(
     m: Model,
     s: Plant,

@@ -4,14 +4,19 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from rotorloop import files
-from rotorloop.cache import once
-from rotorloop.sources import fingerprint
+from rotorloop import files, prebuilt
 from rotorloop.toolchain import link
 
 SOURCE = Path(__file__).with_suffix(".c")
 LIBRARY, SETTINGS, MESSAGES = "pass_through.so", "pass_through.in", "pass_through.log"
 MOST_MESSAGES = 100
+
+
+def recipe() -> prebuilt.Recipe:
+    return prebuilt.Recipe(
+        prebuilt.name_of("pass_through", ["toolchain"], SOURCE.read_text()),
+        lambda path, target: link(path, (), {SOURCE.name: SOURCE.read_bytes()}, ["DISCON"], (), target),
+    )
 
 
 def install(
@@ -23,9 +28,7 @@ def install(
     Each of `driven` is a blade's number, the time from which a fault drives it, and the rate at which it does.
     `trace` is a file for the first 128 records of every step. `log` takes the warnings, if not the file in `folder`.
     """
-    name = f"pass_through-{fingerprint(['toolchain'], SOURCE.read_text())}.so"
-    built = once(name, lambda path: link(path, (), {SOURCE.name: SOURCE.read_bytes()}, ["DISCON"]))
-    files.copy(built, folder / LIBRARY)
+    files.copy(recipe().built(), folder / LIBRARY)
     failures = {blade: (time, rate) for blade, time, rate in driven}
     numbers = [frequency_hz, damping, *(x for blade in (1, 2, 3) for x in failures.get(blade, (1e30, 0)))]
     log = log or folder.absolute() / MESSAGES

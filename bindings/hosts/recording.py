@@ -15,6 +15,7 @@ from rotorloop.bindings.formats import log_units, series_file
 from rotorloop.bindings.hosts.builtin import as_hosted
 from rotorloop.bindings.hosts.discon import FIRST_LOG_RECORD, Discon
 from rotorloop.bindings.hosts.run import Run
+from rotorloop.bindings.hosts.undisturbed import WITHOUT_SERVICES
 from rotorloop.bindings.interface import avrswap
 from rotorloop.bindings.interface.channels import CHANNELS
 from rotorloop.bindings.library import law_python
@@ -25,7 +26,7 @@ from rotorloop.review import disagreements
 
 Rows = NDArray[np.float32]
 Progress = Callable[[float], object]
-TABLES = (".out", ".outb", ".csv", ".tsv", ".txt", ".dat")
+TABLES = (".out", ".outb", ".csv", ".tsv", ".txt", ".dat", ".dbg")
 WINDS = ("RtVAvgxh", "Wind1VelX")  # for the plot only
 _COLUMNS = re.compile(
     rf"RotSpeed|GenSpeed|GenTq|BldPitch[123]|RootM[xy]c[123]|YawBrTA[xy]p|Azimuth|NacYaw|NcIMURAys|{'|'.join(WINDS)}",
@@ -160,7 +161,7 @@ def _play(
 ) -> tuple[Rows, list[str]]:
     logged, messages = np.empty((len(rows), len(CHANNELS)), np.float32), []
     with tempfile.TemporaryDirectory() as scratch:
-        parameters.replace({"farm.port": 0, "black_box.enabled": False}).save(file := Path(scratch, "replay.toml"))
+        parameters.replace(WITHOUT_SERVICES).save(file := Path(scratch, "replay.toml"))
         with Discon(library.in_process(), file, Path(scratch, "replay")) as host:
             for index, row in enumerate(rows):
                 host.take(row)

@@ -2,12 +2,12 @@
 
 from rotorloop.parameters.values import Parameters
 
+WITHOUT_SERVICES = {"black_box.enabled": False, "log.enabled": False, "farm.port": 0, "zmq.enabled": False}
 # Whatever follows a clock, reaches outside, disturbs on purpose or stops for the weather takes no part.
 _QUIET = {
     **{f"{name}.enabled": False for name in ("open_loop", "cables", "structural", "excitation", "wake_mixing", "esc")},
     **{f"{name}.enabled": False for name in ("rating_series", "soft_cut_out", "stop_limits")},
-    "black_box.enabled": False,
-    "farm.port": 0,
+    **WITHOUT_SERVICES,
     "setpoints.from_host": False,
     "faults.spare_moment_record": 0,
     "supervisor.start_time": 0,

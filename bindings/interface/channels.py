@@ -21,13 +21,7 @@ CHANNELS: list[Channel] = []
 
 
 def _refill() -> None:
-    CHANNELS.clear()
-    for path, offset, member in added.state_leaves():
-        names = [path.rpartition(".")[2]] if member.logged else []
-        if member.shape:
-            names = [f"{name}_{i + 1}" for name in names for i in range(member.shape[0])]
-        for i, name in enumerate(names):
-            CHANNELS.append(Channel(name, member.unit or "-", member.doc, offset + 8 * i, member.kind is not float))
+    CHANNELS[:] = [Channel(name, f.unit or "-", f.doc, at, f.kind is not float) for name, at, f in added.channels()]
 
 
 added.follow(_refill)

@@ -11,9 +11,9 @@ from rotorloop.bindings.interface.channels import CHANNELS
 from rotorloop.bindings.library import usual
 from rotorloop.blocks.declare import leaves
 from rotorloop.law_files import added
-from rotorloop.loops import farm
+from rotorloop.loops import farm, setpoints
 from rotorloop.observers import lidar
-from rotorloop.parameters import schema
+from rotorloop.parameters import log_columns, schema
 from rotorloop.records import State
 from rotorloop.supervisor import Mode
 
@@ -59,6 +59,8 @@ def headers() -> dict[str, bytes]:
         "LAW_UNSET": notices.LAW_UNSET,
         "LAW_SWITCHES": ", ".join([*(str(places.index(f"{name}.enabled")) for name in laws), "0"]),
         "SHUTDOWN": Mode.SHUTDOWN.value,
+        "MOST_SPEED": setpoints.MOST_SPEED,
+        "MOST_POWER": setpoints.MOST_POWER,
         "SHORTEST_STEP": records.SHORTEST_STEP,
         "LONGEST_STEP": records.LONGEST_STEP,
         **{f"AT_{_symbol(name)}": offset for name, offset, _ in leaves(State)},
@@ -72,12 +74,17 @@ def headers() -> dict[str, bytes]:
         f"{{{schema.KEYS[key].offset}, {f'0, {schema.KEYS[at].offset}' if isinstance(at, str) else f'{at}, 0'}, {n}}},"
         for key, at, n in OPTIONAL_RECORDS
     ]
+    columns = [
+        f'{{"{c.name}", "{c.unit}", "{c.group}", {c.record}, {c.whole:d}, {c.offset}, {c.scale!r}}},'
+        for c in log_columns.columns()
+    ]
     texts = [f"[{bit}] = {json.dumps(text)}," for bit, text in notices.texts_with(laws).items()]
     layout = (
         "".join(f"#define RL_{name} {value}\n" for name, value in numbers.items())
         + _macro("RL_STATE_TABLE", [f'{{"{name}", {offset}, {words}}},' for name, (offset, words) in members.items()])
         + _macro("RL_NOTICE_TABLE", texts)
         + _macro("RL_CHANNEL_TABLE(X)", channels)
+        + _macro("RL_LOG_COLUMN_TABLE", columns)
         + _macro("RL_MEASURED_RECORDS", [f"{signal.record}," for signal in signals.MEASUREMENTS])
         + _macro("RL_DEMAND_TABLE", _demand_rows(members))
         + _macro("RL_OPTIONAL_RECORD_TABLE", optional)

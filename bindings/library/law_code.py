@@ -12,7 +12,7 @@ from typing import Any
 import numba
 from numba.core import typeinfer
 
-from rotorloop.bindings.library import machine_code
+from rotorloop.bindings.library import emission
 from rotorloop.blocks.declare import dtype_of
 from rotorloop.blocks.jit import OPTIONS
 from rotorloop.files import InputError
@@ -103,9 +103,9 @@ def _translate(law: LawFile, entry: str) -> Any:
     result, line = _compile(law, entry), law.kernels[entry].__code__.co_firstlineno
     if result.library.has_dynamic_globals:
         raise error_at(law.path, line, f"{entry} reads a global that cannot be built in, such as an array over 1 MB")
-    module = machine_code.isolated(result.library.get_llvm_str(), result.fndesc.llvm_func_name, symbol(law, entry))
+    module = emission.isolated(result.library.get_llvm_str(), result.fndesc.llvm_func_name, symbol(law, entry))
     trial = module.clone()
-    machine_code.optimise(trial, None)
+    emission.optimise(trial, None)
     for needed in (*trial.functions, *trial.global_variables):
         if needed.is_declaration and _OF_PYTHON.match(needed.name):
             raise error_at(law.path, line, f"{entry} needs {needed.name}, which a library without Python lacks")
@@ -117,7 +117,7 @@ def key(law: LawFile) -> str:
 
 
 def bitcode(law: LawFile, entry: str) -> Path:
-    return machine_code.bitcode(f"law-{entry}-{key(law)}", lambda: _translate(law, entry))
+    return emission.bitcode(f"law-{entry}-{key(law)}", lambda: _translate(law, entry))
 
 
 def address(law: LawFile, entry: str) -> int:

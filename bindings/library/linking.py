@@ -1,16 +1,15 @@
 """Building the library: Numba's machine code, linked with the C shim."""
 
 import ctypes
-import hashlib
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
-from rotorloop import files
-from rotorloop.bindings.library import law_code, law_table, machine_code
+from rotorloop import files, prebuilt
+from rotorloop.bindings.library import emission, law_code, law_table, machine_code
 from rotorloop.bindings.library.headers import headers
-from rotorloop.cache import cache_folder, once
+from rotorloop.cache import once
 from rotorloop.files import StrPath
 from rotorloop.law_files import added
 from rotorloop.sources import fingerprint, locate
@@ -20,6 +19,7 @@ SHIM = tuple(sorted(source.name for source in locate("c_shim").glob("*.c")))
 HEADER = locate("c_shim") / "rotorloop.h"
 EXPORTS = ("DISCON", *re.findall(r"^\w.*\b(rotorloop_\w+)\(", HEADER.read_text(), re.MULTILINE))
 STAGES = len(machine_code.ENTRIES) + 1
+_MODULES = ("bindings.library", "c_shim")
 
 Progress = Callable[[int], object]
 
@@ -28,25 +28,32 @@ def _parts(target: Target | None, progress: Progress = lambda done: None, linked
     parts = headers() | {"law_table.c": law_table.c_source(linked)}
     for law in added.LAWS if linked else ():
         for entry in law.kernels:
-            parts[f"law_{entry}_{law.name}.o"] = machine_code.emitted(law_code.bitcode(law, entry), resolve(target))
+            parts[f"law_{entry}_{law.name}.o"] = emission.emitted(law_code.bitcode(law, entry), resolve(target))
     for done, entry in enumerate(machine_code.ENTRIES, 1):
         parts |= machine_code.object_files(entry, resolve(target))
         progress(done)
     return parts
 
 
-def _key(laws: object) -> str:
-    return fingerprint(["bindings.library", "c_shim"], f"{machine_code.key()} {laws}")
+def _key(extra: object) -> str:
+    return fingerprint(_MODULES, f"{machine_code.key()} {extra}")
+
+
+def recipe(progress: Progress = lambda done: None) -> prebuilt.Recipe:
+    """Of the library with the added laws."""
+    return prebuilt.Recipe(
+        prebuilt.name_of("discon", _MODULES, str([law.digest for law in added.LAWS])),
+        lambda path, target: link(path, SHIM, _parts(target, progress), EXPORTS, (), target),
+    )
 
 
 def cache_path(target: Target | None = None) -> Path:
-    key = _key([law.digest for law in added.LAWS])
-    return cache_folder() / f"discon-{key}{f'-{target.name}' if target else ''}.so"
+    return recipe().place(target)
 
 
 def cached(progress: Progress = lambda done: None, target: Target | None = None) -> Path:
-    """Return the library with the added laws, compiling it in STAGES if it is not in the cache."""
-    return once(cache_path(target).name, lambda path: link(path, SHIM, _parts(target, progress), EXPORTS, (), target))
+    """Return the library with the added laws, compiling it in STAGES unless the wheel or the cache holds it."""
+    return recipe(progress).built(target)
 
 
 @cache
@@ -67,7 +74,8 @@ def in_process() -> Path:
 
 def static(progress: Progress = lambda done: None, target: Target | None = None) -> Path:
     """The same as a static library."""
-    return once(f"{cache_path(target).stem}.a", lambda path: archive(path, SHIM, _parts(target, progress), target))
+    name = f"static-{_key([recipe().name, target])}.a"
+    return once(name, lambda path: archive(path, SHIM, _parts(target, progress), target))
 
 
 def linked_with(
@@ -85,7 +93,7 @@ def linked_with(
     The shim is compiled anew only if there are `flags`.
     """
     own = {source.name: source.read_bytes() for source in sources} | dict(generated or {})
-    key = hashlib.sha256(repr((cache_path(target).name, own, exports, flags)).encode()).hexdigest()[:16]
+    key = _key([recipe().name, target, own, exports, flags])
 
     def make(path: Path) -> None:
         if flags:

@@ -10,9 +10,9 @@ import numba
 
 from rotorloop.bindings.interface import exchange
 from rotorloop.bindings.library import usual
+from rotorloop.bindings.library.emission import bitcode, emitted, isolated, triple_of
 from rotorloop.blocks.declare import dtype_of
 from rotorloop.blocks.jit import OPTIONS, sources_key
-from rotorloop.cache import once
 from rotorloop.records import Settings, State
 from rotorloop.stages.user_laws import Hooks
 from rotorloop.toolchain import Target
@@ -22,52 +22,6 @@ ENTRIES = ("start", "step")
 
 def key() -> str:
     return sources_key("bindings.interface.exchange", "bindings.library.machine_code")
-
-
-def isolated(assembly: str, entry: str, name: str) -> Any:
-    """Return LLVM's module with one entry. All else is internal, so the optimiser drops Numba's calls into Python."""
-    module = llvm.parse_assembly(assembly)
-    for symbol in (*module.functions, *module.global_variables):
-        if symbol.name == entry:
-            symbol.name, symbol.linkage = name, "external"
-        elif not symbol.is_declaration:
-            symbol.linkage = "internal"
-    return module
-
-
-def _triple(target: Target | None) -> str:
-    return target.triple if target else str(llvm.get_default_triple())
-
-
-def optimise(module: Any, target: Target | None, extension: str = "") -> Any:
-    """Optimise for any processor of the target, or else of this machine, and return what emits code for it.
-
-    With an `extension` of the instruction set, the code is for the processors that have it.
-    """
-    triple, processor = _triple(target), target.processor if target else ""
-    llvm.initialize_all_targets()
-    llvm.initialize_all_asmprinters()
-    machine = llvm.Target.from_triple(triple).create_target_machine(
-        cpu=processor, features=extension and f"+{extension}", opt=3, reloc="pic", codemodel="default"
-    )
-    module.triple, module.data_layout = triple, str(machine.target_data)
-    options = llvm.create_pipeline_tuning_options(speed_level=3)
-    options.slp_vectorization = True
-    builder = llvm.create_pass_builder(machine, options)
-    builder.getModulePassManager().run(module, builder)
-    return machine
-
-
-def bitcode(name: str, translate: Callable[[], Any]) -> Path:
-    return once(f"{name}.bc", lambda path: path.write_bytes(translate().as_bitcode()))
-
-
-def emitted(code: Path, target: Target | None, extension: str = "") -> bytes:
-    def emit(path: Path) -> None:
-        module = llvm.parse_bitcode(code.read_bytes())
-        path.write_bytes(optimise(module, target, extension).emit_object(module))
-
-    return once(f"{code.stem}-{_triple(target)}.o", emit).read_bytes()
 
 
 def _with_distinct_arguments(assembly: str, function: str) -> str:
@@ -107,7 +61,7 @@ def object_files(entry: str, target: Target | None = None) -> dict[str, bytes]:
     """
     code = bitcode(f"{entry}-{key()}", lambda: _translated(entry))
     files = {f"kernel_{entry}.o": emitted(code, target)}
-    if entry == "step" and _triple(target).startswith("x86_64"):
+    if entry == "step" and triple_of(target).startswith("x86_64"):
         files["kernel_avx2.o"] = emitted(_variant(code, "avx2_step"), target, "avx2")
         files["kernel_usual.o"] = emitted(_variant(code, "usual_step", usual.specialised), target, "avx2")
     return files

@@ -137,6 +137,10 @@ static void set_up(void) {
     rl_error error;
     if (!(self.controller = rotorloop_create(given.file, 1 / given.rate, message, sizeof message)))
         fprintf(stderr, "%s\n", message), exit(2);
+    if (rl_whole(self.controller->document, RL_KEY_AT_ZMQ_ENABLED)) {
+        rl_fail(&error, 0, "zmq.enabled makes a step wait, which one in real time may not. Use farm.port in its place");
+        refuse(&error, given.file);
+    }
     if (!rl_open_services(self.controller, NULL, given.file, 1 / given.rate, &error)) refuse(&error, given.file);
     self.period = llround(BILLION / given.rate), self.duration = llround(given.seconds * BILLION);
     self.watchdog_steps = (uint64_t)fmax(round(given.watchdog * given.rate), LEAST_STEPS);

@@ -41,6 +41,10 @@ class Vector:
     values: Array
 
 
+class Text:
+    """Plain ASCII, shorter than a declared capacity that is a multiple of 8. It is for the shim: no kernel reads it."""
+
+
 @dataclass(frozen=True)
 class Field:
     """One member of a record. `quantity`, `channel` and `array` make them; `kind` comes from the annotation."""
@@ -78,6 +82,8 @@ class Field:
     def dtype(self) -> np.dtype[Any]:
         if self.kind is Vector:
             return np.dtype([("count", "i8"), ("values", "f8", (self.capacity,))], align=True)
+        if self.kind is Text:
+            return np.dtype(f"S{self.capacity}")
         if self.kind in _MEMBERS:
             element = dtype_of(self.kind)
         else:
@@ -122,7 +128,7 @@ def state(cls: Class) -> Class:
             raise DeclarationError(cls, name, f"needs a type, as in `{name}: float`")
     for name, annotation in annotations.items():
         kind = float if annotation is Array else getattr(annotation, "__args__", [annotation])[0]
-        if not (kind in (float, int, bool, Vector) or kind in _MEMBERS or _is_choice(kind)):
+        if not (kind in (float, int, bool, Vector, Text) or kind in _MEMBERS or _is_choice(kind)):
             raise DeclarationError(cls, name, "must be a float, int, bool, IntEnum, Vector, Array or a block's record")
         if not isinstance(given := vars(cls).get(name, Field()), Field):
             raise DeclarationError(cls, name, "takes quantity(default=...) as a parameter, and starts at zero as state")

@@ -9,7 +9,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from rotorloop.blocks.declare import dtype_of
-from rotorloop.cache import cache_folder
+from rotorloop.cache import subfolder
 from rotorloop.sources import fingerprint
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -69,7 +69,7 @@ def cached_kernel(function: Function) -> Function:
     Numba's own cache watches only the function's file, and would miss a change in what the function calls.
     """
     users_folder, module = numba.config.CACHE_DIR, function.__module__.removeprefix("rotorloop.")
-    numba.config.CACHE_DIR = str(cache_folder() / f"numba-{sources_key(module)}")
+    numba.config.CACHE_DIR = str(subfolder(f"numba-{sources_key(module)}"))
     try:
         return cast(Function, numba.njit(**OPTIONS, cache=True, nogil=True)(function))
     finally:

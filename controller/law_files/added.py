@@ -35,3 +35,13 @@ def state_leaves() -> Iterator[tuple[str, int, Field]]:
         offset = state_size(LAWS[:i])
         yield f"law.{law.name}", offset, Field(kind=bool)
         yield from leaves(law.state, f"law.{law.name}.", offset + WORD)
+
+
+def channels() -> Iterator[tuple[str, int, Field]]:
+    """Yield the same for each number that is logged, under its channel's name."""
+    for path, offset, member in state_leaves():
+        names = [path.rpartition(".")[2]] if member.logged else []
+        if member.shape:
+            names = [f"{name}_{i + 1}" for name in names for i in range(member.shape[0])]
+        for i, name in enumerate(names):
+            yield name, offset + WORD * i, member

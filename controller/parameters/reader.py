@@ -6,16 +6,15 @@ from typing import Any, NamedTuple
 import cffi
 import numpy as np
 
-from rotorloop.blocks.declare import Vector
-from rotorloop.cache import once
+from rotorloop import prebuilt
+from rotorloop.blocks.declare import Text, Vector
 from rotorloop.files import InputError
 from rotorloop.law_files import added
 from rotorloop.parameters.schema import KEYS, Key, Value, c_header, document_size
-from rotorloop.sources import fingerprint
 from rotorloop.toolchain import link
 
 LARGEST_FILE = 1 << 20
-SOURCES = ("text.c", "keys.c", "parse.c")
+SOURCES = ("text.c", "decimal.c", "keys.c", "parse.c")
 
 _ffi = cffi.FFI()
 _ffi.cdef("""
@@ -32,14 +31,17 @@ class ParseError(InputError):
         self.line, self.cause = line, cause
 
 
+def recipe() -> prebuilt.Recipe:
+    header, exports = c_header(), ["rl_decode", "rl_parse", "rl_to_si"]
+    return prebuilt.Recipe(
+        prebuilt.name_of("reader", ["c_shim", "toolchain"], header),
+        lambda path, target: link(path, SOURCES, {"schema.h": header.encode()}, exports, (), target),
+    )
+
+
 @cache
 def _shim() -> Any:
-    header = c_header()
-    path = once(
-        f"reader-{fingerprint(['c_shim', 'toolchain'], header)}.so",
-        lambda path: link(path, SOURCES, {"schema.h": header.encode()}, ["rl_decode", "rl_parse", "rl_to_si"]),
-    )
-    return _ffi.dlopen(str(path))
+    return _ffi.dlopen(str(recipe().built()))
 
 
 added.follow(_shim.cache_clear)
@@ -50,6 +52,8 @@ def _value(document: bytearray, key: Key) -> Value:
     stored = np.frombuffer(document, f.dtype, 1, key.offset)[0]
     if f.kind is Vector:
         return tuple((int if f.whole else float)(x) for x in stored["values"][: stored["count"]])
+    if f.kind is Text:
+        return str(stored.decode())
     value: Value = f.choices[stored] if f.choices else f.kind(stored)
     return value
 

@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rotorloop.blocks.declare import FILE_UNITS, Field, Vector, dtype_of, leaves, members, parameters, quantity
+from rotorloop.blocks.declare import FILE_UNITS, Field, Text, Vector, dtype_of, leaves, members, parameters, quantity
 from rotorloop.law_files import added
 from rotorloop.law_files.reading import LawFile
+from rotorloop.parameters import log_columns
 from rotorloop.parameters.goals import Goals
-from rotorloop.parameters.services import BlackBox, Farm
+from rotorloop.parameters.services import BlackBox, Farm, Log, Zmq
 from rotorloop.records import Settings
 
 FORMAT = 1
@@ -26,7 +27,9 @@ class End:
 class Document:
     settings: Settings  # first, so that a document's address is that of its settings
     farm: Farm
+    zmq: Zmq
     black_box: BlackBox
+    log: Log
     tuning: Goals
     format: int = quantity(low=1, high=FORMAT, doc="Version of this file's format")
     end: End
@@ -88,18 +91,24 @@ def spell(value: object) -> str:
         return short if float(short) == value else repr(value)
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(spell, value))}]"
-    return '"' + "".join(c if c.isalnum() or c in "_.+-" else "?" for c in str(value)) + '"'
+    return '"' + "".join(c if c.isalnum() or c in "_.+-:/*@; " else "?" for c in str(value)) + '"'
 
 
 def _c_string(text: str | None) -> str:
     return "NULL" if text is None else '"' + text.replace('"', '\\"') + '"'
 
 
+def _choices(key: Key) -> list[str]:
+    if key.name == "log.channels":
+        return log_columns.words()
+    return ["false", "true"] if key.field.kind is bool else key.field.choices
+
+
 def c_header() -> str:
     """Return `schema.h`, the shim's table of keys."""
     index = {name: i for i, name in enumerate(KEYS)}
     switches = {key.section: index[name] for name, key in KEYS.items() if key.field.switch or name.endswith(".enabled")}
-    kinds = {float: "RL_NUMBER", int: "RL_INTEGER", bool: "RL_FLAG", Vector: "RL_LIST"}
+    kinds = {float: "RL_NUMBER", int: "RL_INTEGER", bool: "RL_FLAG", Vector: "RL_LIST", Text: "RL_TEXT"}
     rows, size = [], document_size(added.LAWS)
     for key in KEYS.values():
         f = key.field
@@ -110,7 +119,7 @@ def c_header() -> str:
         cells = [
             _c_string(key.name),
             _c_string(None if f.default is None else spell(f.default)),
-            _c_string(", ".join(["false", "true"] if f.kind is bool else f.choices)),
+            _c_string(", ".join(_choices(key))),
             kinds.get(f.kind, "RL_CHOICE"),
             key.offset,
             *(repr(x if math.isfinite(x) else math.copysign(1e300, x)) for x in (f.low, f.high, f.scale)),

@@ -28,7 +28,9 @@ def _assignment(key: Key, value: Value) -> list[str]:
         return [line]
     if len(line := f"{name} = {text}") <= WIDTH:
         return [*_comment(meaning(key)), line]
-    rows = textwrap.wrap(text[1:-1] + ",", WIDTH - 4, break_on_hyphens=False)
+    if isinstance(value, str):
+        text = spell(value.split())
+    rows = textwrap.wrap(text[1:-1] + ",", WIDTH - 4, break_on_hyphens=False, break_long_words=False)
     return [*_comment(meaning(key)), f"{name} = [", *(f"    {row}" for row in rows), "]"]
 
 

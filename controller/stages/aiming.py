@@ -2,7 +2,7 @@
 
 from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
-from rotorloop.loops import ratings, setpoints, shutdown, staged_start, staged_stop, torque
+from rotorloop.loops import orders, ratings, setpoints, shutdown, staged_start, staged_stop, torque
 from rotorloop.records import Settings, State
 from rotorloop.stages.condition import has_ratings, is_blind, is_producing, is_short_of_pitch, is_stopping, is_urgent
 from rotorloop.supervisor import Mode
@@ -17,6 +17,9 @@ def want(p: Settings, s: State, time: float, wind: float) -> None:
     if has_ratings(p):
         seldom()
         ratings.step(p.rating_series, p.soft_cut_out, s.ratings, time, wind)
+        if p.zmq_ratings.enabled and s.orders.given:
+            holds_torque = p.torque.above_rated == torque.AboveRated.CONSTANT_TORQUE
+            orders.rate(p.zmq_ratings, s.orders, s.ratings, holds_torque)
         power, speed = s.ratings.power, s.ratings.speed
     host_share, farm_share = s.validity.checked.demanded_power / rated, s.farm.power / rated
     setpoints.want(p.setpoints, s.setpoints, power, speed, host_share, farm_share)

@@ -60,8 +60,8 @@ def is_short_of_pitch(p: Settings, s: State) -> bool:
 
 @kernel
 def has_ratings(p: Settings) -> bool:
-    """Whether they change with time or the wind."""
-    return p.rating_series.enabled or p.soft_cut_out.enabled
+    """Whether they change with time or the wind, or at a farm controller's word."""
+    return p.rating_series.enabled or p.soft_cut_out.enabled or p.zmq_ratings.enabled
 
 
 @kernel

@@ -11,6 +11,7 @@ from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.reach import Reach
 from rotorloop.law import Conditions
 from rotorloop.laws import floating
+from rotorloop.loops import orders
 from rotorloop.records import Settings, State
 from rotorloop.stages import user_laws
 from rotorloop.stages.condition import (
@@ -171,3 +172,6 @@ def step(p: Settings, s: State, hooks: Hooks, turn: complex, least: float, fade:
     if hooks.count:
         seldom()
         user_laws.step(p, s, hooks)
+    if s.orders.given:
+        seldom()
+        orders.add(s.orders, s.additions, p.turbine.blades, s.validity.checked.individual_pitch, is_generating(s))

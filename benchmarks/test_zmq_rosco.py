@@ -1,0 +1,91 @@
+"""Our ZeroMQ exchange beside that of ROSCO's own library.
+
+The library in the rosco package has no ZeroMQ, so this builds the package's sources. It needs gfortran and zmq.h.
+"""
+
+import math
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+
+from rotorloop import Turbine, simulate
+from rotorloop.bindings.cli.main import main
+from rotorloop.bindings.hosts.discon import Discon
+from rotorloop.bindings.interface import avrswap
+from rotorloop.bindings.rosco.discon_file import RoscoFile
+from tests import zmq_server
+from tests.support import DECKS, ROSCO_DECKS, ROSCO_LIBRARY, between, play, trace
+
+MODULES = (
+    "Constants ROSCO_Types SysFiles/SysGnuLinux ROSCO_Helpers Filters Functions ControllerBlocks ReadSetParameters "
+    "Controllers ExtControl ROSCO_IO ZeroMQInterface"
+)
+SHOWN = ("NacYaw", "RotSpeed", "GenPwr", "BldPitch1", "BldPitch2", "BldPitch3")
+
+
+@pytest.fixture(scope="module")
+def rosco(tmp_path_factory):
+    if not (ROSCO_LIBRARY and shutil.which("gfortran")):
+        pytest.skip("it needs the rosco package and gfortran")
+    source, folder = ROSCO_LIBRARY.parents[1] / "controller" / "src", tmp_path_factory.mktemp("rosco")
+    if subprocess.run(["cc", "-w", "-fPIC", "-c", source / "zmq_client.c"], cwd=folder).returncode:
+        pytest.skip("it needs libzmq's headers")
+    flags = "-w -shared -fPIC -cpp -DZMQ_CLIENT -ffree-line-length-0 -fdefault-real-8 -fdefault-double-8"
+    sources = [*(source / f"{name}.f90" for name in MODULES.split()), source / "DISCON.F90", "zmq_client.o"]
+    subprocess.run(["gfortran", *flags.split(), *sources, "-lzmq", "-o", "rosco.so"], cwd=folder, check=True)
+    return folder / "rosco.so"
+
+
+def both(folder, address, name):
+    """Write the file of one of the two."""
+    stock = ROSCO_DECKS / "NREL-5MW"
+    changes = {
+        "LoggingLevel": 0, "PerfFileName": f'"{stock / "Cp_Ct_Cq.NREL5MW.txt"}"', "Y_ControlMode": 1, "Y_MErrSet": 7,
+        "Y_Rate": math.radians(1), "PRC_Mode": 2, "PRC_Comm": 2, "ZMQ_Mode": 1, "ZMQ_ID": 3, "ZMQ_UpdatePeriod": 0.5,
+        "ZMQ_CommAddress": f'"{address}"', "F_YawErr": 0.5,
+    }  # fmt: skip
+    (file := folder / "DISCON.IN").write_text(RoscoFile(stock / "DISCON.IN").edited(changes))
+    if name == "ROSCO":
+        return file
+    assert (
+        main(["tune", str(ROSCO_DECKS / DECKS["5mw"][0]), "--from-rosco", str(file), "-o", str(folder / "p.toml")]) == 0
+    )
+    return folder / "p.toml"
+
+
+def test_the_server_hears_the_same(rosco, library, tmp_path):
+    rows, heard = trace(201), {}
+    rows[:, [avrswap.HEADING, avrswap.YAW_ERROR, avrswap.SHAFT_POWER, avrswap.NOD_ACCELERATION]] = 0.2, -0.1, 5e6, 0.01
+    for name, loaded in (("ROSCO", rosco), ("ours", library)):
+        with (
+            zmq_server.serving(lambda *_: {}, 300, linger=True) as server,
+            Discon(loaded, both(tmp_path, server.address, name), tmp_path / "run.SrvD") as host,
+        ):
+            play(host, rows)
+        heard[name] = server.heard
+    assert len(heard["ours"]) == 6
+    assert heard["ours"] == heard["ROSCO"]
+
+
+@pytest.mark.parametrize(
+    ("wind", "orders"),
+    [
+        (8, {"ZMQ_YawOffset": 20, "ZMQ_TorqueOffset": 5000, "ZMQ_PitOffset(1)": 0.02, "ZMQ_PitOffset(3)": 0.05}),
+        (8, {"ZMQ_R_Pitch": 0.8}),
+        (8, {"ZMQ_R_Speed": 0.9}),
+        (16, {"ZMQ_R_Speed": 0.9, "ZMQ_R_Torque": 0.8, "ZMQ_YawOffset": -15, "ZMQ_PitOffset(2)": -0.02}),
+    ],
+)
+def test_each_set_point_does_the_same(rosco, wind, orders, tmp_path):
+    ends, turbine = {}, Turbine.from_deck(ROSCO_DECKS / DECKS["5mw"][0], rated_power=5e6, rated_rpm=12.1)
+    for name, loaded in (("ROSCO", rosco), ("ours", None)):
+        with zmq_server.serving(lambda _, time: orders if time >= 20 else {}, 300, linger=True) as server:
+            file = both(tmp_path, server.address, name)
+            run = simulate(file, turbine=turbine, library=loaded, wind=wind, seconds=150, actuator=(4, 0.7))
+        ends[name] = np.array([between(run, channel, 120).mean() for channel in SHOWN])
+        print(orders, name, dict(zip(SHOWN, ends[name].round(2).tolist(), strict=True)))
+    assert ends["ours"][1:3] == pytest.approx(ends["ROSCO"][1:3], rel=0.01)
+    assert ends["ours"][0] == pytest.approx(ends["ROSCO"][0], abs=1)
+    assert ends["ours"][3:] == pytest.approx(ends["ROSCO"][3:], abs=0.2)
