@@ -57,8 +57,8 @@ class Member:
 
     def write_rosco(self) -> Path:
         """Both run behind one actuator, so ROSCO's own goes. Version 2.10 needs a filter that 2.9's files lack."""
-        source = RoscoFile(self.entry.deck.with_name(f"{self.entry.deck.stem}_DISCON.IN"))
         home = self.entry.deck.parent
+        source = RoscoFile(next(home.glob("*DISCON.IN")))
         table = next(itertools.chain(home.glob("*Cp_Ct*"), home.parent.glob("*/*Cp_Ct*")))
         text = source.edited({"PA_Mode": 0, "LoggingLevel": 0, "PerfFileName": f'"{table}"'})
         added = "" if source.has("F_VSRefSpdCornerFreq") else "\n0.20944 ! F_VSRefSpdCornerFreq\n"

@@ -61,7 +61,7 @@ from rotorloop.loops import (
     torque,
     yaw,
 )
-from rotorloop.observers import blade_model, blade_wind, lidar, rotor_wind, tower_motion, tower_position
+from rotorloop.observers import blade_model, blade_wind, lidar, rotor_wind, tower_motion, tower_position, two_scale_wind
 from rotorloop.signals import Demands, Measurements
 
 SHORTEST_STEP, LONGEST_STEP = clock.SHORTEST_STEP, clock.LONGEST_STEP
@@ -112,6 +112,7 @@ class Settings:
     stop_limits: stop_limits.StopLimits
     esc: esc.ExtremumSeeking
     wind_estimator: rotor_wind.WindEstimator
+    two_scale_wind: two_scale_wind.TwoScaleWind
     tower_observer: tower_motion.TowerObserver
     blade_wind: blade_wind.BladeWind
     blade_model: blade_model.BladeModel
@@ -198,6 +199,7 @@ class State:
     staged_stop: staged_stop.StagedStopState
     stop_limits: stop_limits.StopLimitsState
     rotor_position: rotor_position.RotorPositionState
+    two_scale_wind: two_scale_wind.TwoScaleWindState
     conditions: Conditions
     additions: Additions  # of all laws together
     trial: Trial

@@ -30,7 +30,7 @@ from rotorloop.loops import (
     torque,
     yaw,
 )
-from rotorloop.observers import rotor_wind
+from rotorloop.observers import rotor_wind, two_scale_wind
 from rotorloop.records import Settings, State
 from rotorloop.signals import Measurements
 from rotorloop.stages import aiming, checks, lawmaking, regulator, speed_loop, supervision, timing
@@ -105,6 +105,10 @@ def _start_torque(p: Settings, s: State, angle: float) -> None:
     _catch_wind(p, s, angle)
     if s.start_pitch.active:
         _settle_torque(p, s, pitched=True)
+    if p.wind_estimator.enabled and p.two_scale_wind.enabled:
+        wind = m.hub_wind if m.hub_wind > 0 else s.wind_estimator.wind_estimate
+        load = s.demands.torque_demand * gearing(p)
+        two_scale_wind.start(p.two_scale_wind, s.two_scale_wind, s.wind_estimator, wind, m.rotor_speed, load, s.dt)
 
 
 @kernel

@@ -176,7 +176,7 @@ def _settings(a: argparse.Namespace, turbine: "Turbine") -> tuple[dict[str, obje
     left_out: list[str] = []
     if a.from_rosco:
         with file_kinds.expecting(a.from_rosco, file_kinds.ROSCO):
-            converted = Conversion(a.from_rosco)
+            converted = Conversion(a.from_rosco, turbine)
         settings, left_out = converted.settings, converted.left_out
     if a.open_loop:
         settings = {name: value for name, value in settings.items() if not name.startswith("open_loop.")}

@@ -19,7 +19,7 @@ FOR_EVER = 1e9  # s
 CLOSE, TOLERATED = 1e-4, 0.01  # errors of a thinned series, over its range
 
 
-def thinned(time: Array, columns: list[Array], most: int) -> list[int]:
+def thinned(time: Array, columns: list[Array], most: int, tolerated: float = TOLERATED) -> list[int]:
     """Return at most `most` rows between which straight lines follow every column, adding the worst row each time."""
     if len(time) < 2 or not np.isfinite([time, *columns]).all():
         raise InputError("it needs two rows or more, and a number in every cell")
@@ -39,7 +39,7 @@ def thinned(time: Array, columns: list[Array], most: int) -> list[int]:
     while len(spans) + 1 < most and max(spans)[0] > CLOSE:
         spans.remove(span := max(spans))
         spans += [worst(*span[1:3]), worst(*span[2:4])]
-    if max(spans)[0] > TOLERATED:
+    if max(spans)[0] > tolerated:
         raise InputError(f"a file holds {most} points, which follow it only within {max(spans)[0]:.0%} of its range")
     return [*sorted(span[1] for span in spans), len(time) - 1]
 

@@ -202,10 +202,29 @@ def read(
 
     Units stand in the heading or below it.
     """
-    blocks = _blocks(path, progress)
+    return _read(path, _blocks(path, progress), wanted, time, first_line=1)
+
+
+def read_columns(path: Path) -> Array:
+    """Return the rows of a table whose columns are known by their places. Remarks begin with !, # or %."""
+    blocks = ([" ".join(re.split("[!#%]", line)[0].split()) for line in block] for block in _blocks(path, bool))
+    lines = next(blocks)
+    start = next((index for index, line in enumerate(lines) if re.match(r'"?[-+]?\.?\d', line)), None)
+    if start is None:
+        raise InputError(f"{path}: has no row of numbers")
+    separator = ";" if ";" in lines[start] else "" if re.search(r"[\d.] [-+.\d]", lines[start]) else ","
+    width = len(_cells(lines[start].rstrip(",;"), separator))
+    heading = (separator or " ").join([TIME, *(f"no.{place}" for place in range(2, max(width, 2) + 1))])
+    values = _read(path, chain([[heading, *lines[start:]]], blocks), bool, None, first_line=start)[0]
+    return np.column_stack(list(values.values()))
+
+
+def _read(
+    path: Path, blocks: Iterator[list[str]], wanted: Callable[[str], bool], time: str | None, first_line: int
+) -> tuple[dict[str, Array], dict[str, str], dict[str, bool]]:
     lines = next(blocks)
     layout = _Layout(path, lines, wanted, time)
-    line, parts, settled = layout.start + 2, [], layout.start + HEADING_LINES
+    line, parts, settled = first_line + layout.start + 1, [], layout.start + HEADING_LINES
     layout.learn_marks(lines[layout.start + 1 :])
     for block in chain([lines[layout.start + 1 : settled], lines[settled:]], blocks):
         layout.learn_marks(block)

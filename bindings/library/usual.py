@@ -8,12 +8,13 @@ from rotorloop.records import Settings
 _SECTIONS_OFF = (
     "avoidance", "balancing", "cables", "esc", "events", "excitation", "fixed_pitch", "flaps", "floating",
     "hydrostatic", "idle_damper", "lidar", "lpv", "open_loop", "rating_series", "soft_cut_out", "staged_start",
-    "staged_stop", "stop_limits", "structural", "support_lqr", "wake_mixing", "zmq_ratings",
+    "staged_stop", "stop_limits", "structural", "support_lqr", "two_scale_wind", "wake_mixing", "zmq_ratings",
 )  # fmt: skip
 _EMPTY_SERIES = ("pitch", "torque", "yaw_rate", "offset_1", "offset_2", "offset_3")
 _SETTINGS = {
     "turbine.blades": 3,
     "actuator.emulate": 0,
+    "handover.lowers_tracking": 0,
     "faults.spare_moment_record": 0,
     **{f"{section}.enabled": 0 for section in _SECTIONS_OFF},
     **{f"open_loop.{series}": 0 for series in _EMPTY_SERIES},  # a list begins with its count

@@ -1,62 +1,85 @@
 """The values of a ROSCO DISCON.IN, by name. A line is `values ! Name - remark`."""
 
-import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from rotorloop import files
+from rotorloop.bindings.rosco import keys
 from rotorloop.blocks.declare import Array
 from rotorloop.files import InputError
-from rotorloop.parameters.values import check_each
 
-LARGEST_FILE, LARGEST_TABLE = 1 << 20, 1 << 26
+LARGEST_FILE = 1 << 20
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([ed][-+]?\d+)?", re.IGNORECASE | re.ASCII)
+_LINE = re.compile(r"""((?:"[^"]*"|[^!])*)(?:!\s*(\w*))?""")
+# ROSCO needs no "!" ahead of a name.
+_BARE_NAME = re.compile(r"""\s((?:[a-z]+_\w+|LoggingLevel|Echo|PerfFileName|PerfTableSize))(?:\s|$)""", re.IGNORECASE)
 
 
-def _numbers(text: str) -> list[float]:
-    try:
-        return [float(word.lower().replace("d", "e")) for word in text.replace(",", " ").split()]
-    except ValueError:
-        return [math.nan]
+class Line(NamedTuple):
+    number: int
+    name: str
+    values: str
+
+
+def _parse(number: int, text: str) -> Line | None:
+    found = _LINE.match(text)
+    values, name = (found[1], found[2]) if found else ("", "")
+    if bare := _BARE_NAME.search(values, max(values.rfind('"'), len(values) - len(values.lstrip()))):
+        values, name = values[: bare.start()], bare[1]
+    return Line(number, name, values) if name and values.strip() else None
 
 
 class RoscoFile:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._lines: dict[str, tuple[int, str]] = {}
         self._text = files.decode(files.read_bytes(path, LARGEST_FILE)).split("\n")
-        for number, line in enumerate(self._text, 1):
-            values, _, remark = line.partition("!")
-            if values.strip() and (name := re.match(r"\s*(\w+)", remark)):
-                self._lines.setdefault(name[1].lower(), (number, values))
+        self.lines = [line for number, text in enumerate(self._text, 1) if (line := _parse(number, text))]
+        self._first = {line.name.lower(): line for line in reversed(self.lines)}
 
     def has(self, name: str) -> bool:
-        return name.lower() in self._lines
+        return name.lower() in self._first
 
     def edited(self, values: Mapping[str, object]) -> str:
         """Return the file's text with other values."""
         lines = list(self._text)
         for name, value in values.items():
-            index = self._line(name)[0] - 1
-            lines[index] = f"{value}   !{lines[index].partition('!')[2]}"
+            line = self.line(name)
+            lines[line.number - 1] = f"{value}   {lines[line.number - 1][len(line.values) :]}"
         return "\n".join(lines)
 
-    def error(self, name: str, cause: str) -> InputError:
-        return InputError(f"{self.path}, line {self._lines[name.lower()][0]}: {name} {cause}")
+    def about(self, name: str, text: str) -> str:
+        return f"{self.path}, line {self.line(name).number}: {name} {text}"
 
-    def _line(self, name: str) -> tuple[int, str]:
+    def error(self, name: str, cause: str) -> InputError:
+        return InputError(self.about(name, cause))
+
+    def line(self, name: str) -> Line:
         if not self.has(name):
             raise InputError(f"{self.path}: {name} is missing; the file is cut off, or is not ROSCO's DISCON.IN")
-        return self._lines[name.lower()]
+        return self._first[name.lower()]
 
-    def array(self, name: str, least: int = 1) -> Array:
-        values = _numbers(self._line(name)[1])
+    def array(self, name: str) -> Array:
+        """Return the values, which are as many as ROSCO reads. It would not find a line that has more or fewer."""
+        text = self.line(name).values
+        words = re.findall(r"[^\s,;]+", text)
+        values = [float(word.lower().replace("d", "e")) if _NUMBER.fullmatch(word) else np.nan for word in words]
         if not np.isfinite(values).all():
             raise self.error(name, "must hold finite numbers only")
-        if len(values) < least:
-            raise self.error(name, f"needs {least} values, and has {len(values)}")
+        rule = keys.LENGTHS.get(name.lower(), "1")
+        counted = not rule[0].isdigit()
+        lengths = [max(self.mode(rule), 1)] if counted else [int(word) for word in rule.split()]
+        if len(values) not in lengths:
+            needed = f"{lengths[-1]} value{'s' * (lengths[-1] > 1)}" + f", as {rule} says" * (
+                counted and self.has(rule)
+            )
+            comma = ". A comma parts values: write a decimal point, and no mark between thousands"
+            raise self.error(
+                name, f"needs {needed}, and has {len(values)}{comma * bool(re.search(r'[0-9],[0-9]', text))}"
+            )
         return np.array(values)
 
     def number(self, name: str) -> float:
@@ -68,44 +91,28 @@ class RoscoFile:
         return self.number(name)
 
     def mode(self, name: str) -> int:
-        """Return a switch, which is off in a version of ROSCO that lacks it."""
-        return int(self.number(name)) if self.has(name) else 0
+        """Return a switch or a count, which is 0 in a version of ROSCO that lacks it."""
+        value = self.number(name) if self.has(name) else 0.0
+        highest = keys.HIGHEST_MODES.get(name.lower())
+        if value % 1 or not 0 <= value <= float(highest or "inf"):
+            raise self.error(name, f"must be a whole number from 0{f' to {highest}' if highest else ' up'}")
+        return int(value)
 
     def table(self, axis: str, name: str) -> tuple[Array, Array]:
         points = self.array(axis)
         if (np.diff(points) <= 0).any():
             raise self.error(axis, "must increase")
-        return points, self.array(name, len(points))[: len(points)]
+        return points, self.array(name)
 
-    def rows(self, name: str) -> Array:
-        """Return the numbers of the file that `name` points to."""
-        if not self.has(name):
-            raise InputError(f"{self.path}: {name} is missing")
-        path = self.path.parent / self._lines[name.lower()][1].strip().strip("\"'").replace("\\", "/")
-        if not path.is_file():
-            raise self.error(name, f"names {path}, which is not there")
-        rows: list[list[float]] = []
-        for number, line in enumerate(files.decode(files.read_bytes(path, LARGEST_TABLE)).split("\n"), 1):
-            if values := _numbers(re.split("[!#%]", line)[0]):
-                rows.append(values)
-                if len(values) != len(rows[0]) or not math.isfinite(sum(values)):
-                    raise InputError(f"{path}, line {number}: every row must hold as many finite numbers as the first")
-        return np.array(rows, ndmin=2)
+    def file(self, name: str) -> Path:
+        """Return the path that `name` gives."""
+        return self.path.parent / self.line(name).values.strip().strip("\"'").replace("\\", "/")
 
-
-class Findings:
-    """What carries over from a file, and what does not."""
-
-    def __init__(self, path: Path) -> None:
-        self.file = RoscoFile(path)
-        self.settings: dict[str, object] = {}
-        self.left_out: list[str] = []
-
-    def put(self, key: str, value: object, source: str) -> None:
-        try:
-            self.settings |= check_each({key: value.tolist() if isinstance(value, np.ndarray) else value})
-        except InputError as error:
-            raise self.file.error(source, f"does not convert: {error}") from None
-
-    def copy(self, key: str, source: str, factor: float = 1.0) -> None:
-        self.put(key, self.file.number(source) * factor, source)
+    def doubt(self, name: str) -> str:
+        """Return why the value may be in another unit than ROSCO's, if it may."""
+        if not (usual := keys.USUAL.get(name.lower())):
+            return ""
+        value = max(self.array(name), key=abs)
+        if value == 0 or usual.low <= abs(value) <= usual.high:
+            return ""
+        return f"ROSCO reads {value:g} in {usual.unit}; was it meant in {usual.mistaken}?"

@@ -1,151 +1,137 @@
-"""The optional features of a ROSCO tuning: set-points, stops, wake mixing, flaps, fixed pitch and time series."""
+"""The optional loops of a ROSCO tuning: individual pitch, the tower's, yaw, wake mixing, flaps and a fixed pitch."""
 
+import cmath
 import math
 
-import numpy as np
-
-from rotorloop.bindings.formats import open_loop_file
-from rotorloop.bindings.interface.avrswap import CABLES, DAMPING, FORCE, STIFFNESS, STRUCTURAL, STRUCTURAL_RECORDS
-from rotorloop.bindings.rosco.discon_file import Findings
-from rotorloop.blocks.declare import Array
-from rotorloop.files import InputError
-from rotorloop.loops.support_series import TIMES
+from rotorloop.bindings.rosco.findings import Findings
+from rotorloop.bindings.rosco.speed_loops import DEGREES, HZ, RPM, rated_speed
 
 PATTERNS = {0: "pulse", -1: "helix", 1: "clockwise_helix"}  # by AWC_n
-STRUCTURAL_KEYS = {FORCE: "force_x", FORCE + 1: "force_y", FORCE + 2: "force_z"} | {
-    first + axis: key for first, key in ((STIFFNESS, "stiffness"), (DAMPING, "damping")) for axis in range(3)
-}
+BAND_GAIN, BAND_WIDTH = 0.5, 1 / 0.7  # of the band-pass at the rotor's speed that ROSCO puts on the root moments
+LOWEST_CENTRE, MOST_DAMPING = 0.0063, 10.0  # of the fore-aft damper's filter; the first is in rad/s
 
 
-def _setpoints(c: Findings) -> None:
+def _individual_pitch(c: Findings) -> None:
     f = c.file
-    if f.mode("PRC_Mode") == 2 and not f.mode("PRC_Comm"):
-        c.copy("setpoints.speed", "PRC_R_Speed")
-        speed = 1.0 if c.settings["torque.above_rated"] == "constant_power" else f.number("PRC_R_Speed")
-        c.put("setpoints.power", min(f.number("PRC_R_Torque") * speed, 1.0), "PRC_R_Torque")
-        if f.number("PRC_R_Pitch") != 1:
-            c.left_out.append("PRC_R_Pitch: raise min_pitch.by_wind_deg, or send a farm's pitch offset.")
-    elif f.mode("PRC_Mode"):
-        c.left_out.append("PRC_Mode: only constant set-points carry over; send others with setpoints.from_host.")
-
-
-def _start_and_stop(c: Findings) -> None:
-    f = c.file
-    if f.mode("SU_Mode"):
-        c.copy("supervisor.start_time", "SU_StartTime")
-        c.left_out.append("SU_LoadStages: a start is one ramp of speed, supervisor.start_ramp.")
-    if not f.mode("SD_Mode"):
+    c.put("ipc.harmonics", harmonics := [1, 2][: f.mode("IPC_ControlMode")], "IPC_ControlMode")
+    if not harmonics:
         return
-    if f.mode("SD_EnableTime"):
-        c.copy("supervisor.stop_time", "SD_Time")
-    if f.mode("SD_EnableGenSpeed"):
-        c.copy("supervisor.overspeed_trip", "SD_MaxGenSpd", 1 / f.positive("PC_RefSpd"))
-    if f.mode("SD_EnableYawError"):
-        c.copy("supervisor.yaw_trip_deg", "SD_MaxYawError")
-    if f.mode("SD_EnablePitch") or not f.has("SD_EnablePitch"):
-        c.left_out.append("SD_MaxPit: a storm is told by the wind, supervisor.storm_wind.")
-    c.left_out.append("SD_Method: the way to stop is shutdown.method.")
+    speed, corner = rated_speed(c) / f.number("WE_GearboxRatio"), f.number("IPC_CornerFreqAct")
+    for n, gain, offset in zip(harmonics, f.array("IPC_KI"), f.array("IPC_aziOffset"), strict=False):
+        band = BAND_GAIN * 1j * n * BAND_WIDTH / (1 - n**2 + 1j * n * BAND_WIDTH)
+        filters = band * cmath.exp(1j * offset) / (1 + 1j * n * speed / corner if corner > 0 else 1)
+        c.put(f"ipc.gain_{n}p", [gain * abs(filters)], "IPC_KI", "IPC_CornerFreqAct")
+        c.put(f"ipc.lead_{n}p_deg", [math.degrees(cmath.phase(filters))], "IPC_aziOffset")
+    c.put("ipc.max_amplitude_deg", min(f.number("IPC_IntSat") * DEGREES, 45), "IPC_IntSat")
+    c.leave_out(
+        "IPC_Vramp IPC_SatMode IPC_IntSat",
+        "individual pitch fades in with the power, by [schedule], and its amplitude keeps clear of the pitch's stop",
+    )
+    if corner > 0:
+        c.leave_out("IPC_CornerFreqAct", "only its gain and phase at rated speed carry over")
+    if f.has("IPC_KP") and f.array("IPC_KP")[: len(harmonics)].any():
+        c.leave_out("IPC_KP", "individual pitch has no proportional gain")
+    c.carry("IPC_KP")
+
+
+def _tower_damper(c: Findings) -> None:
+    """ROSCO's is gain / (s + corner). A heavily damped band-pass is that, but for a pole far below the corner."""
+    f = c.file
+    is_on = bool(f.mode("TD_Mode")) if f.has("TD_Mode") else f.has("FA_KI") and f.number("FA_KI") > 0
+    c.put("fore_aft_damper.enabled", is_on, "TD_Mode")
+    if not is_on:
+        return
+    source = "FA_HPF_CornerFreq" if f.has("FA_HPF_CornerFreq") else "FA_HPFCornerFreq"
+    corner = max(f.number(source), LOWEST_CENTRE)
+    centre = max(corner / (2 * MOST_DAMPING), LOWEST_CENTRE)
+    c.put("fore_aft_damper.frequency_hz", centre * HZ, source)
+    c.put("fore_aft_damper.damping", min(corner / (2 * centre), MOST_DAMPING), source)
+    c.put("fore_aft_damper.gain", [f.number("FA_KI")], "FA_KI")
+    c.copy("fore_aft_damper.light_gain", "FA_KI")
+    c.copy("fore_aft_damper.max_pitch_deg", "FA_IntSat", DEGREES)
+    c.settings["fore_aft_damper.lead_gain"] = [0.0]
+    c.leave_out("FA_IntSat", "it limits the damper's pitch and not its integral, and peak shaving does not limit that")
+
+
+def _avoidance(c: Findings) -> None:
+    f = c.file
+    if not f.mode("TRA_Mode"):
+        return
+    centre, band = f.number("TRA_ExclSpeed"), f.positive("TRA_ExclBand")
+    c.put("avoidance.enabled", True, "TRA_Mode")
+    c.put("avoidance.low_speed_rpm", (centre - band / 2) * RPM, "TRA_ExclSpeed")
+    c.put("avoidance.high_speed_rpm", (centre + band / 2) * RPM, "TRA_ExclSpeed")
+    c.put("avoidance.crossing_time", band / f.positive("TRA_RateLimit"), "TRA_RateLimit")
+    c.settings["torque.law"] = "k_omega_squared"
+    c.leave_out(
+        "TRA_Mode TRA_ExclSpeed TRA_ExclBand TRA_RateLimit VS_ControlMode",
+        "the same band is avoided, but under k w^2, and it is crossed once the wind leads well past its middle",
+    )
+
+
+def _yaw(c: Findings) -> None:
+    f, mode = c.file, c.file.mode("Y_ControlMode")
+    if mode == 2:
+        c.leave_out("Y_ControlMode", "pitch steers the nacelle only after its motor has failed")
+    if mode != 1:
+        return
+    c.put("yaw.enabled", True, "Y_ControlMode")
+    c.copy("yaw.rate_deg_s", "Y_Rate", DEGREES)
+    if len(bands := f.array("Y_ErrThresh")) == 1:
+        c.leave_out("Y_ErrThresh Y_MErrSet", "they are of ROSCO's earlier yaw law; set [yaw]")
+        return
+    c.put("yaw.dead_band_deg", bands[1], "Y_ErrThresh", "Y_uSwitch")
+    c.time_constant("yaw.time", "F_YawErr")
+    c.put("yaw.offset_deg", 0.0 - f.number("Y_MErrSet"), "Y_MErrSet")  # theirs is the nacelle's angle from the wind
+    if f.number("Y_uSwitch") > 0 and bands[0] != bands[1]:
+        c.leave_out("Y_uSwitch Y_ErrThresh", "the second dead band serves at every wind")
 
 
 def _wake_mixing(c: Findings) -> None:
-    f = c.file
-    if f.mode("AWC_Mode") == 1 and f.mode("AWC_NumModes") == 1 and f.mode("AWC_n") in PATTERNS:
+    f, keys = c.file, "AWC_Mode AWC_n AWC_freq AWC_amp AWC_clockangle"
+    if f.mode("AWC_Mode") == 1 and f.mode("AWC_NumModes") == 1 and f.number("AWC_n") in PATTERNS:
         c.put("wake_mixing.enabled", True, "AWC_Mode")
-        c.put("wake_mixing.pattern", PATTERNS[f.mode("AWC_n")], "AWC_n")
+        c.put("wake_mixing.pattern", PATTERNS[int(f.number("AWC_n"))], "AWC_n")
         c.copy("wake_mixing.frequency_hz", "AWC_freq")
         c.copy("wake_mixing.amplitude_deg", "AWC_amp")
+        c.leave_out(
+            keys, "the same swing has a phase of its own, is raised to clear the stop, and fades out near rated"
+        )
     elif f.mode("AWC_Mode"):
-        c.left_out.append("AWC_Mode: only one pulse or helix of mode 1 carries over; set [wake_mixing].")
+        c.leave_out(keys, "only one pulse or helix of mode 1 carries over; set [wake_mixing]")
 
 
 def _flaps(c: Findings) -> None:
-    """ROSCO sends degrees, so that is the unit of the deck's tables."""
+    """ROSCO's loop sends degrees, so that is the unit of the deck's tables. A steady angle it sends as it stands."""
     if not (mode := c.file.mode("Flp_Mode")):
         return
     c.put("flaps.enabled", True, "Flp_Mode")
-    c.copy("flaps.max_angle", "Flp_MaxPit", math.degrees(1))
     if mode > 1:
-        c.left_out.append("Flp_Kp, Flp_Ki: the loop is on, with the tuner's gain.")
+        c.copy("flaps.max_angle", "Flp_MaxPit", DEGREES)
+        c.leave_out("Flp_Mode Flp_Kp Flp_Ki Flp_MaxPit Flp_Angle F_FlpCornerFreq", "the flaps follow the tuner's law")
         return
+    angle = c.file.number("Flp_Angle")
     c.put("flaps.gain", 0, "Flp_Mode")
-    if c.file.mode("OL_Mode"):
-        c.left_out.append("Flp_Angle: add it to the time series, as open_loop.flap.")
-    else:
-        c.put("open_loop.time", [0, 1e9], "Flp_Angle")
-        c.put("open_loop.flap", [math.degrees(c.file.number("Flp_Angle"))], "Flp_Angle")
+    c.put("flaps.max_angle", abs(angle), "Flp_Angle")
+    c.put("flaps.max_rate", 1e6, "Flp_Angle")
+    c.put("open_loop.time", [0, 1e9], "Flp_Angle")
+    c.put("open_loop.flap", [angle], "Flp_Angle")
 
 
 def _fixed_pitch(c: Findings) -> None:
-    if mode := c.file.mode("VS_FBP"):
-        c.put("fixed_pitch.enabled", True, "VS_FBP")
-        c.copy("fixed_pitch.angle_deg", "PC_FinePit", math.degrees(1))
-        fast = mode == 1 or c.file.array("VS_FBP_Omega").max() > 1.1 * c.file.positive("PC_RefSpd")
-        c.put("fixed_pitch.regulation", "overspeed" if fast else "stall", "VS_FBP")
-        if mode > 1:
-            c.left_out.append("VS_FBP_U: no table is followed; the speed is whatever gives rated power.")
-        if not fast:  # ROSCO's own are for the torque below rated
-            for key in ("proportional_gain", "integral_gain", "max_torque", "max_rate"):
-                del c.settings[f"torque.{key}"]
-
-
-def _columns(c: Findings, rows: Array, source: str) -> list[Array]:
-    """Return the columns that `source` names; 0 names none."""
-    numbers = [int(number) for number in c.file.array(source) if number] if c.file.has(source) else []
-    if not all(0 < number <= rows.shape[1] for number in numbers):
-        raise c.file.error(source, f"names a column that OL_Filename lacks; it has {rows.shape[1]}")
-    return [rows[:, number - 1] for number in numbers]
-
-
-def _supports(c: Findings, section: str, source: str, time: Array, series: dict[tuple[int, str], Array]) -> None:
-    """`series` are by channel and key."""
-    rows, channels = open_loop_file.thinned(time, list(series.values()), TIMES), sorted({n for n, _ in series})
-    c.put(f"{section}.channels", channels, source)
-    c.put(f"{section}.time", time[rows], source)
-    for key in sorted({key for _, key in series}):
-        c.put(
-            f"{section}.{key}", np.transpose([series.get((n, key), 0 * time)[rows] for n in channels]).ravel(), source
-        )
-
-
-def _time_series(c: Findings) -> None:
-    f = c.file
-    played = f.mode("OL_Mode") == 1 and not f.mode("OL_BP_Mode")
-    if f.mode("OL_Mode") and not played:
-        c.left_out.append("OL_Mode: only series over time carry over, not those over wind nor a rotor position.")
-    for switch, section in (("CC_Mode", "cables"), ("StC_Mode", "structural")):
-        if f.mode(switch) and not (played and f.mode(switch) == 2):
-            c.left_out.append(f"{switch}: only series over time carry over; set [{section}].")
-    if not played:
+    if not (mode := c.file.mode("VS_FBP")):
         return
-    rows = f.rows("OL_Filename")
-    time, pitches = (_columns(c, rows, "Ind_Breakpoint") or [rows[:, 0]])[0], _columns(c, rows, "Ind_BldPitch")
-    demands = dict(zip(open_loop_file.BLADES if len(pitches) > 1 else ("pitch",), pitches, strict=False))
-    for name, source in (("torque", "Ind_GenTq"), ("yaw_rate", "Ind_YawRate")):
-        demands |= dict(zip((name,), _columns(c, rows, source), strict=False))
-    cables, structural = {}, {}
-    if f.mode("CC_Mode") == 2:
-        for record, values in zip(f.array("CC_GroupIndex"), _columns(c, rows, "Ind_CableControl"), strict=False):
-            cables[(int(record) - 1 - CABLES) // 2 + 1, "length"] = values
-        c.left_out.append("CC_ActTau: the lengths follow their series without a lag.")
-    if f.mode("StC_Mode") == 2:
-        for record, values in zip(f.array("StC_GroupIndex"), _columns(c, rows, "Ind_StructControl"), strict=False):
-            channel, place = divmod(int(record) - 1 - STRUCTURAL, STRUCTURAL_RECORDS)
-            if place in STRUCTURAL_KEYS:
-                structural[channel + 1, STRUCTURAL_KEYS[place]] = values
-            else:
-                c.left_out.append(f"StC_GroupIndex: record {record:g} is no force, stiffness or damping.")
-    try:
-        c.settings |= open_loop_file.settings({"time": time, **demands}) if demands else {}
-        for section, source, series in (
-            ("cables", "CC_GroupIndex", cables),
-            ("structural", "StC_GroupIndex", structural),
-        ):
-            if series:
-                _supports(c, section, source, time, series)
-    except InputError as error:
-        raise f.error("OL_Filename", f"does not convert: {error}") from None
+    c.put("fixed_pitch.enabled", True, "VS_FBP", "PC_ControlMode")
+    c.copy("fixed_pitch.angle_deg", "PC_FinePit", DEGREES)
+    fast = mode == 1 or c.file.array("VS_FBP_Omega").max() > 1.1 * rated_speed(c)
+    c.put("fixed_pitch.regulation", "overspeed" if fast else "stall", "VS_FBP")
+    c.leave_out("VS_FBP VS_FBP_U VS_FBP_Omega VS_FBP_Tau", "no table is followed; the speed is what gives rated power")
+    if not fast:
+        c.leave_out("VS_KP VS_KI VS_MaxTq VS_MaxRat", "regulation by stall takes the tuner's")
+        for key in ("proportional_gain", "integral_gain", "max_torque", "max_rate"):
+            del c.settings[f"torque.{key}"]
 
 
 def convert(c: Findings) -> None:
-    for part in (_setpoints, _start_and_stop, _wake_mixing, _flaps, _fixed_pitch, _time_series):
+    for part in (_individual_pitch, _tower_damper, _avoidance, _yaw, _wake_mixing, _flaps, _fixed_pitch):
         part(c)

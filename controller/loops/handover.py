@@ -11,8 +11,6 @@ from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.lag import Lag
 from rotorloop.blocks.scalar import clamp
 
-LARGEST_SHIFT = 0.2
-
 
 @parameters
 class Handover:
@@ -25,6 +23,10 @@ class Handover:
         low=0, high=1, default=0.05, doc="Rise of the pitch loop's reference when the torque is zero"
     )
     time: float = quantity("s", low=0.001, high=100, default=4, doc="Time constant on the shift")
+    largest_shift: float = quantity(low=0, high=10, default=0.2, doc="Most by which either reference moves")
+    lowers_tracking: bool = quantity(
+        default=False, doc="Whether the drop also lowers a speed that the torque law tracks below rated"
+    )
     torque_speed: float = quantity(
         low=0.5, high=1.5, default=1, doc="The torque loop's highest reference before any drop, over the pitch loop's"
     )
@@ -39,7 +41,12 @@ class HandoverState:
 
 @kernel
 def _shift(p: Handover, spare_pitch: float, spare_torque: float) -> float:
-    return clamp(p.torque_gain * spare_torque - p.pitch_gain * spare_pitch, -LARGEST_SHIFT, LARGEST_SHIFT)
+    return clamp(p.torque_gain * spare_torque - p.pitch_gain * spare_pitch, -p.largest_shift, p.largest_shift)
+
+
+@kernel
+def tracking_drop(p: Handover, s: HandoverState, rated: float) -> float:
+    return -rated * min(s.shift.output, 0.0) if p.lowers_tracking else 0.0
 
 
 @kernel

@@ -165,11 +165,13 @@ def step(
     allowed: tuple[float, float],
     gain: float,
     wind: float,
+    drop: float,
     dt: float,
 ) -> float:
     """Return the torque for the filtered `speed`. `gain` is the k in force, and `wind` is zero where it is unknown.
 
-    `top_speed` is the hand-over's reference, and `allowed` narrows the range of speeds further.
+    `top_speed` is the hand-over's reference, and `allowed` narrows the range of speeds further. `drop` lowers a
+    tracked speed.
     """
     ceiling, least = _ceiling(p, s, speed), max(s.min_speed, allowed[0])
     curve = gain * max(speed, 0.0) ** 2
@@ -177,6 +179,8 @@ def step(
     if p.law != Law.K_OMEGA_SQUARED and (wind > 0 or p.law != Law.TIP_SPEED_RATIO):
         best = lag.step(s.tracked_speed, _tracked(p, s, speed, gain, wind))
         reference, low, high = clamp(best, s.min_speed, top_speed), 0.0, ceiling
+        if drop > 0:
+            reference = max(min(best - drop, top_speed), s.min_speed)
     elif speed < middle:
         reference, low, high = least, 0.0, min(curve, ceiling)
     else:

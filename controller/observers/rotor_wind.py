@@ -77,7 +77,7 @@ class WindEstimatorState:
 
 
 @kernel
-def _aerodynamics(p: WindEstimator, s: WindEstimatorState, speed: float, pitch: float) -> tuple[float, float, float]:
+def aerodynamics(p: WindEstimator, s: WindEstimatorState, speed: float, pitch: float) -> tuple[float, float, float]:
     """Return the rotor's torque and its slopes by speed and by wind."""
     wind = s.wind_estimate
     ratio = speed * s.radius / wind
@@ -105,7 +105,7 @@ def start(
     if not p.enabled:
         return
     s.wind_estimate = 3.0
-    while s.wind_estimate < 30 and _aerodynamics(p, s, speed, pitch)[0] < torque:
+    while s.wind_estimate < 30 and aerodynamics(p, s, speed, pitch)[0] < torque:
         s.wind_estimate += 0.1
     assume(p, s, s.wind_estimate, speed, pitch, dt)
 
@@ -114,7 +114,7 @@ def start(
 def assume(p: WindEstimator, s: WindEstimatorState, wind: float, speed: float, pitch: float, dt: float) -> None:
     """Start from this wind."""
     s.wind_estimate, s.from_blades = clamp(wind, LEAST_WIND, MOST_WIND), 0.0
-    s.settled_torque = _aerodynamics(p, s, speed, pitch)[0]
+    s.settled_torque = aerodynamics(p, s, speed, pitch)[0]
     _forget(p, s, speed, dt)
 
 
@@ -145,7 +145,7 @@ def step(p: WindEstimator, s: WindEstimatorState, speed: float, pitch: float, to
 
 @kernel
 def _filter(p: WindEstimator, s: WindEstimatorState, speed: float, pitch: float, torque: float, dt: float) -> None:
-    steady, by_speed, by_wind = _aerodynamics(p, s, s.speed, pitch)
+    steady, by_speed, by_wind = aerodynamics(p, s, s.speed, pitch)
     s.settled_torque += min(dt * s.wind_estimate / p.wake_length, 1.0) * (steady - s.settled_torque)
     s.aero_torque = steady + p.wake_gain * (steady - s.settled_torque)
     per_torque = dt / p.inertia

@@ -14,6 +14,7 @@ from rotorloop.analysis.steps import Step, response
 from rotorloop.linear.system import System, close, series, transfer
 from rotorloop.review.as_filed import HARMONIC_LAWS, AsFiled, Regime
 from rotorloop.tuning import pitch, speed_loop
+from rotorloop.tuning.stopping import NO_STORM, STORM
 from rotorloop.turbine.operation import Point
 
 WIND_STEP = 2  # m/s
@@ -41,7 +42,11 @@ class Review:
 
 def usual_winds(d: AsFiled) -> list[float]:
     """Return even winds from cut-in to the storm stop, and one just above rated, where margins tend to be least."""
-    low, high = d["supervisor.cut_in_wind"], min(d["supervisor.storm_wind"], 40)
+    storm = d["supervisor.storm_wind"]
+    low, high = (
+        d["supervisor.cut_in_wind"],
+        min(storm if storm < NO_STORM else STORM * d["supervisor.cut_out_wind"], 40),
+    )
     winds = np.r_[np.arange(WIND_STEP, 41, WIND_STEP), round(d.pitching_wind() + 0.2, 1)]
     return [float(wind) for wind in np.unique(winds[(winds >= low) & (winds <= high)])]
 

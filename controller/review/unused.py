@@ -76,6 +76,17 @@ def _others(p: Parameters) -> Iterator[Rule]:
     yield not p["zmq.enabled"], "zmq_ratings.", "zmq.enabled is false"
 
 
+def _sequences(p: Parameters) -> Iterator[Rule]:
+    yield p["staged_start.enabled"], "supervisor.start_ramp", "staged_start.enabled is true"
+    yield p["staged_stop.enabled"], "shutdown.method", "staged_stop.enabled is true, except after a fault"
+    yield not (p["open_loop.enabled"] and p["open_loop.azimuth_deg"]), "rotor_position.", "open_loop has no azimuth"
+    law = p["torque.law"]
+    yield law != "tip_speed_ratio", "soft_cut_out.holds_speed", f"torque.law is {law}"
+    yield not p["wind_estimator.enabled"], "two_scale_wind.", "wind_estimator.enabled is false"
+    noises = "wind_estimator.wake_ wind_estimator.wind_noise wind_estimator.speed_noise"
+    yield p["two_scale_wind.enabled"], noises, "two_scale_wind.enabled is true"
+
+
 def _switched_off(p: Parameters, key: str) -> str:
     section = KEYS[key].section
     for switch in (name for name in p if KEYS[name].section == section):
@@ -88,6 +99,6 @@ def reason(p: Parameters, key: str) -> str:
     """Return the condition under which the controller does without this key, or nothing if it uses it."""
     if key.endswith(".enabled") and not p[key]:
         return ""
-    rules = (*_torque(p), *_individual_pitch(p), *_collective_pitch(p), *_others(p))
+    rules = (*_torque(p), *_individual_pitch(p), *_collective_pitch(p), *_others(p), *_sequences(p))
     found = (why for holds, starts, why in rules if holds and key.startswith(tuple(starts.split())))
     return _switched_off(p, key) or next(found, "")

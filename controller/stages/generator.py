@@ -8,6 +8,7 @@ from rotorloop.loops import (
     avoidance,
     esc,
     fixed_pitch,
+    handover,
     line_pressure,
     open_loop,
     predictive_stop,
@@ -88,7 +89,8 @@ def _law(p: Settings, s: State, least: float) -> float:
         highest = min(highest, top)
         torque.lift_ceiling(p.torque, s.torque)  # slowing down takes more than rated torque
     wind = STRONG_WIND if p.soft_cut_out.enabled and p.soft_cut_out.holds_speed else s.wind_estimator.wind_estimate
-    ours = torque.step(p.torque, s.torque, speed, top, (lowest, highest), gain, wind, s.dt)
+    drop = handover.tracking_drop(p.handover, s.handover, s.torque.rated_speed)
+    ours = torque.step(p.torque, s.torque, speed, top, (lowest, highest), gain, wind, drop, s.dt)
     if s.additions.replaces_torque:
         return torque.give_way(p.torque, s.torque, speed, s.additions.own_torque)
     return ours

@@ -6,7 +6,7 @@ from rotorloop.blocks.jit import kernel
 from rotorloop.faults import gust, validity
 from rotorloop.faults.validity import Sensor
 from rotorloop.loops import speed_filter
-from rotorloop.observers import blade_wind, rotor_wind, tower_motion
+from rotorloop.observers import blade_wind, rotor_wind, tower_motion, two_scale_wind
 from rotorloop.records import Settings, State
 from rotorloop.stages.condition import gearing, is_blind, is_producing
 
@@ -20,6 +20,18 @@ def _usable_moments(p: Settings, s: State) -> int:
 
 
 @kernel
+def _estimate_wind(p: Settings, s: State) -> None:
+    m, out = s.validity.checked, s.wind_estimator
+    pitch, load = coleman.mean(m.pitch), m.generator_torque * gearing(p)
+    if p.two_scale_wind.enabled:
+        seldom()
+        speed = s.speed_filter.filtered_speed / p.turbine.gear_ratio
+        two_scale_wind.step(p.two_scale_wind, p.wind_estimator, s.two_scale_wind, out, speed, pitch, load, s.dt)
+    else:
+        rotor_wind.step(p.wind_estimator, out, m.rotor_speed, pitch, load, s.dt)
+
+
+@kernel
 def step(p: Settings, s: State, turn: complex) -> None:
     m, dt = s.validity.checked, s.dt
     usable = _usable_moments(p, s)
@@ -27,8 +39,7 @@ def step(p: Settings, s: State, turn: complex) -> None:
 
     speed_filter.step(p.speed_filter, s.speed_filter, m.generator_speed)
     if p.wind_estimator.enabled and not is_blind(s):
-        load = m.generator_torque * gearing(p)
-        rotor_wind.step(p.wind_estimator, s.wind_estimator, m.rotor_speed, coleman.mean(m.pitch), load, dt)
+        _estimate_wind(p, s)
     if p.blade_wind.enabled and p.blade_model.enabled:
         in_plane = validity.sound_of_three(s.validity, Sensor.BLADE_1_IN_PLANE_MOMENT)
         blade_wind.step(

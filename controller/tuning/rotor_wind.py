@@ -11,6 +11,7 @@ PITCHES = np.r_[np.arange(-2, 10, 1.5), np.arange(10, 33, 2), 35, 40, 47, 55, 65
 RATIOS = np.r_[np.arange(0, 9, 0.4), 9.2, 9.7, 10.3, 11, 12, 13.5, 15, 18, 25]
 WIND_NOISE = 0.03  # 1/s^0.5: Kaimal turbulence of class B, averaged over a rotor, changes about this fast
 BLADE_SHARE, UNEVEN_GAIN = 0.6, 0.9  # for the least error in class B, on the plant and in OpenFAST
+LENGTH = 6.0  # of the turbulence, in rotor radii
 BANDWIDTH = 1.2  # over rated rotor speed; a faster filter would pass the 3p torque on as wind
 
 
@@ -43,3 +44,7 @@ def tune(d: Design) -> None:
         d["wind_estimator.wind_noise"] * point.wind * gain / (BANDWIDTH * d.rated_speed) ** 2,
     )
     d.put("wind_estimator.torque_noise", 0.01 * d.rated_torque * d.gearing)
+
+    d.switch_off("two_scale_wind.enabled")
+    d.put("two_scale_wind.length", LENGTH * machine.radius)
+    d.put("two_scale_wind.torque_corner", d["speed_filter.corner"] / max(d["speed_filter.damping"] / 0.7, 1))
