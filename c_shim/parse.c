@@ -243,6 +243,8 @@ int rl_parse(const char *text, int whole_file, void *document, int *lines, rl_er
     memset(lines, 0, RL_KEY_COUNT * sizeof *lines);
     skip_lines(&s);
     if (whole_file && !*s.at) return rl_fail(error, s.line, "the file is empty or cut off: it holds no keys");
+    if (whole_file && strstr(text, "! PC_GS_KP") && !strstr(text, "[end]"))
+        return rl_fail(error, s.line, "this is ROSCO's input; convert it with rotorloop tune DECK.fst --from-rosco");
     for (; *s.at; skip_lines(&s)) {
         if (!(*s.at == '[' ? read_header(&s, section, headers) : read_assignment(&s, section, document, lines, headers)))
             return 0;

@@ -102,8 +102,8 @@ def load(file: Path) -> "Parameters":
 
 def controller_of(a: argparse.Namespace) -> "Parameters | Path":
     """Return the parameters with each --set, or else the input file of another --library."""
-    from rotorloop.bindings.hosts import discon
-    from rotorloop.bindings.hosts.builtin import own_parameters
+    from rotorloop.bindings.hosts import apart
+    from rotorloop.bindings.hosts.builtin import HOSTS_KEYS, own_parameters
 
     if a.library and a.law:
         warn("--library holds its own laws, so --law only lets the parameter file be read")
@@ -111,9 +111,11 @@ def controller_of(a: argparse.Namespace) -> "Parameters | Path":
         if a.set:
             raise InputError(f"--set changes our parameter files only; edit a copy of {a.file}")
         return Path(a.file)
-    if a.library and discon.is_foreign(a.library):
+    if a.library and apart.is_foreign(a.library):
         warn(f"{a.file} is our parameter file, but {a.library} is not our library; give that one its own input")
     changes = assignments(a.set)
+    for key in changes.keys() & HOSTS_KEYS:
+        warn(f"--set {key} has no effect, since this command sets it to suit its host")
     try:
         return own.replace(changes) if changes else own
     except InputError as error:

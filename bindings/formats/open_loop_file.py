@@ -89,6 +89,8 @@ def read(path: Path) -> dict[str, object]:
     table.units.update({name: table.units.get(name) or UNITS[plain] for plain, name in given.items()})
     columns = {plain: table.values[name] if plain == "flap" else table.si(name) for plain, name in given.items()}
     filled = {name: values for name, values in columns.items() if values is not None and not np.isnan(values).all()}
+    for name in columns.keys() - filled.keys():
+        warnings.warn(f"{path}: the column {given[name]} is empty, so it demands nothing", stacklevel=2)
     for name, values in filled.items():
         if (gaps := np.flatnonzero(~np.isfinite(values))).size:
             raise InputError(f"{path}: row {gaps[0] + 1} of the data has no number in the column {given[name]}")

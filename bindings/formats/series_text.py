@@ -16,6 +16,9 @@ from rotorloop.files import InputError
 BLOCK, LARGEST_WIDE_TEXT, HEADING_LINES = 1 << 22, 1 << 28, 200
 TELLING_LINES = 2000
 TIME = "Time"
+LONGEST_REMARK = 20  # lines
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]|N/A)")  # and not a spreadsheet's error
+_OPEN_CELL = re.compile(r'(^|[\t;,|]) *"([^"]|"")*$')
 _BEGINS_AS_NUMBER = re.compile(r"\s*[-+.\u2212]?\.?\d")
 _MARKED = re.compile(r"[.,]\d"), re.compile(r'\.\d|"[^"]*,\d')  # the second where commas part the cells
 _TIMES = ("time", "timestamp", "datetime", "dateandtime", "timeutc", "timestamputc", "t", "zeit", "zeitstempel", "date")
@@ -62,6 +65,19 @@ def _cells(line: str, separator: str) -> list[str]:
         return [line]
 
 
+def _whole_rows(lines: list[str], first: int) -> Iterator[tuple[int, str]]:
+    """Yield each row with its line's number. A remark in quotes may go on over several lines."""
+    taken = 0
+    for i, text in enumerate(lines):
+        if i < taken:
+            continue
+        if text.count('"') % 2 and _OPEN_CELL.search(text):
+            ends = (j for j in range(i + 1, min(i + LONGEST_REMARK, len(lines))) if lines[j].count('"') % 2)
+            if (end := next(ends, None)) and not _OPEN_CELL.search(lines[end]):
+                text, taken = " ".join(lines[i : end + 1]), end + 1
+        yield first + i, text
+
+
 def _is_numeric(cells: Iterable[str]) -> bool:
     """Whether a column holds numbers, and not remarks of which some may be numbers."""
     filled = [cell for cell in cells if cell.strip().lower() not in MISSING]
@@ -95,7 +111,8 @@ class _Layout:
         twice = [names[i] for place, i in enumerate(self.kept) if lower[place] in lower[:place]]
         if twice and self.separator != "\t":  # OpenFAST repeats a channel that its deck lists twice
             raise InputError(f"{path}, line {self.start + 1}: two columns are named {twice[0]}")
-        rows = [_cells(line, self.separator) for line in lines[self.start + 1 : self.start + HEADING_LINES]]
+        sample = _whole_rows(lines[self.start + 1 : self.start + HEADING_LINES], 0)
+        rows = [_cells(line, self.separator) for _, line in sample]
         rows = [row for row in rows if any(map(_BEGINS_AS_NUMBER.match, row)) and not row[0].startswith("#")]
         self.numeric = {i for i, name in enumerate(names) if name and _is_numeric(r[i] for r in rows if i < len(r))}
         self.needed = max(self.numeric.union(self.kept)) + 1  # remarks may be left out at a row's end
@@ -169,12 +186,12 @@ class _Layout:
 
     def carefully(self, lines: list[str], first: int) -> Array:
         rows, width, point = [], len(self.names), "?" if self._is_unclear(".") else "."
-        for line, text in enumerate(lines, first):
-            if not text.strip(f' "\u00a0\x1a{self.separator}') or text.startswith("#") or text.strip() == self.heading:
+        for line, text in _whole_rows(lines, first) if self.separator else enumerate(lines, first):
+            if not text.strip(f' "\u00a0\x1a{self.separator}') or _COMMENT.match(text) or text.strip() == self.heading:
                 continue
             cells = _cells(text, self.separator)
             if not self.begun and not any(map(_BEGINS_AS_NUMBER.match, cells)):
-                below = [cell.strip().strip("()[] ") for cell in cells] + [""] * width
+                below = [cell.strip().strip("()[] ").removesuffix("-") for cell in cells] + [""] * width
                 self.units = [unit or cell for unit, cell in zip(self.units, below, strict=False)]
                 continue
             if len(cells) < self.needed or (any(cell.strip() for cell in cells[width:]) and self._spills(cells)):

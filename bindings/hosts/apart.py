@@ -2,11 +2,13 @@
 
 import ctypes
 import os
+import re
 import signal
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import NoReturn, TypeVar
 
 from rotorloop.files import InputError
@@ -17,6 +19,11 @@ Progress = Callable[[float], object]
 
 class EndedError(InputError):
     """The library has ended its process."""
+
+
+def is_foreign(library: Path) -> bool:
+    """Whether it holds neither our controller nor our link to a rig, which must stay in this process."""
+    return library.is_file() and not re.search(b"rotorloop: |remote_connect", library.read_bytes())
 
 
 def _child(work: Callable[[Progress], object], parent: Connection) -> NoReturn:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from rotorloop.bindings import library as own_library
-from rotorloop.bindings.hosts import apart, closed_loop, discon, equipment, injection, plant_library, requests
+from rotorloop.bindings.hosts import apart, closed_loop, equipment, injection, plant_library, requests
 from rotorloop.bindings.hosts.discon import Discon
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.bindings.hosts.scenario import FEATHERED, Scenario
@@ -40,6 +40,7 @@ from rotorloop.turbine.turbine import Turbine, machine_of
 ROW_STEP = 0.05
 LONGEST_RUN = 36_000
 MOST_MESSAGES = 100
+HOSTS_KEYS = ("actuator.emulate", "sensors.acceleration_axes", "sensors.north_deg")
 MOVERS = ("open_loop", "excitation", "wake_mixing")
 _ONE_AT_A_TIME = threading.Lock()  # another library may hold only one turbine's state
 
@@ -70,7 +71,7 @@ def own_parameters(parameters: Parameters | StrPath, foreign_allowed: bool) -> P
 
 def as_hosted(own: Parameters, emulate: bool = False) -> Parameters:
     """Return the parameters for a host that we set up: OpenFAST, or the plant, which reports as OpenFAST does."""
-    changes = {"actuator.emulate": emulate, "sensors.acceleration_axes": "auto", "sensors.north_deg": 0}
+    changes = dict(zip(HOSTS_KEYS, (emulate, "auto", 0), strict=True))
     return own if changes.items() <= own.items() else own.replace(changes)
 
 
@@ -210,7 +211,7 @@ def play(
         with Discon(Path(library) if library else own_library.in_process(), file, root) as host:
             return drive(
                 host, plant_model, plant, field, scenario.seconds, dt, progress, scenario.faults, sea, counted_from,
-                is_foreign=bool(library and discon.is_foreign(Path(library))),
+                is_foreign=bool(library and apart.is_foreign(Path(library))),
             )  # fmt: skip
 
 

@@ -56,11 +56,6 @@ def load(library: Path) -> Any:
     return loaded
 
 
-def is_foreign(library: Path) -> bool:
-    """Whether it holds nothing of ours."""
-    return library.is_file() and b"rotorloop: " not in library.read_bytes()
-
-
 class Discon:
     """Use it in a `with` block, whose end gives the last call and unloads the library. Sizes are those of OpenFAST."""
 

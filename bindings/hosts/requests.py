@@ -11,6 +11,7 @@ from rotorloop.simulation import figures, gusts
 
 _NEED_SIZE = {injection.BIAS, injection.DRIFT, injection.OFFSET, injection.MASS}
 _TAKE_NONE = {injection.STUCK, injection.NAN, injection.JAM, injection.GRID, injection.YAW}
+_NOT_IN_THE_PLANT = ("cables", "structural")
 _LARGEST = {injection.OFFSET: (0.5, "rad"), injection.RUNAWAY: (1.0, "rad/s")}  # beyond which degrees are likelier
 
 
@@ -54,6 +55,8 @@ def counted_from(c: Scenario, blades: int, own: Parameters | None) -> float:
     times += [_gust_time(c.gust, c.seconds)] if c.gust else []
     if c.lateral and not c.sigma:
         warnings.warn("lateral turbulence has no effect in a steady wind; give a turbulence too", stacklevel=3)
+    for section in (name for name in _NOT_IN_THE_PLANT if own and own[f"{name}.enabled"]):
+        warnings.warn(f"[{section}] has no effect on the built-in plant; run it in OpenFAST", stacklevel=3)
     if (first := min(times, default=math.inf)) < (usual := figures.settling_time(c.seconds)):
         text = f"the figures count from {first:g} s, not from {usual:g} s, so as to hold the gust or fault"
         warnings.warn(text, stacklevel=3)

@@ -114,5 +114,5 @@ def messages(series: Mapping[str, Array]) -> list[str]:
     return [
         f"{min(swing.time for swing in found):.2f} the run oscillates: {worst.of.words} swings by "
         f"{worst.amplitude:.2g} {worst.of.unit} either way at {worst.hertz:.2g} Hz, and that does not die down. "
-        "A loop is unstable or nearly so: check its gains and the actuator, as with `rotorloop analyze`"
+        "Unless wind or waves swing so, a loop is unstable or nearly: check its gains and the actuator"
     ]

@@ -10,7 +10,10 @@ import pytest
 
 from rotorloop import Controller, InputError, Parameters, Turbine, simulate, tune
 from rotorloop.bindings.formats import series_file
+from rotorloop.bindings.hosts import apart
+from rotorloop.bindings.hosts.discon import Discon
 from rotorloop.bindings.reports import run_plots
+from rotorloop.bindings.rig.plant import remote_library
 from rotorloop.simulation.wind import deviation
 from rotorloop.turbine.deck_file import DeckFile
 from tests.support import ROSCO_LIBRARY
@@ -58,6 +61,8 @@ def test_what_cannot_be_done_is_refused_before_the_run(command, line, cause):
     [
         ("--turbulence 0.14", "taken as 0.14%, which is all but steady; write 14"),
         ("--seed 2", "--seed has no effect"),
+        ("--set actuator.emulate=true", "this command sets it to suit its host"),
+        ("--set cables.enabled=true", "no effect on the built-in plant"),
         ("--lateral", "no effect in a steady wind"),
         ("--uncompiled", "no effect without --law"),
         ("--fault bias,20,1", "no effect with a SIZE of 0"),
@@ -196,6 +201,16 @@ def test_so_it_does_in_openfast(command, own_deck):
         status, _, err = command(f"openfast {own_deck} {own_deck.with_name('DISCON.IN')} --library {library}")
         assert status == 2
         assert cause in err
+
+
+def test_our_own_libraries_stay_in_this_process(library, decks):
+    assert [apart.is_foreign(path) for path in (library, remote_library(), ROSCO_LIBRARY)] == [False, False, True]
+
+
+def test_the_library_itself_knows_roscos_input(library, decks, tmp_path):
+    with Discon(library, decks / "NREL-5MW/DISCON.IN", tmp_path / "run") as host:
+        assert host.call() < 0
+        assert "--from-rosco" in host.message
 
 
 def test_python_names_what_it_needs(tuned, turbine, tmp_path):

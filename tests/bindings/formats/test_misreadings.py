@@ -42,6 +42,8 @@ def test_a_mark_that_may_part_thousands_or_decimals_is_refused(tmp_path, text):
         "time,pitch,torque,remark\n0,10,40000,start\n60,12,43000",
         "time,pitch,torque,remark\n0,10,40000,slowly, from 1.5 s\n60,12,43000,",
         'time;note;pitch;torque\n0;"a; b";10;40000\n60;end of test 2;12;43000',
+        'time,pitch,torque,remark\n0,10,40000,"first,\n1,2,3 then"\n60,12,43000,a 2" pipe',
+        "time,pitch,torque\n-,deg,N m\n0,10,40000\n60,12,43000",
         "time,pitch,torque\n0,10,40000,start\n60,12,43000",
         "time pitch torque remark\n0 10 40000 hold for 5 s\n60 12 43000",
     ],
@@ -57,6 +59,7 @@ def test_remarks_are_named_and_hide_neither_a_misspelling_nor_a_split_number(tmp
         open_loop(tmp_path, "time,pitch,remark\n0,1,a\n1,2,b")
     for text, cause in {
         "time,pitch,torqe\n0,1,5\n1,2,6": "no demand is named 'torqe'",
+        "time,torque\n0,1\n#REF!,2\n2,3": "row 2 of the data has no number in the column time",
         "time,torque\n0,1\n60,43,000": "line 3: has 3 values",
         "time,torque,remark\n0,1,a\n60,43,000,b": "line 3: has 4 values",
         "time,torque,remark\n0,1,a\n1,2,b\n60,43,000": "line 4: '43,000'",
