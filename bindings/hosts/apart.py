@@ -1,6 +1,7 @@
 """Work with another's library in a process of its own, since it may end or crash the one that it is in."""
 
 import ctypes
+import faulthandler
 import os
 import re
 import signal
@@ -29,6 +30,7 @@ def is_foreign(library: Path) -> bool:
 def _child(work: Callable[[Progress], object], parent: Connection) -> NoReturn:
     try:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+        faulthandler.disable()  # a crash there is the library's, and is reported below
         try:
             outcome = "result", work(lambda time: parent.send(("progress", time)))
         except Exception as error:
