@@ -11,7 +11,7 @@ from rotorloop.simulation import figures, gusts
 
 _NEED_SIZE = {injection.BIAS, injection.DRIFT, injection.OFFSET, injection.MASS}
 _TAKE_NONE = {injection.STUCK, injection.NAN, injection.JAM, injection.GRID, injection.YAW}
-_NOT_IN_THE_PLANT = ("cables", "structural")
+_NOT_IN_THE_PLANT = ("cables", "structural", "log")
 _LARGEST = {injection.OFFSET: (0.5, "rad"), injection.RUNAWAY: (1.0, "rad/s")}  # beyond which degrees are likelier
 
 
