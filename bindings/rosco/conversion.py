@@ -3,12 +3,12 @@
 import warnings
 from pathlib import Path
 
-from rotorloop.bindings.rosco import estimator, floating, options, ratings, sequences, series, speed_loops
+from rotorloop.bindings.rosco import estimator, floating, options, ratings, sequences, series, services, speed_loops
 from rotorloop.bindings.rosco.discon_file import RoscoFile
 from rotorloop.bindings.rosco.findings import Findings
 from rotorloop.turbine.turbine import Turbine, machine_of
 
-PARTS = (speed_loops, estimator, floating, options, sequences, series, ratings)
+PARTS = (speed_loops, estimator, floating, options, sequences, series, ratings, services)
 NOT_OFFERED = {
     "Echo": "no echo is written; the parameter file shows each value",
     "Ext_Mode DLL_FileName DLL_InFile DLL_ProcName": "calling another library is not offered",

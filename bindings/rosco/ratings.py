@@ -7,6 +7,7 @@ from rotorloop.bindings.rosco.series import Columns, blamed_on_file
 from rotorloop.bindings.rosco.speed_loops import holds_power, nearest_rows, rated_speed, rated_torque
 from rotorloop.blocks.declare import Array
 from rotorloop.loops.ratings import TIMES, WINDS
+from rotorloop.loops.setpoints import MOST_POWER
 
 AT_ONCE = 100.0  # 1/s, as setpoints.rate
 PARTS = 4  # into which a table's rows are cut where a product of two columns is not linear between them
@@ -80,6 +81,17 @@ def _from_file(c: Findings) -> None:
     _table(c, section, columns.axis, (speed, torque, pitch), "OL_Filename")
 
 
+def _from_server(c: Findings) -> None:
+    if not c.file.mode("ZMQ_Mode"):
+        raise c.file.error("PRC_Comm", "is 2, which takes the ratings from a ZeroMQ server, but ZMQ_Mode is 0")
+    c.put("zmq_ratings.enabled", True, "PRC_Comm")
+    rows = c.file.array("PRC_R_Table") if c.file.has("PRC_R_Table") else np.zeros(0)
+    if len(rows) > 1 and (least := _least_pitch(c, rows)) is not None:
+        c.put("zmq_ratings.pitch_rating", rows, "PRC_R_Table")
+        c.put("zmq_ratings.least_pitch_deg", least, "PRC_Pitch_Table")
+    _allow_torque(c, MOST_POWER, "PRC_Comm")
+
+
 def convert(c: Findings) -> None:
     f, mode = c.file, c.file.mode("PRC_Mode")
     if f.mode("SU_Mode"):
@@ -92,7 +104,7 @@ def convert(c: Findings) -> None:
     elif f.mode("PRC_Comm") == 0:
         _constant(c)
     elif f.mode("PRC_Comm") == 2:
-        c.leave_out("PRC_Comm", "ratings do not come over ZeroMQ")
+        _from_server(c)
     elif f.mode("OL_Mode"):
         _from_file(c)
     else:

@@ -11,6 +11,7 @@ import pytest
 
 from rotorloop import InputError, toolchain
 from rotorloop.bindings.cli.main import main
+from rotorloop.bindings.formats import series_file
 from rotorloop.bindings.hosts import black_box
 from rotorloop.bindings.interface import avrswap
 from rotorloop.bindings.library import machine_code, usual
@@ -40,7 +41,8 @@ def test_another_system_gives_the_same_demands(case, name, tmp_path, monkeypatch
     if not (shutil.which(emulator[0]) and find_spec("ziglang") and (name != "linux-aarch64" or ARM_ROOT.exists())):
         pytest.skip(f"it needs ziglang and {emulator[0]}")
     parameters, rows, expected = case
-    parameters.replace({"black_box.enabled": True}).save(tmp_path / "tür bine" / "p.toml")
+    kept = {"black_box.enabled": True, "log.enabled": True, "log.channels": "torque_demand", "log.period": 0.1}
+    parameters.replace(kept).save(tmp_path / "tür bine" / "p.toml")
     rows.tofile(tmp_path / "trace")
     assert main(["build", "--target", name, "-o", str(tmp_path / "built.dll")]) == 0
     monkeypatch.setenv("WINEDEBUG", "-all")
@@ -54,6 +56,9 @@ def test_another_system_gives_the_same_demands(case, name, tmp_path, monkeypatch
     print(name, "largest difference, as a share of each demand's range:", error.max())
     assert error.max() <= 1e-6
     assert len(black_box.read(tmp_path / "tür bine" / "run-1.blackbox").rows) >= 4000
+    parts = [tmp_path / "tür bine" / f"{run}.rotorloop.dbg" for run in ("run", "run-2")]  # the host restarts once
+    logged = np.concatenate([series_file.read(part).values["torque_demand"] for part in parts])
+    assert logged == pytest.approx(demands[::10, avrswap.TORQUE_DEMAND - avrswap.PITCH_DEMAND], rel=1e-6)
 
 
 def test_the_manuals_program_links_with_the_static_library(tuned_file, tmp_path):

@@ -93,7 +93,7 @@ def test_every_file_at_hand_converts(decks):
         assert conversion.settings["turbine.rated_power"] == pytest.approx(
             conversion.file.number("VS_RtPwr"), rel=0.005
         )
-        assert [text for text in conversion.left_out if "nothing here" in text and "LoggingLevel" not in text] == []
+        assert [text for text in conversion.left_out if "nothing here" in text] == []
         assert ["PC_MaxRat" in str(doubt.message) for doubt in doubts] == [True, False] * ("BAR" in path.name)
 
 
