@@ -86,7 +86,7 @@ def test_a_new_built_in_law_is_a_file_and_a_line(tmp_path):
         from rotorloop.records import State
         from rotorloop.stages import lawmaking
 
-        tuned = rotorloop.tune(rotorloop.Turbine.nrel5mw(), {"schedule.pitch_deg": [7, 20]})
+        tuned = rotorloop.tune(rotorloop.Turbine.nrel5mw(), {"schedule.pitch_deg": [7, 20]}, trial=False)
         p, s = settings_record(tuned), allocate(State)
         s["conditions"]["dt"] = s["conditions"]["cyclic_weight"] = s["validity"]["checked"]["side_acceleration"] = 0.1
         lawmaking._start_ours(p, s)

@@ -15,6 +15,7 @@ SPEED_SHARE = (
     0.3  # the weight of speed is one of a single wind, and those above rated do about this share of the damage
 )
 LEAST_GAIN = 0.002  # of the cost; less is the seeds' doing
+POWER_ALONE = 4.0  # the weight of energy for a lever that is set for nothing else
 KNEE = (0.8, 1.3)  # the mean winds, over the rated one, in which peak shaving has a free hand
 WALL = 20.0  # the cost of all power beyond `tuning.power_loss`
 MOST_RISE = 1.02  # of the blades' fatigue at any one wind
@@ -94,14 +95,17 @@ class Search:
         self, weights: Weights, floor: float | None = None, start: Choices | None = None,
         progress: Callable[[float], object] = lambda share: None,
     ) -> Choices:  # fmt: skip
-        def cost_of(guarded: bool, choices: Choices) -> float:
+        def cost_of(lever: Lever, choices: Choices) -> float:
             try:
-                return cost(self.life(choices), self.usual, weights) + (self._excess(choices, floor) if guarded else 0)
+                if lever.for_power:
+                    return -POWER_ALONE * math.log(max(self.life(choices)["power_mean"], 1e-9))
+                excess = 0 if lever.idle is None else self._excess(choices, floor)
+                return cost(self.life(choices), self.usual, weights) + excess
             except DivergedError:
                 return math.inf
 
         choices = start or self.start
         for done, (name, lever) in enumerate(self.levers.items(), 1):
-            choices = self._moved(choices, name, partial(cost_of, lever.idle is not None))
+            choices = self._moved(choices, name, partial(cost_of, lever))
             progress(done / len(self.levers))
         return choices

@@ -16,7 +16,7 @@ from rotorloop.tuning.law_tuner import view
 from rotorloop.turbine.operation import Point
 
 Choices = Mapping[str, float]
-THRUST, LEAST_SPEED = "thrust", "least speed"
+THRUST, LEAST_SPEED, FINE_PITCH = "thrust", "least speed", "fine pitch"
 CLEARANCE = 1.25  # of a least speed over the resonant one
 DETOUR_WIDTH = 0.17  # over the resonant speed: from it to where the torque differs most
 GUST_MARGIN = 0.06  # over rated wind
@@ -30,6 +30,7 @@ FULL_AMPLITUDE = (
 )
 CAPPED_AMPLITUDE = math.radians(4)  # for each unit of effort
 WORDS = {
+    FINE_PITCH: "a least pitch of {:g} deg above the best one in steady wind",
     "gain": "a torque gain of {:.0%} of the best one in steady wind",
     "haste": "a rotor that follows the wind with a haste of {:g}",
     THRUST: "peak shaving to {:.0%} of the peak thrust",
@@ -53,6 +54,14 @@ class Lever:
     start: float
     reach: tuple[float, float]
     idle: float | None = None  # of one that buys loads with energy: the setting that buys none
+    for_power: bool = False  # whether power alone sets it
+
+
+def _fine_pitch(d: Design, degrees: float) -> None:
+    """An uneven wind takes parts of the blade near stall, which costs more than a little extra pitch does."""
+    if degrees:
+        for key in ("min_pitch.by_wind", "min_pitch.by_power"):
+            d.put(key, np.maximum(d.table(key), d.optimum.pitch + math.radians(degrees)))
 
 
 def _gain(d: Design, factor: float) -> None:
@@ -159,6 +168,10 @@ class Levers:
             if where and not any(held.startswith(tuple(keys.split())) for held in d.fixed):
                 self.levers[name], self._pulls[name] = lever, pull
 
+        offer(
+            FINE_PITCH, shaves, "min_pitch.by_ min_pitch.wind min_pitch.power", _fine_pitch,
+            Lever((0, 0.5, 1, 1.5, 2), 0, (0, 1), for_power=True),
+        )  # fmt: skip
         gains = (0.78, 0.83, 0.88, 0.94, 1, 1.06, 1.12)
         offer("gain", on_curve, "torque.gain", _gain, Lever(gains, 0.94, (0, 0.8)))
         offer("haste", shapes and estimates, "torque.haste", _haste, Lever((0, 0.5, 1), 0, (0, 0.8)))
@@ -218,4 +231,5 @@ class Levers:
             self._pulls[name](d, choices[name])
         if self.levers.keys() & choices.keys() & {THRUST, LEAST_SPEED}:
             d.values |= self._least_pitch(d["tuning.thrust_limit"], d["torque.min_speed"])
+            _fine_pitch(d, choices.get(FINE_PITCH, 0) * (FINE_PITCH in self.levers))
         return d

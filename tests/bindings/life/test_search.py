@@ -11,7 +11,7 @@ from rotorloop.bindings.hosts.builtin import DivergedError
 from rotorloop.bindings.life import front, present, runs, search
 from rotorloop.tuning import operating_curve, tuner
 from rotorloop.tuning.design import Design
-from rotorloop.tuning.levers import THRUST, Lever, Levers
+from rotorloop.tuning.levers import FINE_PITCH, THRUST, Lever, Levers
 from rotorloop.turbine.turbine import machine_of
 from tests import rosco, support
 
@@ -57,6 +57,11 @@ def test_light_wind_keeps_its_power_whatever_the_weight():
     assert search.Search(MadeRuns(), levers, dict).best(WEIGHTS | {"energy": 1}) == {"light": 0.06}
 
 
+def test_a_lever_for_power_buys_no_load_with_it():
+    levers = {"light": Lever((0, 0.06, 0.2), 0.2, (0, 0.8), for_power=True)}
+    assert search.Search(MadeRuns(), levers, dict).best(WEIGHTS | {"energy": 1}) == {"light": 0}
+
+
 def test_a_lever_reruns_its_own_winds_and_shuns_a_setting_that_diverges():
     made = MadeRuns()
     assert search.Search(made, SHAVING | {"wild": Lever((0, 1), 0, (0.8, 2))}, dict).best(WEIGHTS)["wild"] == 0
@@ -66,9 +71,17 @@ def test_a_lever_reruns_its_own_winds_and_shuns_a_setting_that_diverges():
 def test_what_the_user_holds_is_no_lever(turbine):
     held = {"torque.gain": 2.0, "tuning.thrust_limit": 0.9, "relief.enabled": False, "ipc.harmonics": [1]}
     levers = Levers(tuner.design(turbine, QUICK | held | {"torque.min_speed_rpm": 6.9}))
-    assert set(levers.levers) == {"haste", "light damper", "ahead near rated", "ahead", "fade", "reset"}
+    assert set(levers.levers) == {FINE_PITCH, "haste", "light damper", "ahead near rated", "ahead", "fade", "reset"}
     values = levers.pulled({"gain": 0.8, THRUST: 0.7, "relief": 0.8, "effort": 0}).values
     assert values == levers.design.values
+
+
+def test_the_fine_pitch_that_turbulence_wants_outlasts_peak_shaving(decks):
+    turbine = support.reference_turbine("2.8mw")
+    levers = Levers(tuner.design(turbine, QUICK | {"ipc.harmonics": []}))
+    steady, raised = (Parameters(levers.pulled({FINE_PITCH: x, THRUST: 0.9}).values) for x in (0, 1))
+    low, high = (simulate(p, turbine, wind=7, turbulence="B", seed=5).figures["power_mean"] for p in (steady, raised))
+    assert high > 1.002 * low
 
 
 def limit_of(turbine):
