@@ -6,13 +6,16 @@ OPENFAST_VERSIONS = 5.0.0 4.1.2
 CONDA ?= $(firstword $(foreach name,micromamba mamba conda,$(shell command -v $(name))))
 export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test openfast lint benchmark reference figures papers compare wheel libraries
+.PHONY: demo test openfast compiled lint benchmark reference figures papers compare wheel libraries
 
 demo: $(VENV)/installed
 	$(BIN)/rotorloop demo
 
-test: lint openfast
-	$(BIN)/pytest -q -rfEs -n auto --maxprocesses 4 --dist loadfile -p no:benchmark $(PYTEST_FLAGS)
+test: lint openfast compiled
+	$(BIN)/pytest -q -rfEs -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder -p no:benchmark $(PYTEST_FLAGS)
+
+compiled: $(VENV)/installed
+	$(BIN)/python tests/compile_first.py
 
 # The tests look in these folders first, and then on PATH.
 openfast: $(OPENFAST_VERSIONS:%=build/openfast-%/bin/openfast)

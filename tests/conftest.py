@@ -6,6 +6,8 @@ from rotorloop import Turbine, tune
 from rotorloop.bindings import library as own_library
 from tests import programs, support
 
+SLOWEST = ("test_docs.py", "test_search.py", "test_openfast.py", "test_options_in_openfast.py", "test_examples.py")
+
 
 @pytest.fixture(scope="session")
 def turbine():
@@ -55,6 +57,11 @@ def pytest_addoption(parser):
 def pytest_configure():
     if program := programs.openfast("5.0.0"):  # and with it TurbSim
         os.environ["PATH"] = f"{program.parent}{os.pathsep}{os.environ['PATH']}"
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files begin, so that no worker ends long after the others."""
+    items.sort(key=lambda item: item.path.name not in SLOWEST)
 
 
 def pytest_runtest_setup(item):

@@ -15,6 +15,7 @@ from rotorloop.bindings.campaign import design_file, load_cases
 from rotorloop.bindings.campaign.case import COMMANDS, Case, Conditions, Situation
 from rotorloop.bindings.campaign.design_file import Design
 from rotorloop.bindings.campaign.table import Table
+from rotorloop.bindings.hosts import deck_wake
 from rotorloop.bindings.hosts.builtin import LONGEST_RUN, check_match, warn_if_for_another
 from rotorloop.files import InputError
 from rotorloop.parameters.values import Parameters
@@ -193,6 +194,8 @@ def read(path: Path) -> Grid:
     designs, assumed_actuator = {}, None if "actuator" in top.values else conditions.actuator
     for name in turbines.values:
         deck, turbine, entry = _turbine(turbines, name, conditions)
+        if deck and conditions.programs:
+            deck_wake.warn_of_step(deck, conditions.step)
         inputs = {
             controller: _controller(controllers.table(controller), turbines, name, turbine, assumed_actuator)
             for controller in controllers.values

@@ -56,7 +56,7 @@ def _case(a: argparse.Namespace, program: str, folder: Path) -> "Case":
 
 
 def run(arguments: argparse.Namespace) -> None:
-    from rotorloop.bindings.hosts import deck_copy, openfast
+    from rotorloop.bindings.hosts import deck_copy, deck_wake, openfast
     from rotorloop.bindings.hosts.builtin import judged
     from rotorloop.bindings.hosts.run_folder import RunFolder
     from rotorloop.parameters.values import Parameters
@@ -69,6 +69,8 @@ def run(arguments: argparse.Namespace) -> None:
     outputs.claim([(a.plot, outputs.PICTURE)], a.deck, a.file, a.library)
     own = controller if isinstance(controller := common.controller_of(a), Parameters) else None
     openfast.check_fit(a.deck, controller, str(a.file))
+    if a.turbulence or not a.wind:
+        deck_wake.warn_of_step(a.deck)
     if not a.library:
         common.build_library()
     folder = a.out or Path(f"{a.deck.stem}-rotorloop")
