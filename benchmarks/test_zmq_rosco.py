@@ -74,7 +74,8 @@ def test_the_server_hears_the_same(rosco, library, file_of, tmp_path):
             play(host, rows)
         heard[name] = server.heard
     assert len(heard["ours"]) == 6
-    assert heard["ours"] == heard["ROSCO"]
+    assert heard["ours"][0] == pytest.approx(heard["ROSCO"][0], rel=1e-5)  # the power is each one's own estimate
+    assert heard["ours"][1:] == heard["ROSCO"][1:]
 
 
 @pytest.mark.parametrize(

@@ -34,10 +34,19 @@ int rl_open_lockstep(rl_lockstep *self, const rotorloop *controller, double step
     return rl_open_messenger(&self->messenger, address, rl_number(keys, RL_KEY_AT_ZMQ_TIMEOUT), error);
 }
 
+/* A host knows no power at the first call, so ROSCO sends that of its starting torque: rated, or k w^2. */
+static double first_power(const double *keys, double speed) {
+    double rated = rl_number(keys, RL_KEY_AT_TURBINE_RATED_SPEED_RPM) * rl_number(keys, RL_KEY_AT_TURBINE_GEAR_RATIO);
+    double at_rated_torque = rl_number(keys, RL_KEY_AT_TURBINE_RATED_POWER) * speed / rated;
+    double gain = rl_number(keys, RL_KEY_AT_TORQUE_GAIN) * rl_number(keys, RL_KEY_AT_TURBINE_GENERATOR_EFFICIENCY);
+    return speed > 0.98 * rated ? at_rated_torque : fmin(at_rated_torque, gain * speed * speed * speed);
+}
+
 static void write_request(const rotorloop *controller, const float *swap, char *request) {
     int at_rest = RECORD(1) == 0 && RECORD(2) == 0; /* ROSCO's nacelle starts without an acceleration */
+    double power = RECORD(1) == 0 ? first_power(controller->document, RECORD(20)) : RECORD(15);
     const double measured[MEASUREMENTS] = {
-        (double)rl_whole(controller->document, RL_KEY_AT_ZMQ_ID), roundf(RECORD(1)), RECORD(2), RECORD(14), RECORD(15),
+        (double)rl_whole(controller->document, RL_KEY_AT_ZMQ_ID), roundf(RECORD(1)), RECORD(2), RECORD(14), power,
         RECORD(20), RECORD(21), RECORD(23), RECORD(37) * DEGREES, RECORD(24) * DEGREES, RECORD(27), RECORD(30),
         RECORD(31), RECORD(32), RECORD(53), at_rest ? 0 : RECORD(83), RECORD(60),
     };
@@ -111,8 +120,8 @@ int rl_keep_lockstep(rl_lockstep *self, rotorloop *controller, const float *swap
     char request[REQUEST_SIZE], reply[REPLY_ROOM];
     double sent[SETPOINTS] = {[RATINGS] = 1, 1, 1};
     write_request(controller, swap, request);
-    if (!rl_ask(&self->messenger, request, sizeof request, reply, sizeof reply, error) || !read_reply(reply, sent, error))
-        return rl_close_messenger(&self->messenger), 0;
+    int answered = rl_ask(&self->messenger, request, sizeof request, reply, sizeof reply, error);
+    if (!answered || !read_reply(reply, sent, error)) return rl_close_messenger(&self->messenger), 0;
     tell_what_is_ignored(self, controller, swap, sent);
     tell_of_ratings(self, controller, sent[RATINGS], sent[RATINGS + 1], sent[RATINGS + 2]);
     float orders[RL_ORDERS] = {(float)(sent[YAW] / DEGREES)};

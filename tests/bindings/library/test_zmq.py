@@ -79,6 +79,7 @@ def test_roscos_server_hears_the_measurements_each_period_and_ends_at_the_last_c
     expected = {name: float(f"{rows[50, record - 1]:.6e}") for name, record in records.items()}
     expected |= {"ZMQ_ID": 7, "iStatus": 1, "Time": 0.5, "NacHeading": 11.45916, "NacVane": -5.729578}
     assert server.heard[2] == expected
+    assert server.heard[0]["VS_GenPwr"] == pytest.approx(4_938_200, rel=1e-4)  # as ROSCO 2.10.6 estimates it here
     assert (said, left.tobytes()) == ([], replay(unwatched, rows)[0].tobytes())
 
 
