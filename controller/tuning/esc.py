@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from rotorloop.tuning import esc_turbulence
 from rotorloop.tuning.design import Design
 from rotorloop.turbine import bem, operation
 
 REFERENCE_WIND = 0.7  # over rated wind
-# In the longer of the rotor's and the wake's time constants. Without a model of the wake, the swing must be slower.
-PERIOD = (18, 26)
-NEWTON_SHARE = {"normalised": 0.45, "conventional": 0.2, "sample_hold": 0.25, "minimal": 0.2}  # taken in each period
+PERIOD = 18  # in the longer of the rotor's and the wake's time constants
+LONGEST_PERIOD = 26  # the same for the thesis's schemes: there the wake biases them no more
+NEWTON_SHARE = 0.45  # taken in each period
 
 
 def _curvature(d: Design, best: operation.Optimum) -> float:
@@ -28,24 +29,21 @@ def tune(d: Design) -> None:
     gain = best.torque_gain / (to_generator * d["turbine.gear_ratio"])
     rotor_time = machine.inertia / (3 * best.torque_gain * speed)
     d.switch_off("esc.enabled")
-    d.put("esc.period", PERIOD[scheme != "normalised"] * max(rotor_time, 0.7 * machine.radius / wind))
-    if scheme == "normalised":  # with the wind divided out, a smaller swing is heard, and costs less
-        d.put("esc.amplitude", 0.08)
-        d.put("esc.doubt", 0.02)
     d.put("esc.min_gain", min(0.4 * gain, d["torque.gain"]))
     d.put("esc.max_gain", max(2.5 * gain, d["torque.gain"]))
     d.put("esc.inertia", machine.inertia / to_generator)
     d.put("esc.power", best.torque_gain * speed**3 * d["turbine.gearbox_efficiency"])
-
-    frequency = 2 * math.pi / d["esc.period"]
-    d.put("esc.high_pass", 0.5 * frequency)
-    d.put("esc.low_pass", 0.1 * frequency)
-    passed = 1 / complex(1, frequency * rotor_time)
-    if scheme in ("conventional", "sample_hold"):
-        passed /= complex(1, -d["esc.high_pass"] / frequency)
-    d.put("esc.lead", -np.angle(passed))
     d.put("esc.curvature", _curvature(d, best))
-    d.put(
-        "esc.rate",
-        NEWTON_SHARE[scheme] / (2 * max(d["esc.curvature"], 0.03)) / (1 if scheme == "normalised" else abs(passed)),
-    )
+    slowest = max(rotor_time, 0.7 * machine.radius / wind)
+    if scheme != "normalised":
+        esc_turbulence.tune(d, wind, LONGEST_PERIOD * slowest)
+        return
+
+    d.put("esc.period", PERIOD * slowest)
+    d.put("esc.amplitude", 0.08)  # with the wind divided out, a small swing is heard
+    d.put("esc.doubt", 0.02)
+    d.put("esc.rate", NEWTON_SHARE / (2 * max(d["esc.curvature"], 0.03)))
+    frequency = 2 * math.pi / d["esc.period"]  # the rest serves only a file whose scheme is changed by hand
+    d.put("esc.high_pass", esc_turbulence.HIGH_PASS * frequency)
+    d.put("esc.low_pass", esc_turbulence.LOW_PASS * frequency)
+    d.put("esc.lead", math.atan(frequency * rotor_time))

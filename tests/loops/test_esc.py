@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 
 from rotorloop import simulate
+from rotorloop.simulation import wind as winds
 from rotorloop.tuning.tuner import tune
 from rotorloop.turbine import operation
 from tests.support import MACHINE, between, run_in, wind_history
 
 INERTIA = MACHINE.inertia * (np.pi / 30) ** 2 * 0.944e-3  # kJ of electricity for each rpm^2
+CALM = {"tuning.site_turbulence": 0.01}
 
 
 def power(run, start):
@@ -30,10 +32,21 @@ def fixed_power(tuned):
 @pytest.mark.parametrize("scheme", ["conventional", "sample_hold", "minimal"])
 def test_the_thesis_case(turbine, tuned, fixed_power, scheme):
     best = tuned["torque.gain"]
-    searching = tune(turbine, {"esc.enabled": True, "esc.scheme": scheme, "torque.gain": 1.64 * best})
-    run = run_in(searching, wind_history([0], [8]), 3000, dt=0.04)
+    searching = tune(turbine, CALM | {"esc.enabled": True, "esc.scheme": scheme, "torque.gain": 1.64 * best})
+    run = run_in(searching, wind_history([0], [8]), 3000, dt=0.05)
     assert run.series["learnt_gain"][-1] == pytest.approx(best, rel=0.05)
     assert power(run, 3000 - 2 * searching["esc.period"]) / fixed_power[1] == pytest.approx(1.042, abs=0.007)
+
+
+def test_tuned_for_his_turbulence_the_conventional_scheme_nears_the_best_gain(turbine, tuned):
+    stated = {"esc.enabled": True, "esc.scheme": "conventional", "tuning.site_turbulence": 0.097}  # 15% at 7 m/s
+    searching = tune(turbine, {key: value for key, value in tuned.items() if not key.startswith("esc.")} | stated)
+    best = tuned["torque.gain"]
+    wrong = searching.replace({"torque.gain": 1.64 * best})
+    field = winds.make(7, 1.05, 0.2, 0.0, MACHINE.hub_height, MACHINE.radius, 4800, 21)
+    gains = run_in(wrong, field, 4800, dt=0.05).series["learnt_gain"] / best
+    assert gains.max() < 1.9
+    assert gains[-len(gains) // 8 :] == pytest.approx(1, abs=0.3)
 
 
 @pytest.mark.parametrize(
@@ -75,7 +88,7 @@ def test_it_holds_above_rated_stays_in_bounds_and_reports_what_it_learnt(tuned):
 
 
 def test_the_integrator_reset_rides_out_a_step_of_wind(turbine):
-    searching = tune(turbine, {"esc.enabled": True, "esc.scheme": "sample_hold"})
+    searching = tune(turbine, CALM | {"esc.enabled": True, "esc.scheme": "sample_hold"})
     strays = [
         np.abs(
             np.log(
