@@ -12,6 +12,7 @@ import control
 import numpy as np
 from oc3 import monopile
 from plain import tune
+from scipy.signal import periodogram
 from spread import spread
 
 from rotorloop import Parameters, add_law, simulate
@@ -38,6 +39,8 @@ BARE = {  # his turbine has no load control and no trip
 }  # fmt: skip
 HIS_PI = {"tong_baseline.enabled": True}
 HIS_TORQUE = HIS_PI | {"tong_baseline.pitches": False}
+MODAL_MASSES = 0.08095, 0.09988  # of the small beam, eq. 4.113
+RESONANCE = 0.2, 0.36  # Hz
 BARGE_SEAS = Sea(4.7, 13.4), Sea(5.5, 15.5), Sea(2.0, 12.0), Sea(4.5, 11.0)  # his four events
 
 
@@ -47,7 +50,9 @@ def _runs(parameters: Parameters, **case) -> Runs:
         run = simulate(parameters, turbine=TURBINE, seed=seed, seconds=460, dt=0.02, lateral=True, **case)
         kept = figures.counted(run.series)
         loads = {name: figures.equivalent_load(kept[name], 3, 400) for name in ("TwrBsMyt", "TwrBsMxt")}
-        found.append(run.figures | loads)
+        hertz, power = periodogram(kept["TwrBsMxt"], 1 / (kept["Time"][1] - kept["Time"][0]))
+        ringing = math.sqrt(power[(hertz > RESONANCE[0]) & (hertz < RESONANCE[1])].sum())
+        found.append(run.figures | loads | {"ringing": ringing})
     return found
 
 
@@ -63,7 +68,7 @@ def _textbook(problem: Problem, norm: Norm) -> list[Group]:
     if norm == Norm.H2:
         tuning *= math.sqrt(1 + ratio / 2)
         damping = math.sqrt(ratio * (1 + 0.75 * ratio) / (4 * (1 + ratio) * (1 + ratio / 2)))
-    masses = ratio / np.diag(beam.shapes(problem.heights)) ** 2
+    masses = ratio * np.array(MODAL_MASSES)
     modes = zip(problem.heights, masses, beam.frequencies, strict=False)
     return [Group(height, mass, tuning * frequency, damping) for height, mass, frequency in modes]
 
@@ -98,7 +103,11 @@ def _mass_damper(parameters: Parameters) -> list[Row]:
             case = {"wind": wind, "turbulence": 15, "waves": f"{height},12.4"}
             damped, bare = (_runs(parameters, dampers=files, **case) for files in ([file], []))
             what = f"Fore-aft and side-side fatigue with that damper: {wind} m/s, 15%, waves of {height} m"
-            rows.append((what, theirs, _changes(damped, bare, "TwrBsMyt", "TwrBsMxt"), ""))
+            why = (
+                f"Side-side, the resonance changes by {_changes(damped, bare, 'ringing')}; the rest is torque and the "
+                "blades' modes. Fore-aft, ours is mostly waves and thrust, below the resonance"
+            )
+            rows.append((what, theirs, _changes(damped, bare, "TwrBsMyt", "TwrBsMxt"), why))
     return rows
 
 
@@ -139,7 +148,8 @@ def _pitch(hydrostatic: Parameters) -> list[Row]:
         ),
         (
             "Against our own PI, 18 m/s: the same four, and speed deviation", "Not tried",
-            _changes(high, our_pi, *names, "speed_std"), "Most of the gain over his PI comes from tuning the PI",
+            _changes(high, our_pi, *names, "speed_std"),
+            "So in pitch rate and fatigue, most of the gain over his PI is had by tuning a PI",
         ),
         (
             "The LPV law's compensator at 11.4 m/s: fore-aft fatigue, mean power", "-21%, -1%",

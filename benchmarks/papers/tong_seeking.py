@@ -96,7 +96,7 @@ def _turbulent_rows():
     found = [Wind("5mw", 7, 0.15 * 7, seed) for seed in SEEDS]
     stated = 0.15 * 7 / winds.normal_deviation(7, 1.0)
     most = f"The best gain wins {spread([wind.best / wind.wrong - 1 for wind in found], '.1%')}"
-    slower = "Ours settles in about 6,000 s, his in 2,000 to 4,200: our wake lags, which calls for a slower swing"
+    slower = "Ours counts from 6,000 s on, and his settle in 2,000 to 4,200: a lagging wake calls for a slower swing"
     for (scheme, name), theirs, why in zip(
         SCHEMES.items(), ("+4.95%", "+4.95%", "+4.59%"), (most, slower, ""), strict=True
     ):
