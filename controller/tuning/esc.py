@@ -42,7 +42,7 @@ def tune(d: Design) -> None:
     d.put("esc.period", PERIOD * slowest)
     d.put("esc.amplitude", 0.08)  # with the wind divided out, a small swing is heard
     d.put("esc.doubt", 0.02)
-    d.put("esc.rate", NEWTON_SHARE / (2 * max(d["esc.curvature"], 0.03)))
+    d.put("esc.rate", NEWTON_SHARE / (2 * max(d["esc.curvature"], esc_turbulence.FLATTEST)))
     frequency = 2 * math.pi / d["esc.period"]  # the rest serves only a file whose scheme is changed by hand
     d.put("esc.high_pass", esc_turbulence.HIGH_PASS * frequency)
     d.put("esc.low_pass", esc_turbulence.LOW_PASS * frequency)

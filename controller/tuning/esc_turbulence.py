@@ -37,6 +37,7 @@ AMPLITUDES = np.geomspace(0.03, 0.3, 9)  # beyond, the swing's torque is a load 
 LEADS = np.radians(np.arange(-90, 180, 2.0))
 SETTLING = np.geomspace(4, 400, 25)  # time constants of the learning, in periods
 HIGH_PASS, LOW_PASS = 0.5, 0.1  # over the swing's frequency
+FLATTEST = 0.03  # the least curvature that a design counts on
 RESET = 6  # deviations of a period's slope, beyond which the wind must have changed
 
 
@@ -99,7 +100,7 @@ def _best_at(d: Design, answers: list[list[Answer]], frequency: Array, period: f
 
     Each loss is first found as a mean square error of log(gain).
     """
-    swing, curvature = 2 * math.pi / period, max(d["esc.curvature"], 0.03)
+    swing, curvature = 2 * math.pi / period, max(d["esc.curvature"], FLATTEST)
     minimal = d.values["esc.scheme"] == "minimal"
     passed = 1 if minimal else 1 / complex(1, -_choices(d, "esc.high_pass", np.array([HIGH_PASS * swing]))[0] / swing)
     leads, amplitudes = _choices(d, "esc.lead", LEADS), _choices(d, "esc.amplitude", AMPLITUDES)
@@ -152,7 +153,9 @@ def tune(d: Design, wind: float, longest_period: float) -> None:
     d.put("esc.low_pass", LOW_PASS * 2 * math.pi / found.period)
     d.put("esc.reset_slope", max(d["esc.reset_slope"], RESET * found.slope_noise))
     intensity = winds.normal_deviation(wind, d["tuning.site_turbulence"]) / wind
+    outlook = f"It learns with a time constant of {found.settling:.0f} s, and should lose {found.loss:.1%} at first."
+    if found.loss > max(d["esc.curvature"], FLATTEST) * WRONG_START**2:
+        outlook = "It will lose more there than a gain that is 65% off: take the normalised scheme."
     d.remarks.append(
-        f"Extremum seeking is set for {intensity:.0%} turbulence at {wind:.1f} m/s (tuning.site_turbulence). It learns "
-        f"with a time constant of {found.settling:.0f} s, and should lose {found.loss:.1%} over its first hours."
+        f"Extremum seeking is set for {intensity:.0%} turbulence at {wind:.1f} m/s (tuning.site_turbulence). {outlook}"
     )
