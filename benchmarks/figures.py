@@ -27,7 +27,8 @@ NAMES = {
     "speed_std": "Speed deviation", "pitch_rate_rms": "Pitch rate", "blade_del": "Blade fatigue", "power_mean": "Power",
     "tower_fa_del": "Fore-aft fatigue", "tower_ss_del": "Side-side fatigue", "power_std": "Power's deviation",
     "platform_pitch_std": "Platform pitch deviation", "shaft_bending_max": "Peak shaft bending",
-    "speed_max": "Peak speed", "tower_fa_max": "Peak fore-aft moment",
+    "speed_max": "Peak speed", "tower_fa_max": "Peak fore-aft moment", "tilt_del": "Hub tilt fatigue",
+    "shaft_torque_del": "Shaft torque fatigue",
 }  # fmt: skip
 HEAD = f"""# What each option does
 
@@ -155,11 +156,18 @@ def floating():
 
 def monopile():
     winds, case = (10, 16), {"turbine": turbine("15mw"), "waves": "4.5,9.5,90"}
-    undamped = runs(tuned("15mw").replace({"side_damper.enabled": False}), winds, **case)
-    for what, parameters in (("the side-side damper", tuned("15mw")), ("`support_lqr`", tuned("15mw", "support_lqr"))):
+    by_torque = tune(turbine("15mw"), {"tuning.side_pitch_share": 0})
+    undamped = runs(by_torque.replace({"side_damper.enabled": False}), winds, **case)
+    for what, parameters in (("damping by torque alone", by_torque), ("`support_lqr`", tuned("15mw", "support_lqr"))):
         title = f"The IEA 15 MW monopile in waves of 4.5 m across the wind: {what}, over no damper"
         seen = "tower_ss_del", "tower_fa_del", "power_mean", "power_std"
         yield from ratios(title, winds, runs(parameters, winds, **case), undamped, *seen)
+
+
+def side_pitch():
+    shifted = tune(turbine("5mw"), {"tuning.side_pitch_share": 1})
+    seen = "power_std", "tower_ss_del", "tower_fa_del", "tilt_del", "shaft_torque_del", "pitch_rate_rms"
+    yield from compared("`tuning.side_pitch_share` of 1, over the default 0", (20,), shifted, tuned(), *seen)
 
 
 def main():
@@ -169,7 +177,9 @@ def main():
     if not ROSCO_DECKS:
         parser.exit(2, "figures.py needs ROSCO and its decks: pip install --no-deps rosco==2.10.6\n")
     with stdout_to_stderr():
-        for part in tqdm((pitch_loops, seeking, observers, faults, passive, floating, monopile), disable=None):
+        for part in tqdm(
+            (pitch_loops, seeking, observers, faults, passive, floating, monopile, side_pitch), disable=None
+        ):
             text += "".join(part())
     files.write_text(output, text)
     print(f"Wrote {output}")

@@ -182,12 +182,8 @@ def wind_step(entry: Entry, deck: Path, program: Path, folder: Path, file: Path,
     return found | {"messages": pass_through.messages(home)}
 
 
-def turbulence(
-    entry: Entry, deck: Path, program: Path, folder: Path, file: Path, mean: float, seed: int, seconds: float,
-    other: Path | None = None,
-) -> dict:  # fmt: skip
-    """Run class B turbulence in the deck's own sea. `file` is ours, or the input of the `other` library."""
-    machine, sigma = machine_of(Turbine.from_deck(deck)), wind.deviation(mean, "B")
+def wind_field(entry, machine, program: Path, folder: Path, mean, sigma, seed, seconds) -> Path:
+    """Return TurbSim's field, which the runs beside `folder` share."""
     field = folder.parent / f"wind-{mean:g}-{seed}-{seconds:g}.bts"
     if not field.exists():
         (folder / "wind").mkdir(parents=True)
@@ -195,6 +191,16 @@ def turbulence(
             mean, sigma, 0.2, machine.hub_height, machine.radius, seconds, seed, entry.wind_points
         )
         turbsim.generate(text, program.with_name("turbsim"), folder / "wind", field)
+    return field
+
+
+def turbulence(
+    entry: Entry, deck: Path, program: Path, folder: Path, file: Path, mean: float, seed: int, seconds: float,
+    other: Path | None = None,
+) -> dict:  # fmt: skip
+    """Run class B turbulence in the deck's own sea. `file` is ours, or the input of the `other` library."""
+    machine, sigma = machine_of(Turbine.from_deck(deck)), wind.deviation(mean, "B")
+    field = wind_field(entry, machine, program, folder, mean, sigma, seed, seconds)
     scenario = Scenario(mean, seconds, 0, 0, sigma, seed)
     own = Parameters.load(file.with_name(TUNED) if other else file)
     main, home = _prepare(entry, deck, file, own, scenario, folder, other, field)

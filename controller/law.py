@@ -43,6 +43,8 @@ class Conditions:
     load_fade: float = _value("", "0 in light wind and while not generating, and 1 from near rated")
     cyclic_weight: float = _value("", "The same, but 0 while a root moment is lost or the blades cannot part")
     side_weight: float = _value("", "1, or less while a side-side damper should give way to a test or a trip")
+    side_torque_weight: float = _value("", "The same for one that acts by torque, less the share that pitch has taken")
+    blades_may_part: bool = _value("", "Whether cyclic pitch would reach the blades, whatever the mode")
     filtered_speed: float = _value("rad/s", "Generator speed, as the speed loop and the torque law see it")
     speed_reference: float = _value("rad/s", "Generator speed that the speed loop aims for")
     least_pitch: float = _value("rad", "Fine pitch, with peak shaving")

@@ -17,6 +17,7 @@ from rotorloop.faults.settings import Faults
 from rotorloop.law import Additions, Conditions
 from rotorloop.laws import (
     balancing,
+    cyclic_damper,
     drive_train_damper,
     floating,
     fore_aft_damper,
@@ -98,6 +99,7 @@ class Settings:
     excitation: excitation.Excitation
     fore_aft_damper: fore_aft_damper.Parameters
     side_damper: side_damper.Parameters
+    cyclic_damper: cyclic_damper.Parameters
     drive_train_damper: drive_train_damper.Parameters
     floating: floating.Parameters
     support_lqr: support_lqr.SupportLqr
@@ -200,6 +202,7 @@ class State:
     stop_limits: stop_limits.StopLimitsState
     rotor_position: rotor_position.RotorPositionState
     two_scale_wind: two_scale_wind.TwoScaleWindState
+    cyclic_damper: cyclic_damper.State
     conditions: Conditions
     additions: Additions  # of all laws together
     trial: Trial

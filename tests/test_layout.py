@@ -77,7 +77,7 @@ def test_a_new_built_in_law_is_a_file_and_a_line(tmp_path):
         shutil.copytree(ROOT / folder, tmp_path / "rotorloop" / place, ignore=shutil.ignore_patterns(*LINKS))
     shutil.copy(ROOT / "examples/side_pitch.py", tmp_path / "rotorloop/laws")
     listed = tmp_path / "rotorloop/laws/__init__.py"
-    listed.write_text(listed.read_text().replace('"balancing",', '"balancing",\n    "side_pitch",'))
+    listed.write_text(listed.read_text().replace(",\n)", ',\n    "side_pitch",\n)'))
     script = """if True:
         import rotorloop
         from rotorloop.bindings.interface.channels import CHANNELS

@@ -15,9 +15,12 @@ def _by_axis(pattern: str, values: Sequence[object], meaning: str) -> list[tuple
     return [(value, pattern.format(axis), meaning) for axis, value in zip("XYZ", values, strict=True)]
 
 
-def render(dampers: Sequence[Damper], height: float, title: str) -> str:
-    """Return the file of one mass, which moves in one plane or both, `height` above its part's origin."""
-    shared, planes = len(dampers) == 2, {damper.plane: damper for damper in dampers}
+def render(dampers: Sequence[Damper], height: float, title: str, apart: bool = False) -> str:
+    """Return the file of one mass, which moves in one plane or both, `height` above its part's origin.
+
+    With `apart`, each plane has a mass of its own.
+    """
+    shared, planes = len(dampers) == 2 and not apart, {damper.plane: damper for damper in dampers}
     mass, spring, dashpot = ([f"{planes[p][i]:.7g}" if p in planes else 0 for p in range(3)] for i in (1, 2, 3))
     zeros, unused = (0, 0, 0), "unused"
     stops = [(sign * NO_STOP, f"StC_{a}_{end}SP", "stop (m)") for a in "XYZ" for sign, end in ((1, "P"), (-1, "N"))]
@@ -72,7 +75,7 @@ def read(path: Path) -> list[Damper]:
     ):
         if used:
             raise file.error(file.place(name), f"the built-in plant takes passive, linear dampers only; {name} is on")
-    if file.number("StC_P_Z", default=0) > 10:
+    if not -3 < file.number("StC_P_Z", default=0) <= 10:
         raise file.error(file.place("StC_P_Z"), "the built-in plant takes dampers in the nacelle, not along the tower")
     dampers = []
     for plane, axis in enumerate("XY"):

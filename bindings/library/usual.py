@@ -6,9 +6,10 @@ from rotorloop.blocks.declare import leaves
 from rotorloop.records import Settings
 
 _SECTIONS_OFF = (
-    "avoidance", "balancing", "cables", "esc", "events", "excitation", "fixed_pitch", "flaps", "floating",
-    "hydrostatic", "idle_damper", "lidar", "lpv", "open_loop", "rating_series", "soft_cut_out", "staged_start",
-    "staged_stop", "stop_limits", "structural", "support_lqr", "two_scale_wind", "wake_mixing", "zmq_ratings",
+    "avoidance", "balancing", "cables", "cyclic_damper", "esc", "events", "excitation", "fixed_pitch", "flaps",
+    "floating", "hydrostatic", "idle_damper", "lidar", "lpv", "open_loop", "rating_series", "soft_cut_out",
+    "staged_start", "staged_stop", "stop_limits", "structural", "support_lqr", "two_scale_wind", "wake_mixing",
+    "zmq_ratings",
 )  # fmt: skip
 _EMPTY_SERIES = ("pitch", "torque", "yaw_rate", "offset_1", "offset_2", "offset_3")
 _SETTINGS = {

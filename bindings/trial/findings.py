@@ -67,6 +67,9 @@ def speed_keeper(d: AsFiled, wind: float) -> str:
 def _ringing_loop(d: AsFiled, case: Case, signal: str, frequency: float) -> str:
     """Name a damper where it is on and its mode rings."""
     tower = ("side", "side-side") if signal in ("torque", "side") else ("fore_aft", "fore-aft")
+    near_side = abs(frequency / d.machine.side.frequency - 1) < SAME_MODE
+    if signal == "side" and near_side and d["cyclic_damper.enabled"] and speed_keeper(d, case.wind) == SPEED_LOOP:
+        return "cyclic side-side damper"
     if signal == "cyclic":
         return INDIVIDUAL
     if d[f"{tower[0]}_damper.enabled"] and abs(frequency / getattr(d.machine, tower[0]).frequency - 1) < SAME_MODE:

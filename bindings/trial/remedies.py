@@ -12,6 +12,7 @@ _WITHOUT: dict[str, tuple[str, object]] = {  # how to do without a loop
     **dict.fromkeys((INDIVIDUAL, ipc.CYCLIC, "3p pitch", optimiser.LQG), ("ipc.harmonics", [])),
     "fore-aft damper": ("fore_aft_damper.enabled", False),
     "side-side damper": ("side_damper.enabled", False),
+    "cyclic side-side damper": ("cyclic_damper.enabled", False),
     "drive-train damper": ("drive_train_damper.enabled", False),
 }
 

@@ -10,5 +10,6 @@ _NAMES = (  # in the order in which they run, and are tuned
     "idle_damper",
     "wake_mixing",
     "balancing",
+    "cyclic_damper",
 )
 BUILT_IN = {name: import_module(f"{__name__}.{name}") for name in _NAMES}

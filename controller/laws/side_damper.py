@@ -23,7 +23,9 @@ from rotorloop.law import (
     quantity,
     state,
 )
+from rotorloop.laws import cyclic_damper
 
+NAME = "side-side damper"
 CORNER_DAMPING = 0.5
 CORNER = 1.6  # over the mode's frequency: the low-pass then takes back the lead that a platform's filter has there
 DAMPING_IN_WAVES = 0.04  # in place of tuning.side_damping's default
@@ -66,7 +68,7 @@ def step(p: Parameters, s: State, m: Measurements, now: Conditions, add: Additio
         biquad.step(s.low_pass, velocity)
         velocity = s.low_pass.low
     s.side_torque = clamp(p.gain * velocity, -p.max_torque, p.max_torque)
-    add.torque += s.side_torque * now.side_weight
+    add.torque += s.side_torque * now.side_torque_weight
 
 
 def _poles(d: Tuner) -> list[float]:
@@ -75,11 +77,12 @@ def _poles(d: Tuner) -> list[float]:
     return list(np.polymul([1, 2 * d["damping"] * centre, centre**2], low_pass))
 
 
-def model(d: Tuner, station: Station) -> System:
-    return d.transfer([d["gain"], 0], _poles(d), "side_acceleration", "torque")
+def model(d: Tuner, station: Station) -> System | None:
+    left = 1 - cyclic_damper.share(d, station)
+    return d.transfer([left * d["gain"], 0], _poles(d), "side_acceleration", "torque") if left else None
 
 
-LOOPS = {"side-side damper": model}
+LOOPS = {NAME: model}
 
 
 def tune(d: Tuner) -> None:

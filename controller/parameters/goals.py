@@ -36,6 +36,10 @@ class Goals:
         low=0, high=20, default=2, doc="Runs at each wind of the search for the best life; 0 leaves that search out"
     )
     side_damping: float = quantity(low=0, high=1, default=0.02, doc="Damping ratio to add to the side-side mode")
+    side_pitch_share: float = quantity(
+        low=0, high=1, default=0,
+        doc="Share of that which individual pitch takes over from the torque above rated; 1 on a monopile in waves",
+    )  # fmt: skip
     drive_train_damping: float = quantity(low=0, high=1, default=0.05, doc="Damping ratio to add to the drive train")
     platform_damping: float = quantity(
         low=0, high=0.7, default=0.15, doc="Least damping ratio of a platform's pitching"

@@ -10,13 +10,13 @@ import numpy as np
 
 from rotorloop.analysis.model import Model, built_in
 from rotorloop.blocks.declare import Array
-from rotorloop.laws import floating, fore_aft_damper
+from rotorloop.laws import cyclic_damper, floating, fore_aft_damper, side_damper
 from rotorloop.linear.feedback import Feedback
 from rotorloop.linear.system import System
 from rotorloop.loops.lqg import SPEED_BAND
 from rotorloop.parameters.schema import key_of
 from rotorloop.parameters.values import Parameters
-from rotorloop.tuning import ipc, lpv, lqg, operating_curve, optimiser, speed_filter, support_lqr
+from rotorloop.tuning import ipc, law_tuner, lpv, lqg, operating_curve, optimiser, speed_filter, support_lqr
 from rotorloop.tuning import laws as all_laws
 from rotorloop.tuning import pitch as speed_loop
 from rotorloop.tuning import torque as torque_law
@@ -26,7 +26,7 @@ from rotorloop.turbine.machine import Machine
 from rotorloop.turbine.operation import Point
 
 HARMONIC_LAWS = {1: ipc.CYCLIC, 2: ipc.CYCLIC, 3: "3p pitch"}
-_FADED_LAWS = {"fore-aft damper", optimiser.LQG, *floating.LOOPS, *HARMONIC_LAWS.values()}
+_FADED_LAWS = {"fore-aft damper", cyclic_damper.NAME, optimiser.LQG, *floating.LOOPS, *HARMONIC_LAWS.values()}
 _ROOM = np.radians(0.5)  # above the pitch stop; with less, the limiter leaves the faded laws nothing to work with
 
 
@@ -221,6 +221,9 @@ class AsFiled(Design):
                 laws[name] = _scaled(scheduled[name], fade)
         if (light := laws.pop(fore_aft_damper.LIGHT, None)) and fade < 1:
             laws[fore_aft_damper.LIGHT] = _scaled(light, 1 - fade)
+        if regime != Regime.ABOVE_RATED and side_damper.NAME in laws:
+            taken = fade * cyclic_damper.share(law_tuner.view(self, "cyclic_damper"), station)
+            laws[side_damper.NAME] = _scaled(laws[side_damper.NAME], 1 - taken)
         if optimiser.LQG in laws:
             del laws[ipc.CYCLIC if abs(point.speed / self.rated_speed - 1) < SPEED_BAND else optimiser.LQG]
         speed = replace(speed_filter.model(self), outputs=("torque",))

@@ -24,7 +24,7 @@ from rotorloop.turbine.sea import Sea
 FREQUENCY = np.geomspace(0.011, 2 * math.pi, 400)
 ANGLES = np.arange(0, 360, 10)  # degrees to the left of downwind
 FREQUENCY_FACTORS = (0.8, 0.9, 1.0, 1.1, 1.2)
-TOWER_LAWS = ("side-side damper", "fore-aft damper", *support_lqr.LAWS.values())
+TOWER_LAWS = ("side-side damper", "cyclic side-side damper", "fore-aft damper", *support_lqr.LAWS.values())
 CONTROLS = ("torque", "pitch")
 WOEHLER = 4
 

@@ -98,6 +98,7 @@ def _tell_of_weights(s: State, fade: float) -> None:
     now.cursor.index, now.cursor.fraction = s.schedule.cursor.index, s.schedule.cursor.fraction
     now.load_fade = fade
     now.side_weight = 0.0 if s.nacelle.tower_tripped else 1 - s.excitation.side_relief  # the damper may have shaken it
+    now.side_torque_weight = now.side_weight * (1 - s.cyclic_damper.pitch_share)  # of the last step
     now.tower_acceleration = s.tower_observer.tower_acceleration
 
 
@@ -109,8 +110,8 @@ def _tell_of_operation(p: Settings, s: State, turn: complex, least: float, fade:
     now.idling = is_idling(s)
     now.cos_azimuth, now.sin_azimuth = turn.real, turn.imag
 
-    may_part = may_pitch_individually(s) and has_all_moments(s) and not are_offsets_scripted(p, s)
-    now.cyclic_weight = fade if may_part else 0.0
+    now.blades_may_part = may_pitch_individually(s) and has_all_moments(s) and not are_offsets_scripted(p, s)
+    now.cyclic_weight = fade if now.blades_may_part else 0.0
 
     now.filtered_speed = s.speed_filter.filtered_speed
     now.speed_reference = s.handover.pitch_reference

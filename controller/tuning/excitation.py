@@ -38,8 +38,8 @@ def _spectrum(d: Design, frequency: Array, high: float) -> Array:
 
 def _closed(d: Design, station: Station, side_damper: float) -> System:
     laws = d.laws_at(station)
-    if law := laws.get("side-side damper"):
-        laws["side-side damper"] = replace(law, c=side_damper * law.c, d=side_damper * law.d)
+    for name in laws.keys() & {"side-side damper", "cyclic side-side damper"}:
+        laws[name] = replace(laws[name], c=side_damper * laws[name].c, d=side_damper * laws[name].d)
     return close(station.feedback.plant, list(laws.values()))
 
 

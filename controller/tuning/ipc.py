@@ -20,7 +20,10 @@ from rotorloop.turbine.ports import MOMENT, PITCH
 RECOMMENDED = (1, 2, 3)
 BANDWIDTHS = {1: 0.3, 2: 0.2, 3: 0.03}  # where the optimiser starts, over rated rotor speed
 CYCLIC = "1p and 2p pitch"
-SLOWER_LOOPS = ("collective pitch", "torque", "fore-aft damper", "side-side damper", "drive-train damper")
+SLOWER_LOOPS = (
+    "collective pitch", "torque", "fore-aft damper", "side-side damper", "cyclic side-side damper",
+    "drive-train damper",
+)  # fmt: skip
 
 
 def rotation(z: complex) -> np.ndarray[tuple[int, int], np.dtype[np.float64]]:

@@ -30,6 +30,10 @@ class Inner:
         """Whether the user has set any key of the law."""
         return any(name.startswith(f"{self._section}.") for name in self._design.fixed)
 
+    def is_collective(self) -> bool:
+        """Whether the user has switched individual pitch off."""
+        return "ipc.harmonics" in self._design.fixed and not self._design.table("ipc.harmonics").size
+
     def back_off_early(self, stations: Sequence[Station], apply: Callable[[float], None]) -> None:
         """As `back_off`, for a loop that shares its actuator with one that is closed later and must not go short."""
         self._design.back_off(stations, apply, SPARE_MARGIN)

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import signal
 
 from rotorloop.bindings.cli.main import main
-from rotorloop.offshore import liquid_damper
+from rotorloop.offshore import liquid_as_masses, liquid_damper
 from rotorloop.offshore.barge import HULL, LEVEL, STEP, TOWER, Barge, respond
 from rotorloop.offshore.liquid_damper import Brief
+from rotorloop.turbine.deck_file import DeckFile
 from rotorloop.turbine.sea import Sea
 from rotorloop.turbine.tower import GRAVITY
 from tests.offshore import thesis
@@ -87,14 +89,41 @@ def test_the_design_keeps_its_liquid_and_is_as_good_as_the_thesis():
     assert liquid_damper.reduction(BARGE, pitch, BRIEF.waves(BARGE, 2))[0] > 0.07
 
 
-def test_the_command(capsys):
-    assert main(["tlcd", "--starts", "3", "--barge", "Thrust_Slope=0", "--wave-height", "3", "--json"]) == 0
-    found = json.loads(capsys.readouterr().out)
+@pytest.mark.parametrize(("head_loss", "size", "error"), [(0, 0.05, 0.01), (2.24, 0.5, 0.15)])
+def test_masses_on_springs_move_the_hull_as_the_liquid_does(head_loss, size, error):
+    """Without an orifice the two are the same for small motions."""
+    tubes = TUBES._replace(head_loss=head_loss)
+    barge, waves = liquid_damper.sideways(BARGE), size * BARGE.wave_moments(Sea(3, 11.5), 600, 1)[None]
+    across = tubes._replace(length=18.43, ratio=0.3, cross_mass=2 * tubes.mass * tubes.ratio * tubes.length)
+    _, m, k, c = liquid_as_masses.moving_part(0, barge, tubes, waves)
+    rest, z = liquid_as_masses.rigid_part(tubes, across, m), -tubes.height
+    hull = barge.hull_inertia + barge.added_inertia + rest.pitch_inertia + rest.mass * rest.height**2 + m * z**2
+    mass = np.array([[barge.tower_inertia, 0, 0], [0, hull, m * z], [0, m * z, m]])
+    weights = GRAVITY * np.array([[0, 0, 0], [0, m * z + rest.mass * rest.height, m], [0, m, 0]])
+    stiffness = np.pad(barge.stiffness, (0, 1)) + np.diag([0, 0, k]) - weights
+    damping = barge.tower_damping * np.outer([1, -1, 0], [1, -1, 0]) + np.diag([0, barge.hull_damping, c])
+    a = np.block([[0 * mass, np.eye(3)], [-np.linalg.solve(mass, stiffness), -np.linalg.solve(mass, damping)]])
+    b = np.r_[0, 0, 0, np.linalg.solve(mass, [0, 1, 0])][:, None]
+    linear = signal.lsim((a, b, np.eye(6)[1:2], [[0]]), waves[0], STEP * np.arange(waves.shape[1]))[1][2::2]
+    liquid, bare = (respond(barge, t, waves)[0, :, HULL] for t in (tubes, tubes._replace(mass=0, cross_mass=0)))
+    assert np.std(linear - liquid) < error * liquid.std() < 0.5 * np.std(bare - liquid)
+    assert linear.std() == pytest.approx(liquid.std(), rel=0.05)
+
+
+def test_the_command(capsys, tmp_path):
+    flags = "--starts", "3", "--barge", "Thrust_Slope=0", "--wave-height", "3", "--json"
+    assert main(["tlcd", *flags, "-o", str(tmp_path / "liquid.dat")]) == 0
+    found, file = json.loads(capsys.readouterr().out), DeckFile(tmp_path / "liquid.dat")
     assert found["pitch"]["deviation_cut_percent"] > 20
+    masses = [file.number(f"StC_{axis}_M") for axis in "XY"]
+    assert sum(masses) + found["rigid_part"]["mass_kg"] == pytest.approx(found["liquid_mass_kg"])
+    assert math.sqrt(file.number("StC_Y_K") / masses[1]) == pytest.approx(found["roll"]["frequency_rad_s"])
+    assert (file.number("StC_DOF_MODE"), -file.number("StC_P_Z")) == pytest.approx((1, found["column_height_m"]), 1e-5)
     for flags, cause in (
         ("--barge buoyancy=1e8", "capsizes"),
         ("--barge draft=4,5", "point"),
         ("--barge x=1", "draft"),
+        ("--list -o x.dat", "nothing to write"),
     ):
         assert main(["tlcd", *flags.split()]) == 2
         assert cause in capsys.readouterr().err

@@ -7,7 +7,9 @@ from rotorloop.turbine.sheet.fit import Fit
 from rotorloop.turbine.sheet.keys import KEYS, Sheet
 from rotorloop.turbine.sheet.region import Region
 
-NEED_BLADES = ("lqg", "balancing", "pitch_yaw", "flaps", "blade_wind", "blade_model", "tower_observer", "events")
+NEED_BLADES = (
+    "lqg", "balancing", "cyclic_damper", "pitch_yaw", "flaps", "blade_wind", "blade_model", "tower_observer", "events",
+)  # fmt: skip
 NEED_SUPPORT = ("floating", "support_lqr")
 NEVER = 1e12  # N m; the detectors share one switch, so one of them is silenced by its threshold
 GENTLE_CORNER, GENTLE_FREQUENCY, GENTLE_DAMPING = 5, 0.07, 0.8  # the first two are over rated speed
