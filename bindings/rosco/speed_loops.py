@@ -6,6 +6,7 @@ import numpy as np
 
 from rotorloop.bindings.formats.open_loop_file import thinned
 from rotorloop.bindings.rosco.findings import Findings
+from rotorloop.blocks import scheduled
 from rotorloop.blocks.declare import Array
 from rotorloop.loops import min_pitch
 
@@ -145,11 +146,13 @@ def _gains(c: Findings) -> None:
         angles, gains = np.r_[angles, angles + 0.1], {key: np.repeat(gain, 2) for key, gain in gains.items()}
     gains = {key: np.maximum(gain, 0.0) for key, gain in gains.items()}
     kept, error = nearest_rows(angles, list(gains.values()), SCHEDULE_POINTS)
+    if error:  # each point costs the tuner time
+        kept, error = nearest_rows(angles, list(gains.values()), scheduled.POINTS)
     c.put("schedule.pitch_deg", np.degrees(angles[kept]), "PC_GS_angles", "PC_ControlMode")
     for key, source in sources.items():
         c.put(f"pitch.{key}", gains[key][kept], source)
     if error:
-        c.leave_out("PC_GS_KP PC_GS_KI", f"{SCHEDULE_POINTS} points follow them only within {error}")
+        c.leave_out("PC_GS_KP PC_GS_KI", f"{scheduled.POINTS} points follow them only within {error}")
     c.put("schedule.pitch_time", SCHEDULE_DELAY / f.positive("F_LPFCornerFreq"), "F_LPFCornerFreq")
     if f.has("PC_GS_KD") and f.array("PC_GS_KD").any():
         c.leave_out("PC_GS_KD PC_GS_TF", "the speed loop has no derivative gain")
