@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 EXAMPLE = "rotorloop tune IEA-15.fst --rated-power 15e6 --rated-speed 7.56 --class IB --pitch-rate 4 -o iea15.toml"
 EXAMPLE += "\n  rotorloop tune iea15.toml --speed-loop 0.2,1.4 -o iea15-slow.toml"
 TABLE_SPACING, PLOT_SPACING = 2.0, 0.25  # m/s
+_GAINS = ("pitch.", "torque.", "ipc.", "fore_aft_damper.")  # of the loops that a conversion carries over
 _KEYS = {  # of the flags that give one value
     "rated_power": "turbine.rated_power",
     "rated_speed": "turbine.rated_speed_rpm",
@@ -195,7 +196,7 @@ def _settings(a: argparse.Namespace, turbine: "Turbine") -> tuple[dict[str, obje
 
 
 def _tune(a: argparse.Namespace, turbine: "Turbine") -> tuple["Result", list[str]]:
-    from rotorloop.bindings.trial.findings import SPEED_LOOP
+    from rotorloop.bindings.trial.findings import PITCH_AND_TORQUE
     from rotorloop.bindings.trial.tuning import tune_and_try
     from rotorloop.identification import model_file
     from rotorloop.tuning import identified
@@ -212,8 +213,8 @@ def _tune(a: argparse.Namespace, turbine: "Turbine") -> tuple["Result", list[str
         if correction:
             correction.finish(d)
 
-    is_set = a.speed_loop or any(text.strip().lower().startswith(("pitch.", "torque.")) for text in a.set)
-    carried = (SPEED_LOOP, "torque") if a.from_rosco and not is_set else ()
+    is_set = a.speed_loop or any(text.strip().lower().startswith(_GAINS) for text in a.set)
+    carried = PITCH_AND_TORQUE if a.from_rosco and not is_set else ()
     if not a.no_trial:
         common.build_library()
     with ExitStack() as stack:

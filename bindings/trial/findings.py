@@ -12,11 +12,14 @@ from rotorloop import notices
 from rotorloop.bindings.hosts.run import Run
 from rotorloop.bindings.trial.cases import BEFORE, Case
 from rotorloop.blocks.declare import Array
+from rotorloop.laws import fore_aft_damper
 from rotorloop.review.as_filed import AsFiled, Regime
 from rotorloop.simulation.figures import PITCHES
-from rotorloop.tuning import speed_loop
+from rotorloop.tuning import ipc, speed_loop
 
 SPEED_LOOP, INDIVIDUAL = speed_loop.NAME, "individual pitch"
+# The loops whose gains another controller may give, as the plant and the linear model name them.
+PITCH_AND_TORQUE = (SPEED_LOOP, "torque", INDIVIDUAL, ipc.CYCLIC, *fore_aft_damper.LOOPS)
 DETECTION = "fault detection"
 SETTLED = 0.01  # of rated
 NEAR = 0.85  # share of the way to a trip that another seed may well go on from
