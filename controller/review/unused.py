@@ -72,6 +72,7 @@ def _others(p: Parameters) -> Iterator[Rule]:
     on_loads = p.get("fore_aft_damper.source") == "blade_loads"
     yield on_loads and not p["tower_observer.enabled"], "fore_aft_damper.source", "tower_observer.enabled is false"
     yield not p["flaps.enabled"], "open_loop.flap", "flaps.enabled is false"
+    yield not p["zmq.enabled"], "zmq_ratings.", "zmq.enabled is false"
     yield not p["farm.port"], "farm.all_interfaces", "farm.port is 0"
     yield not p["zmq.enabled"], "zmq_ratings.", "zmq.enabled is false"
 

@@ -20,6 +20,7 @@ HARMONICS = np.array([1, 2, 3, 4, 6])
 LEAST_SWINGS, MEMORY = 8, 3  # in a window, and over which the phase must be kept
 COHERENT, PURE = 0.85, 0.97
 LASTING = 0.8  # the least amplitude of a window's second half, over that of its first
+EVEN = 0.4  # and that of each quarter, over the whole's; a stop or a gust fills less of it
 TURNING = 0.3  # of the highest speed; below it the rotor starts or stops
 WILD_RATE, WILD_PER_TURN = 3.0, 2.4  # deg/s, and the same for each rad/s of the rotor: no wind asks for it for long
 NEAR_ROTOR, NEAR_WAVES = 0.08, 0.35
@@ -100,7 +101,8 @@ def swings(whole: Mapping[str, Array]) -> Iterator[Swing]:
         basis, turning = repeating[part], float(speed[part].mean()) * math.pi / 30
         rest = rates[part] - basis @ np.linalg.lstsq(basis.T @ basis, basis.T @ rates[part], rcond=1e-9)[0]
         before, after = (half.std(axis=0) for half in np.array_split(rest, 2))
-        for i in np.flatnonzero(after > LASTING * before):
+        stillest = np.min([quarter.std(axis=0) for quarter in np.array_split(rest, 4)], axis=0)
+        for i in np.flatnonzero((after > LASTING * before) & (stillest > EVEN * rest.std(axis=0))):
             hertz, amplitude, coherence = _strongest(rest[:, i], step)
             if amplitude and hertz > WATCHED[i].slowest and abs(hertz / sea - 1) > NEAR_WAVES:
                 yield Swing(WATCHED[i], float(time[part][0]), hertz, amplitude, coherence, turning)

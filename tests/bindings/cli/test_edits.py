@@ -131,6 +131,11 @@ def test_a_sound_run_is_not_said_to_oscillate(tuned, wind, turbulence):
     assert simulate(tuned, wind=wind, turbulence=turbulence, seconds=200, dt=0.05).messages == []
 
 
+def test_nor_is_a_stop(tuned):
+    run = simulate(tuned, turbulence="B", seed=2, faults=["grid,0,70"], seconds=120, dt=0.02)
+    assert ["grid" in text for text in run.messages] == [True]
+
+
 def placed(machine, settings):
     d = Design(machine, {"turbine.rated_power": 5e6, "turbine.rated_speed_rpm": 12.1} | settings)
     operating_curve.tune(d)
