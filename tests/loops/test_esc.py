@@ -38,10 +38,10 @@ def test_the_thesis_case(turbine, tuned, fixed_power, scheme):
     assert power(run, 3000 - 2 * searching["esc.period"]) / fixed_power[1] == pytest.approx(1.042, abs=0.007)
 
 
-def test_tuned_for_his_turbulence_the_conventional_scheme_nears_the_best_gain(turbine, tuned):
+def test_tuned_for_his_turbulence_the_conventional_scheme_nears_the_best_gain(turbine):
     stated = {"esc.enabled": True, "esc.scheme": "conventional", "tuning.site_turbulence": 0.097}  # 15% at 7 m/s
-    searching = tune(turbine, {key: value for key, value in tuned.items() if not key.startswith("esc.")} | stated)
-    best = tuned["torque.gain"]
+    searching = tune(turbine, stated)
+    best = searching["torque.gain"]
     wrong = searching.replace({"torque.gain": 1.64 * best})
     field = winds.make(7, 1.05, 0.2, 0.0, MACHINE.hub_height, MACHINE.radius, 4800, 21)
     gains = run_in(wrong, field, 4800, dt=0.05).series["learnt_gain"] / best
