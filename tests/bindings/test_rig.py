@@ -203,6 +203,12 @@ def test_a_bad_option_is_named(tuned_file, options, cause):
         Runner(tuned_file, options)
 
 
+def test_a_file_that_waits_for_a_zmq_server_is_refused(tuned, tmp_path):
+    tuned.replace({"zmq.enabled": True, "zmq.address": "unused"}).save(file := tmp_path / "p.toml")
+    with pytest.raises(InputError, match=r"zmq\.enabled makes a step wait"):
+        Runner(file, [])
+
+
 def test_a_port_in_use_and_a_missing_file_end_with_status_2(tuned_file, tmp_path):
     with Runner(tuned_file, ["--lockstep"]) as rig:
         for words, cause in (([tuned_file, "--port", str(rig.port)], "in use"), ([tmp_path / "no"], "cannot be read")):
