@@ -1,11 +1,11 @@
 """Our ZeroMQ exchange beside that of ROSCO's own library.
 
-The library in the rosco package has no ZeroMQ, so this builds the package's sources. It needs gfortran and zmq.h.
+The library in the rosco package has no ZeroMQ, so name one that has in $ROSCO_WITH_ZMQ.
 """
 
 import math
-import shutil
-import subprocess
+import os
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -16,26 +16,16 @@ from rotorloop.bindings.hosts.discon import Discon
 from rotorloop.bindings.interface import avrswap
 from rotorloop.bindings.rosco.discon_file import RoscoFile
 from tests import zmq_server
-from tests.support import DECKS, ROSCO_DECKS, ROSCO_LIBRARY, between, play, trace
+from tests.support import DECKS, ROSCO_DECKS, between, play, trace
 
-MODULES = (
-    "Constants ROSCO_Types SysFiles/SysGnuLinux ROSCO_Helpers Functions Filters ControllerBlocks ReadSetParameters "
-    "Controllers ExtControl ROSCO_IO ZeroMQInterface"
-)
 SHOWN = ("NacYaw", "RotSpeed", "GenPwr", "BldPitch1", "BldPitch2", "BldPitch3")
 
 
 @pytest.fixture(scope="module")
-def rosco(tmp_path_factory):
-    if not (ROSCO_LIBRARY and shutil.which("gfortran")):
-        pytest.skip("it needs the rosco package and gfortran")
-    source, folder = ROSCO_LIBRARY.parents[1] / "controller" / "src", tmp_path_factory.mktemp("rosco")
-    if subprocess.run(["cc", "-w", "-fPIC", "-c", source / "zmq_client.c"], cwd=folder).returncode:
-        pytest.skip("it needs libzmq's headers")
-    flags = "-w -shared -fPIC -cpp -DZMQ_CLIENT -ffree-line-length-0 -fdefault-real-8 -fdefault-double-8"
-    sources = [*(source / f"{name}.f90" for name in MODULES.split()), source / "DISCON.F90", "zmq_client.o"]
-    subprocess.run(["gfortran", *flags.split(), *sources, "-lzmq", "-o", "rosco.so"], cwd=folder, check=True)
-    return folder / "rosco.so"
+def rosco():
+    if not (ROSCO_DECKS and (named := os.environ.get("ROSCO_WITH_ZMQ"))):
+        pytest.skip("it needs the rosco package, and ROSCO_WITH_ZMQ to name a library of ROSCO's that has ZeroMQ")
+    return Path(named).absolute()
 
 
 def rosco_file(folder, address):

@@ -6,6 +6,7 @@ import numpy as np
 
 from rotorloop import Controller, Turbine, tune
 from rotorloop.bindings import library
+from rotorloop.bindings.hosts import plant_library
 
 
 def the_library():
@@ -14,6 +15,7 @@ def the_library():
 
 def the_step_for_python():
     Controller(tune(Turbine.nrel5mw(), trial=False)).exchange(np.zeros(200, np.float32))
+    plant_library.recipe().built()
 
 
 if __name__ == "__main__":
