@@ -181,7 +181,7 @@ def _with_rigid_part(structure: DeckFile, part: dict[str, float], liquid_mass: f
     apart = hull * part["mass_kg"] / mass * rise**2
     return {
         "PtfmMass": mass,
-        "PtfmCMzt": centre + rise * part["mass_kg"] / mass,
+        "PtfmCMzt": min(centre + rise * part["mass_kg"] / mass, structure.number("TowerBsHt")),  # as ElastoDyn demands
         "PtfmPIner": structure.number("PtfmPIner") + part["pitch_inertia_kg_m2"] + apart,
         "PtfmRIner": structure.number("PtfmRIner") + part["roll_inertia_kg_m2"] + apart,
     }
@@ -194,7 +194,7 @@ def liquid_damper(a: argparse.Namespace) -> tuple[str, str]:
     member = Member("ITI barge", Entry(deck, 5e6, 12.1, "4.1.2", 0.025, 2, continuous_wake=True), a.out)
     file = tuned(member, "plain.toml", *COLLECTIVE)
     cases = [turbulent(18, 81, 200, (4.5, 11, 0))]
-    text, design = designed(member, "tlcd", "--starts", "4")
+    text, design = designed(member, "tlcd", "--starts", "4", "--openfast-version", "4")
     platform = _with_rigid_part(DeckFile(member.deck).file("EDFile"), design["rigid_part"], design["liquid_mass_kg"])
     runs = quiet(member, file, cases, "fitted", "S", text, platform)
     seen = "platform_pitch_std", "roll_std", "tower_fa_del", "tower_ss_del", "speed_std"
@@ -257,7 +257,10 @@ def main() -> None:
         parser.exit(2, "methods.py needs ROSCO's decks and both versions of OpenFAST, which `make test` installs\n")
     for name in a.names or METHODS:
         page, text = METHODS[name](a)
-        publish(DOCS / page, name.replace("_", " "), text)
+        if f"<!-- {(mark := name.replace('_', ' '))} -->" in (DOCS / page).read_text():
+            publish(DOCS / page, mark, text)
+        else:
+            print(f"{page} has no place marked <!-- {mark} --> for this table:\n{text}")
 
 
 if __name__ == "__main__":

@@ -130,6 +130,12 @@ def draw_run(a: argparse.Namespace, run: "Run", title: str) -> None:
         print(f"Wrote {a.plot}", file=sys.stderr)
 
 
+def add_openfast_version(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--openfast-version", type=int, choices=(4, 5), default=5, help="that is to read the file (default 5)"
+    )
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print the figures as JSON")
 

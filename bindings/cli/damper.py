@@ -32,6 +32,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     add("--robust", action="store_true", help="also serve a tower whose frequencies are 10%% off")
     add("--max-loss", type=common.percent, metavar="PERCENT", help="by which --robust may raise the norm")
     add("-o", "--output", type=Path, metavar="FILE", help="the file to write; those of several masses are numbered")
+    common.add_openfast_version(parser)
     common.add_json(parser)
 
 
@@ -89,7 +90,8 @@ def _write(a: argparse.Namespace, designs: dict[int, list["Group"]], top: float)
             groups = {plane: found[mode] for plane, found in designs.items()}
             dampers = [Damper(plane, g.masses[i], g.stiffness, g.damping) for plane, g in groups.items()]
             height = next(iter(groups.values())).height
-            text = damper_file.render(dampers, height * (height < top), f"A damper for mode {mode + 1}, by rotorloop")
+            title = f"A damper for mode {mode + 1}, by rotorloop"
+            text = damper_file.render(dampers, height * (height < top), title, version=a.openfast_version)
             stack.enter_context(files.replacing(path)).write_text(text, encoding="ascii", newline="\n")
             written.setdefault("T" if height < top else "N", []).append(str(path))
     return written

@@ -33,6 +33,7 @@ def declare(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--starts", type=int, default=40, help="of the search in each plane (default 40)")
     parser.add_argument("--seed", type=int, default=1, help="of the waves (default 1)")
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="a structural-control file for OpenFAST")
+    common.add_openfast_version(parser)
     common.add_json(parser)
 
 
@@ -97,7 +98,8 @@ def run(arguments: argparse.Namespace) -> None:
     rigid = dict(zip(("mass_kg", "height_m", "pitch_inertia_kg_m2", "roll_inertia_kg_m2"), rest, strict=True))
     if a.output:
         title = "A damper for mode 1, by rotorloop"
-        files.write_text(a.output, damper_file.render(masses, -pitch.height, title, apart=True))
+        text = damper_file.render(masses, -pitch.height, title, apart=True, version=a.openfast_version)
+        files.write_text(a.output, text)
     if a.json:
         print(json.dumps(whole | planes | {"rigid_part": rigid}))
         return

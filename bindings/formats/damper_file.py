@@ -8,6 +8,7 @@ from rotorloop.simulation.mass_dampers import Damper
 from rotorloop.turbine.deck_file import DeckFile
 
 INDEPENDENT, SHARED = 1, 2  # StC_DOF_MODE
+SHARED_MASS = {4: "StC_XY_M", 5: "StC_Omni_M"}  # by the version of OpenFAST, which refuses the other name
 NO_STOP = 100  # m
 
 
@@ -15,7 +16,7 @@ def _by_axis(pattern: str, values: Sequence[object], meaning: str) -> list[tuple
     return [(value, pattern.format(axis), meaning) for axis, value in zip("XYZ", values, strict=True)]
 
 
-def render(dampers: Sequence[Damper], height: float, title: str, apart: bool = False) -> str:
+def render(dampers: Sequence[Damper], height: float, title: str, apart: bool = False, version: int = 5) -> str:
     """Return the file of one mass, which moves in one plane or both, `height` above its part's origin.
 
     With `apart`, each plane has a mass of its own.
@@ -36,7 +37,7 @@ def render(dampers: Sequence[Damper], height: float, title: str, apart: bool = F
         "STOPS": [*stops],
         "MASS, STIFFNESS AND DAMPING": [
             *_by_axis("StC_{}_M", zeros if shared else mass, "mass (kg)"),
-            (mass[0] if shared else 0, "StC_Omni_M", "shared mass (kg)"),
+            (mass[0] if shared else 0, SHARED_MASS[version], "shared mass (kg)"),
             *_by_axis("StC_{}_K", spring, "spring (N/m)"),
             *_by_axis("StC_{}_C", dashpot, "dashpot (N s/m)"),
             *_by_axis("StC_{}_KS", zeros, "the stop's spring (N/m)"),
@@ -77,10 +78,10 @@ def read(path: Path) -> list[Damper]:
             raise file.error(file.place(name), f"the built-in plant takes passive, linear dampers only; {name} is on")
     if not -3 < file.number("StC_P_Z", default=0) <= 10:
         raise file.error(file.place("StC_P_Z"), "the built-in plant takes dampers in the nacelle, not along the tower")
-    dampers = []
+    dampers, shared_mass = [], SHARED_MASS[4 if file.has(SHARED_MASS[4]) else 5]
     for plane, axis in enumerate("XY"):
         if mode == SHARED or file.flag(f"StC_{axis}_DOF", False):
-            mass = file.number("StC_Omni_M" if mode == SHARED else f"StC_{axis}_M", 1e-3, 1e8)
+            mass = file.number(shared_mass if mode == SHARED else f"StC_{axis}_M", 1e-3, 1e8)
             spring, dashpot = file.number(f"StC_{axis}_K", 1e-6, 1e3 * mass), file.number(f"StC_{axis}_C", 0, 50 * mass)
             dampers.append(Damper(plane, mass, spring, dashpot))
     if not dampers:

@@ -112,9 +112,10 @@ def test_masses_on_springs_move_the_hull_as_the_liquid_does(head_loss, size, err
 
 def test_the_command(capsys, tmp_path):
     flags = "--starts", "3", "--barge", "Thrust_Slope=0", "--wave-height", "3", "--json"
-    assert main(["tlcd", *flags, "-o", str(tmp_path / "liquid.dat")]) == 0
+    assert main(["tlcd", *flags, "--openfast-version", "4", "-o", str(tmp_path / "liquid.dat")]) == 0
     found, file = json.loads(capsys.readouterr().out), DeckFile(tmp_path / "liquid.dat")
     assert found["pitch"]["deviation_cut_percent"] > 20
+    assert file.has("StC_XY_M")
     masses = [file.number(f"StC_{axis}_M") for axis in "XY"]
     assert sum(masses) + found["rigid_part"]["mass_kg"] == pytest.approx(found["liquid_mass_kg"])
     assert math.sqrt(file.number("StC_Y_K") / masses[1]) == pytest.approx(found["roll"]["frequency_rad_s"])
