@@ -18,7 +18,7 @@ def main() -> None:
     parser.add_argument("--step", type=float, default=0.02, help="in s (default 0.02)")
     a = parser.parse_args()
     # The storm stop is put off, or the highest winds would be spent parked, where nothing is watched.
-    settings = {"events.enabled": True, "supervisor.cut_out_wind": 32}
+    settings = {"supervisor.cut_out_wind": 32}
     tuned = rotorloop.tune(rotorloop.Turbine.nrel5mw(), settings)
     hours, events, said = 0.0, 0, []
     with tqdm(total=a.hours, unit="h", disable=None) as bar:
@@ -26,7 +26,7 @@ def main() -> None:
             if hours >= a.hours:
                 break
             wind, seed = float(WINDS[case % len(WINDS)]), FIRST_SEED + case
-            run = rotorloop.simulate(tuned, wind=wind, turbulence="A", seed=seed, seconds=1800, dt=a.step)
+            run = rotorloop.simulate(tuned, wind=wind, turbulence="A", seed=seed, seconds=1800, dt=a.step, lateral=True)
             produced = 0.5 * float(np.mean(run.series["GenPwr"] > 0))
             hours, events = hours + produced, events + int((np.diff(run.series["gust"]) > 0).sum())
             said += [f"{wind:g} m/s, seed {seed}: {message}" for message in run.messages]

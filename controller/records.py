@@ -12,6 +12,7 @@ from rotorloop.faults import (
     rounds,
     speed_sensors,
     validity,
+    yaw_motor,
 )
 from rotorloop.faults.settings import Faults
 from rotorloop.law import Additions, Conditions
@@ -203,6 +204,7 @@ class State:
     rotor_position: rotor_position.RotorPositionState
     two_scale_wind: two_scale_wind.TwoScaleWindState
     cyclic_damper: cyclic_damper.State
+    yaw_motor: yaw_motor.YawMotorState
     conditions: Conditions
     additions: Additions  # of all laws together
     trial: Trial

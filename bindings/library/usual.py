@@ -6,7 +6,7 @@ from rotorloop.blocks.declare import leaves
 from rotorloop.records import Settings
 
 _SECTIONS_OFF = (
-    "avoidance", "balancing", "cables", "cyclic_damper", "esc", "events", "excitation", "fixed_pitch", "flaps",
+    "avoidance", "balancing", "cables", "cyclic_damper", "esc", "excitation", "fixed_pitch", "flaps",
     "floating", "hydrostatic", "idle_damper", "lidar", "lpv", "open_loop", "rating_series", "soft_cut_out",
     "staged_start", "staged_stop", "stop_limits", "structural", "support_lqr", "two_scale_wind", "wake_mixing",
     "zmq_ratings",

@@ -78,7 +78,8 @@ class Runs:
     def at(self, controller: Parameters | Foreign, winds: Sequence[float]) -> list[Figures]:
         """Return the figures at each of these winds. Raises `builtin.DivergedError` where the plant diverges."""
         if isinstance(controller, Parameters):
-            controller = undisturbed.parameters(controller).replace({"faults.enabled": False})
+            # One false start for a gust would outweigh what a lever does to a run.
+            controller = undisturbed.parameters(controller).replace({"faults.enabled": False, "events.enabled": False})
         with ThreadPoolExecutor(_threads()) as pool:
             runs = [[pool.submit(self._run, controller, wind, n) for n in range(self.seeds)] for wind in winds]
         alike = np.full(self.seeds, 1 / self.seeds)

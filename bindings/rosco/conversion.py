@@ -17,6 +17,7 @@ NOT_OFFERED = {
 # What the tuner would switch on, and ROSCO does not have.
 NOT_ADDED = {
     **{f"{name}.enabled": False for name in ("side_damper", "drive_train_damper", "lqg", "relief", "faults")},
+    "events.enabled": False,
     "actuator.max_acceleration_deg_s2": 1e6,
     "pitch.unwind_time": 100.0,
     "min_pitch.gust_margin": 100.0,

@@ -83,6 +83,11 @@ def watch_grid(p: Faults, s: NacelleState, m: Measurements, out: Demands, rated_
 
 
 @kernel
+def fail_yaw(s: NacelleState) -> None:
+    s.yaw_failed = True
+
+
+@kernel
 def _may_be_driven(s: NacelleState, turned: float, play: float, dt: float) -> bool:
     """Whether the nacelle may be moving under a drive: at one rate from a start to a stop. Such a turn is forgiven."""
     own = s.drive
@@ -105,8 +110,8 @@ def _may_be_driven(s: NacelleState, turned: float, play: float, dt: float) -> bo
 
 @kernel
 def watch_yaw(p: Faults, s: NacelleState, m: Measurements, out: Demands, ours: bool, armed: bool, dt: float) -> None:
-    """An observer of the heading (Kanev et al., section 7.4). A sound drive makes the wind's loads irrelevant to it,
-    so its model is the drive alone: the nacelle turns at any rate from zero to twice the one that is asked for.
+    """A slip, which needs no root moments and no fine heading, unlike the observer in `yaw_motor`. A sound nacelle
+    turns at any rate from zero to twice the one that is asked for.
 
     Where the drive is not `ours` to command, the host may run it at any steady rate.
     """

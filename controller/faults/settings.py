@@ -35,6 +35,9 @@ class Faults:
         "s", low=0, high=100, default=0.05, doc="Time without torque that is a loss of the grid"
     )
     yaw_slip: float = quantity("deg", low=0.001, high=180, doc="Unasked turn of the nacelle that is a failed yaw motor")
+    yaw_inertia: float = quantity(
+        "kg m^2", low=0, high=1e13, default=0, doc="Of nacelle and rotor, for the yaw motor's observer; 0 for none"
+    )
     tower_trip: float = quantity(
         "m/s^2", low=0, high=1e3, default=0, doc="Acceleration of the tower top that trips, for good; 0 for none"
     )

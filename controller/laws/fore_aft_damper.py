@@ -103,22 +103,22 @@ def _transfer(d: Tuner, gain: float, lead_gain: float) -> System:
     return d.transfer([gain * lead_time + lead_gain, gain, 0], poles, "fore_aft_acceleration", "pitch")
 
 
-def _law(d: Tuner, gain: float, lead_gain: float) -> System:
+def _law(d: Tuner, station: Station, gain: float, lead_gain: float) -> System:
     law = _transfer(d, gain, lead_gain)
     if d.choice("source") == "blade_loads" and d["tower_observer.enabled"]:
-        return d.series(d.inner.tower_observer(), law)
+        return d.series(d.inner.tower_observer(station), law)
     return law
 
 
 def model(d: Tuner, station: Station) -> System | None:
-    return _law(d, d.at("gain", station), d.at("lead_gain", station)) if station.is_above_rated else None
+    return _law(d, station, d.at("gain", station), d.at("lead_gain", station)) if station.is_above_rated else None
 
 
 def light_model(d: Tuner, station: Station) -> System | None:
     """Half a swing has half the fundamental."""
     weight = 0.5 * float(np.clip((d["light_until"] - station.rotor_speed / d.rated_speed) / LIGHT_FADE, 0.0, 1.0))
     gains = weight * d["light_gain"], weight * d["light_lead_gain"]
-    return _law(d, *gains) if any(gains) and not station.is_above_rated else None
+    return _law(d, station, *gains) if any(gains) and not station.is_above_rated else None
 
 
 LIGHT = "light-wind damper"

@@ -217,6 +217,16 @@ def give_way(p: Torque, s: TorqueState, speed: float, wanted: float) -> float:
 
 
 @kernel
+def hold(p: Torque, s: TorqueState, share: float) -> float:
+    """Return at least this share of rated torque, even where that is more than rated power. Call it after `step`."""
+    least = min(share * s.top_torque, p.max_torque)
+    if least > s.law_torque:
+        s.law_torque, s.spare = least, clamp(1 - share, 0.0, s.spare)
+        follow(s, least)
+    return s.law_torque
+
+
+@kernel
 def within_reserve(p: Torque, s: TorqueState, base: float, added: float) -> float:
     """Return what may be added to `base`. At the largest torque the drive train would have no damping, just as a lull
     with constant power and a swaying tower load it most.

@@ -50,6 +50,9 @@ class BladeWind:
     )
     shear_noise: float = quantity("1/s^0.5", low=1e-6, high=10, default=0.15, doc="The same for its cos and sin parts")
     yaw_noise: float = quantity("rad/s^0.5", low=0, high=10, default=0.018, doc="Random walk of the misalignment")
+    light_wind: float = quantity(
+        "m/s", low=0, high=50, default=0, doc="Below this wind that walk grows as the loads fall, with the square"
+    )
     moment_noise: float = quantity("N m s^0.5", low=1e-3, high=1e12, doc="Density of the out-of-plane moments' error")
     in_plane_noise: float = quantity("N m s^0.5", low=1e-3, high=1e12, doc="The same in plane")
 
@@ -152,7 +155,8 @@ def _predict(p: BladeWind, s: BladeWindState, i: int, h: float) -> None:
     cov[MEAN, MEAN] += (p.mean_noise * wind) ** 2 * share
     cov[COS, COS] += (p.shear_noise * wind) ** 2 * share
     cov[SIN, SIN] += (p.shear_noise * wind) ** 2 * share
-    cov[CROSSFLOW, CROSSFLOW] += p.yaw_noise**2 * share if cov[CROSSFLOW, CROSSFLOW] < 0.25 else 0.0
+    yaw_noise = p.yaw_noise * max(p.light_wind / wind, 1.0) ** 2
+    cov[CROSSFLOW, CROSSFLOW] += yaw_noise**2 * share if cov[CROSSFLOW, CROSSFLOW] < 0.25 else 0.0
     for j in (BIAS, WEIGHT_BIAS):
         cov[j, j] += (0.3 * p.in_plane_noise) ** 2 * share if cov[j, j] < (10 * p.in_plane_noise) ** 2 else 0.0
     cov[rate, rate] += (0.01 * wind) ** 2 * h
@@ -196,6 +200,14 @@ def _serve(
     else:
         s.moment_innovation[:] = 0.0
         s.edge_innovation[:] = 0.0
+
+
+@kernel
+def take_turn(s: BladeWindState, angle: float) -> None:
+    """Take it as known that the wind has just turned by this angle. Without in-plane moments nothing would check it."""
+    if s.edge_innovation[0] != 0:
+        most = math.atan(MOST_CROSSFLOW)
+        s.x[CROSSFLOW] = math.tan(clamp(math.atan(s.x[CROSSFLOW]) + angle, -most, most))
 
 
 @kernel

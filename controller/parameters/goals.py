@@ -54,6 +54,9 @@ class Goals:
     lqr_effort: float = quantity(low=0.01, high=100, default=1, doc="Factor on the pitch and torque that it may spend")
     false_fault_hours: float = quantity(low=1, high=1e9, default=1e5, doc="Hours of class A wind between false faults")
     false_event_hours: float = quantity(low=0.1, high=1e9, default=100, doc="The same between false extreme events")
+    false_start_fatigue: float = quantity(
+        low=1e-6, high=0.2, default=0.005, doc="Share of the tower's fatigue load that pitching for no gust may add"
+    )
     reference_wind: float = quantity("m/s", low=20, high=80, default=50, doc="Of the turbine's class: 50 is class I")
     reference_turbulence: float = quantity(
         low=0.05, high=0.3, default=0.16,

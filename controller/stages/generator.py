@@ -93,6 +93,9 @@ def _law(p: Settings, s: State, least: float) -> float:
     ours = torque.step(p.torque, s.torque, speed, top, (lowest, highest), gain, wind, drop, s.dt)
     if s.additions.replaces_torque:
         return torque.give_way(p.torque, s.torque, speed, s.additions.own_torque)
+    if s.gust_pitch.brakes:
+        seldom()
+        return torque.hold(p.torque, s.torque, p.events.torque)
     return ours
 
 

@@ -1,18 +1,18 @@
-"""Observation: the speed filter, the observers, and the recognition of a gust."""
+"""Observation: the speed filter and the observers."""
 
 from rotorloop.blocks import bits, coleman
 from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
-from rotorloop.faults import gust, validity
+from rotorloop.faults import validity
 from rotorloop.faults.validity import Sensor
 from rotorloop.loops import speed_filter
 from rotorloop.observers import blade_wind, rotor_wind, tower_motion, two_scale_wind
 from rotorloop.records import Settings, State
-from rotorloop.stages.condition import gearing, is_blind, is_producing
+from rotorloop.stages.condition import gearing, is_blind
 
 
 @kernel
-def _usable_moments(p: Settings, s: State) -> int:
+def usable_moments(p: Settings, s: State) -> int:
     """The observers need three blades, and to know where they are."""
     if p.turbine.blades != 3 or validity.is_lost(s.validity, Sensor.AZIMUTH):
         return 0
@@ -34,7 +34,7 @@ def _estimate_wind(p: Settings, s: State) -> None:
 @kernel
 def step(p: Settings, s: State, turn: complex) -> None:
     m, dt = s.validity.checked, s.dt
-    usable = _usable_moments(p, s)
+    usable = usable_moments(p, s)
     all_usable = usable == bits.ALL_THREE
 
     speed_filter.step(p.speed_filter, s.speed_filter, m.generator_speed)
@@ -54,8 +54,3 @@ def step(p: Settings, s: State, turn: complex) -> None:
         )
     if p.tower_observer.enabled:
         tower_motion.step(s.tower_observer, m, turn, loads_known=all_usable, per_second=s.limiter.per_second)
-    if p.events.enabled:
-        seldom()
-        # A sensor's jump is a gust to the observer until it is isolated, and so is the loss of one of its inputs.
-        sound = s.blade_wind.blade_wind_valid and all_usable and is_producing(s)  # by the last step's mode
-        gust.step(p.events, s.gust, s.blade_wind.mean_blade_wind, m.rotor_speed, sound, dt)

@@ -5,6 +5,7 @@ The pitch and the torque that it goes by are the last step's.
 
 from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
+from rotorloop.faults.gust import Response
 from rotorloop.loops import gust_pitch, handover, min_pitch, relief, schedule, start_pitch, torque
 from rotorloop.records import Settings, State
 from rotorloop.stages.condition import has_all_moments, has_ratings, is_generating, is_producing
@@ -37,11 +38,11 @@ def _least_pitch(p: Settings, s: State) -> float:
         seldom()
         least = max(least, s.ratings.least_pitch)
     least += s.farm.farm_pitch_offset
-    if p.events.enabled:
+    if p.events.response == Response.LEAST_PITCH and p.events.enabled:
         seldom()
         coming = felt.mean_blade_wind + p.events.lead_time * max(s.gust.gust_rise, 0.0)
         active = s.supervisor.mode == Mode.EXTREME_EVENT
-        least = gust_pitch.step(s.gust_pitch, p.events.wind, p.events.pitch, coming, active, least)
+        least = gust_pitch.least_pitch(s.gust_pitch, p.events.wind, p.events.pitch, coming, active, least)
     least = start_pitch.step(s.start_pitch, s.limiter.collective.position, least)
     return max(least, stop + _room_to_swing(p, s))
 

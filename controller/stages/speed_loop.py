@@ -4,7 +4,7 @@ from rotorloop import notices
 from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
 from rotorloop.blocks.scalar import clamp
-from rotorloop.loops import lpv, pitch
+from rotorloop.loops import gust_pitch, lpv, pitch
 from rotorloop.observers import lidar
 from rotorloop.records import Settings, State
 from rotorloop.stages.telling import tell
@@ -37,7 +37,13 @@ def _ours(p: Settings, s: State, least: float, most: float) -> float:
 def step(p: Settings, s: State, least: float) -> float:
     """Ours runs on behind a law that replaces it, ready to take over."""
     most = s.limiter.limits.high
+    last = s.pitch.speed_loop_pitch
     ours = _ours(p, s, least, most)
+    if s.gust_pitch.rate > 0:
+        seldom()
+        ahead = clamp(gust_pitch.ramp(s.gust_pitch, last, p.events.near, s.dt), ours, most) - ours
+        pitch.follow(s.pitch, ahead)
+        ours += ahead
     if not s.additions.replaces_pitch:
         return ours
     seldom()

@@ -1,12 +1,14 @@
-"""What changes slowly, and so is looked at ten times a second: the wind's character, and the blades' peak load."""
+"""What changes slowly, and so is looked at ten times a second: the wind, the blades' peak load, the nacelle."""
 
 import math
 
+from rotorloop.blocks import bits, coleman
 from rotorloop.blocks.hints import seldom
 from rotorloop.blocks.jit import kernel
-from rotorloop.faults import rounds
-from rotorloop.loops import min_pitch, relief, torque
-from rotorloop.observers import rotor_wind
+from rotorloop.faults import gust, nacelle, rounds, validity, yaw_motor
+from rotorloop.faults.validity import Sensor
+from rotorloop.loops import gust_pitch, min_pitch, relief, torque
+from rotorloop.observers import blade_wind, rotor_wind, tower_motion
 from rotorloop.records import Settings, State
 from rotorloop.stages.condition import (
     are_offsets_scripted,
@@ -15,10 +17,13 @@ from rotorloop.stages.condition import (
     is_blind,
     is_producing,
     may_pitch_individually,
+    time_now,
 )
+from rotorloop.stages.observation import usable_moments
 from rotorloop.supervisor import Mode
 
 PERIOD = 0.1
+NO_SLIP_TEST = math.radians(179)  # a file that allows such a slip does not want the yaw motor watched
 
 
 @kernel
@@ -47,6 +52,34 @@ def _blades(p: Settings, s: State, turn: complex, dt: float) -> None:
 
 
 @kernel
+def _gust(p: Settings, s: State, dt: float) -> None:
+    events, own, felt, m = p.events, s.gust, s.blade_wind, s.validity.checked
+    # A sensor's jump is a gust to the observer until it is isolated, and so is the loss of one of its inputs.
+    sound = felt.blade_wind_valid and usable_moments(p, s) == bits.ALL_THREE and is_producing(s)
+    share = events.estimate_share if p.wind_estimator.enabled and not is_blind(s) else 0.0
+    wind = felt.mean_blade_wind + share * (s.wind_estimator.wind_estimate - felt.mean_blade_wind)
+    direction = m.heading + m.yaw_error
+    gust.step(events, own, wind, (direction, felt.yaw_misalignment), m.rotor_speed, sound, dt)
+    turn = gust.turn_to_follow(own, direction)
+    if own.gust and events.turn_weight > 0:
+        blade_wind.take_turn(felt, turn)
+    if events.response == gust.Response.RAMP:
+        urge = own.urge if own.gust or not p.excitation.enabled else 0.0  # a test signal is to meet a linear loop
+        coming = gust.coming_wind(events, own)
+        gust_pitch.aim(s.gust_pitch, events.wind, events.pitch, coming, urge * p.actuator.max_rate, own.gust)
+
+
+@kernel
+def _yaw_motor(p: Settings, s: State, turn: complex, dt: float) -> None:
+    m = s.validity.checked
+    measured = usable_moments(p, s) == bits.ALL_THREE and not validity.is_lost(s.validity, Sensor.HEADING)
+    valid = measured and is_producing(s) and time_now(s) > p.faults.arming_time
+    moment = -1.5 * (coleman.phasor(m.root_moment) * turn.conjugate()).imag
+    if yaw_motor.step(s.yaw_motor, p.faults.yaw_inertia, m.heading, moment, valid, dt):
+        nacelle.fail_yaw(s.nacelle)
+
+
+@kernel
 def step(p: Settings, s: State, turn: complex) -> None:
     elapsed = rounds.step(s.slow_rounds, s.dt, PERIOD)
     if elapsed > 0:
@@ -54,3 +87,9 @@ def step(p: Settings, s: State, turn: complex) -> None:
         _wind(p, s, elapsed)
         if p.relief.enabled:
             _blades(p, s, turn, elapsed)
+        if p.faults.enabled and p.faults.yaw_inertia > 0 and p.faults.yaw_slip < NO_SLIP_TEST:
+            _yaw_motor(p, s, turn, elapsed)
+        tower_motion.place(p.tower_observer, s.tower_observer, s.supervisor.wind.output)
+    if gust.is_due(s.gust) and p.events.enabled:
+        seldom()
+        _gust(p, s, s.gust.steps * s.dt)

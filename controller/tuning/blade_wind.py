@@ -9,6 +9,7 @@ from rotorloop.turbine import bem
 
 # Densities, in s^0.5, over the root moment at rated wind. In plane, the error is mostly the edge mode's ringing.
 MOMENT_NOISE, IN_PLANE_NOISE = 0.005, 0.01
+LIGHT_WIND = 0.8  # over rated wind; in less, the loads are so small that the misalignment would take minutes to find
 
 
 def tune(d: Design) -> None:
@@ -57,5 +58,6 @@ def tune(d: Design) -> None:
         d.put(f"blade_model.{name}", np.asarray(value))
     d.put("blade_wind.min_speed", 0.2 * d.rated_speed)
     d.put("blade_wind.period", min(0.1, 0.6 / blade.flap.frequency))
+    d.put("blade_wind.light_wind", LIGHT_WIND * d.rated_wind)
     d.put("blade_wind.moment_noise", MOMENT_NOISE * flow.root_moment)
     d.put("blade_wind.in_plane_noise", IN_PLANE_NOISE * flow.root_moment)

@@ -9,10 +9,11 @@ from rotorloop.faults import blade_moments
 from rotorloop.identification.instruments import moment_gains
 from rotorloop.tuning import fatigue
 from rotorloop.tuning.design import Design
-from rotorloop.turbine import operation, ports
+from rotorloop.turbine import ports
 from rotorloop.turbine.classes import REFERENCE_INTENSITY
 
 YAW_MOMENTS = 1.5  # the range of the yaw moment in extreme turbulence, in rated root moments
+FREE_YAW = 9  # over rated speed; a nacelle whose yaw mode is slower may answer the blades' passing as a free one does
 TOWER_THRUSTS = (2, 3)  # the tower's inertial load that trips, in rated thrusts: on land, and in waves
 SMOOTHNESS = 0.05  # the noise on a moment's third difference, over the sensor's own
 HEAVY_TAILS = 1.5  # turbulence comes in patches, so a residual's rare values are larger than Gauss's
@@ -41,7 +42,6 @@ def _drift_density(d: Design) -> float:
 
 
 def tune(d: Design) -> None:
-    """Gust recognition is tuned even while it is off, so that it can be switched on in the file."""
     machine, seconds = d.machine, 3600 * d["tuning.false_fault_hours"]
     moment = float(d.rated_flow.root_moment)
     d.put("faults.moment_gains", moment_gains(SMOOTHNESS))
@@ -55,15 +55,7 @@ def tune(d: Design) -> None:
     d.put("faults.speed_tolerance", 0.04 * d.rated_speed)
     twist = max(YAW_MOMENTS * moment / machine.nacelle.yaw_stiffness, math.radians(0.1))
     d.put("faults.yaw_slip", math.pi if machine.floating else twist)  # a platform turns the nacelle with it
+    stiff = machine.nacelle.yaw_stiffness > machine.yaw_inertia * (FREE_YAW * d.rated_speed) ** 2
+    d.put("faults.yaw_inertia", machine.yaw_inertia if stiff else 0)
     lightest = min(mode.mass for mode in machine.supports[0])  # on tension legs, that is the platform's pitching
     d.put("faults.tower_trip", TOWER_THRUSTS[machine.wave_loads is not None] * d.rated_flow.thrust / lightest)
-
-    d.switch_off("events.enabled")
-    d.put("events.deviations", _deviations(3600 * d["tuning.false_event_hours"] * d.rated_speed))
-    d.put("events.lead_time", 2 * d["actuator.damping"] / d["actuator.frequency"] + 0.5)
-    d.put("events.wind", d.rated_wind * np.array([0.9, 1, 1.05, 1.15, 1.3, 1.5, 1.8, 2.2, 2.7, 3.3, 4]))
-    torque = d.rated_torque * d.gearing
-    d.put(
-        "events.pitch",
-        operation.pitch_for_torque(machine, d.table("events.wind"), d.rated_speed, torque, d.optimum.pitch),
-    )

@@ -45,8 +45,8 @@ class Inner:
         """Return the gain from the tower's acceleration to the actuator that damps its mode in that plane."""
         return modes.ideal_tower_law(station.plant, getattr(self.machine, plane), plane, actuator, added_damping)
 
-    def tower_observer(self) -> System:
-        return tower_motion.model(self._design)
+    def tower_observer(self, station: Station) -> System:
+        return tower_motion.model(self._design, station.wind)
 
     def unloaded(self, wind: float, pitch: float) -> Station | None:
         """Return where a rotor without torque settles, if it turns."""

@@ -14,6 +14,7 @@ from rotorloop.linear.reduction import balanced
 from rotorloop.linear.system import System, diagonal, selector
 from rotorloop.tuning.design import Design
 from rotorloop.turbine import bem, linear, ports
+from rotorloop.turbine.operation import Point
 
 MEASURED = (*ports.MOMENT, "generator_speed")
 KNOWN = (*ports.PITCH, "torque")
@@ -21,6 +22,7 @@ READ = (*MEASURED, *ports.APPLIED)  # the filter's inputs, as outputs of the pla
 WINDS = {"wind": 0.02, "wind_cos": 0.03, "wind_sin": 0.03, "wind_gradient": 0.035}  # noise density over the mean wind
 WIND_DECAY = 0.3  # 1/s
 ORDER = 12
+LIGHT_WIND, STRONG_WINDS = 0.7, (1.15, 1.65)  # of the filters, over rated wind
 
 
 def observability(plant: System, frequency: float, measured: tuple[str, ...] = ports.MOMENT) -> float:
@@ -62,12 +64,17 @@ def reduced_modes(system: System, sizes: Array) -> tuple[Array, Array]:
     return poles[kept], (residues * np.where(poles.imag > 0, 2, 1)[:, None])[kept]
 
 
-def model(d: Design) -> System:
-    """The observer as it is in the file, from READ to its estimate of `fore_aft_acceleration`."""
+def model(d: Design, wind: float) -> System:
+    """The observer as it is in the file, at this mean wind, from READ to its estimate of `fore_aft_acceleration`."""
     poles = -d.table("tower_observer.decay") + 1j * d.along("tower_observer.frequency", "tower_observer.decay")
     residues = (d.table("tower_observer.real") + 1j * d.table("tower_observer.imag")).reshape(len(poles), -1) / d.table(
         "tower_observer.inputs"
     )
+    filters = np.arange(len(poles)) // MODES
+    winds = d.table("tower_observer.wind")[: filters[-1] + 1]
+    residues *= np.maximum(1 - np.abs(np.interp(wind, winds, np.arange(len(winds))) - filters), 0)[:, None]
+    used = residues.any(axis=1) | (np.arange(len(poles)) == 0)
+    poles, residues = poles[used], residues[used]
     # s^2 / (s - p) needs one more pole to be proper; this one is far beyond the loop.
     fast = 200.0
     a = diagonal([*(np.array([[p.real, -p.imag], [p.imag, p.real]]) for p in poles), np.array([[-fast]])])
@@ -79,6 +86,12 @@ def model(d: Design) -> System:
     )
     a[-1, :-1:2] = fast
     return System(a, b, a[-1:], b[-1:], READ, ("fore_aft_acceleration",))
+
+
+def _points(d: Design) -> list[Point]:
+    light, above = LIGHT_WIND * d.rated_wind, [station.point for station in d.above_rated]
+    nearest = {min(above, key=lambda point: abs(point.wind - share * d.rated_wind)) for share in STRONG_WINDS}
+    return [Point(light, float(d.speed_at(light)), d.optimum.pitch), *sorted(nearest, key=lambda point: point.wind)]
 
 
 def tune(d: Design) -> None:
@@ -95,7 +108,13 @@ def tune(d: Design) -> None:
     sizes = np.array(
         [0.03 * moment, 0.05 * moment, 0.05 * moment, 2e-3 * speed, 0.003, 0.01, 0.01, 0.01 * d.rated_torque]
     )
-    poles, residues = reduced_modes(kalman_filter(plant, point.wind, 2.2e-3 * float(flow.thrust), noise), sizes)
+    points = _points(d)
+    poles, residues = np.full((len(points), MODES), -1 + 0j), np.zeros((len(points), MODES, len(READ)), complex)
+    for i, at in enumerate(points):
+        whole = kalman_filter(linear.linearise(d.machine, at), at.wind, 2.2e-3 * float(flow.thrust), noise)
+        own_poles, own_residues = reduced_modes(whole, sizes)
+        poles[i, : len(own_poles)], residues[i, : len(own_poles)] = own_poles, own_residues
+    d.put("tower_observer.wind", [at.wind for at in points])
     d.put("tower_observer.decay", -poles.real)
     d.put("tower_observer.frequency", poles.imag)
     d.put("tower_observer.inputs", sizes)

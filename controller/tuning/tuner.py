@@ -9,6 +9,7 @@ from rotorloop.tuning import (
     assumptions,
     blade_wind,
     esc,
+    events,
     faults,
     fixed_pitch,
     flaps,
@@ -40,7 +41,7 @@ from rotorloop.turbine.turbine import Turbine, machine_of, source_of
 
 _FIRST = (operating_curve, hydrostatic, speed_filter, tower_motion)
 _LOOPS = (torque, pitch, floating_gains, ipc, optimiser, lqg, lpv, lidar, support_lqr)
-_REST = (options, relief, rotor_wind, blade_wind, esc, faults, stopping, sequences, yaw, flaps, fixed_pitch)
+_REST = (options, relief, rotor_wind, blade_wind, esc, faults, events, stopping, sequences, yaw, flaps, fixed_pitch)
 
 
 def stages() -> list[Callable[[Design], None]]:

@@ -1,9 +1,13 @@
+from pathlib import Path
+
 import numpy as np
 import pytest
 
-from rotorloop import simulate
+from rotorloop import Parameters, simulate
 from rotorloop.simulation import gusts, wind
-from tests.support import between
+from tests.support import between, run_in, wind_history
+
+EARLIER = Path(__file__).parents[1] / "data/38906c2/recommended.toml"
 
 
 @pytest.mark.parametrize("method", ["cusum", "glrt"])
@@ -23,6 +27,55 @@ def test_a_gust_with_a_turn_is_met_within_two_seconds_and_handed_back(tuned, gus
         < np.radians(2) * 0.05
     )
     assert between(on, "GenPwr", 120).mean() == pytest.approx(5000, rel=0.01)
+
+
+def test_in_turbulence_it_is_recognised_in_three_seconds_and_the_peak_speed_falls(tuned):
+    delays, peaks = [], []
+    for seed, mean in enumerate((11, 12, 13, 14, 15), 700):
+        case = {"wind": mean, "turbulence": "B", "lateral": True, "seed": seed, "gust": f"ecd{'+-'[seed % 2]},60"}
+        on, off = (simulate(p, seconds=75, dt=0.05, **case) for p in (tuned, tuned.replace({"events.enabled": False})))
+        [message] = on.messages
+        delays.append(float(message.split()[0]) - 60)
+        peaks.append(between(on, "RotSpeed", 60).max() / between(off, "RotSpeed", 60).max())
+    assert 1 < min(delays) <= np.median(delays) <= 3
+    assert np.mean(peaks) < 0.96
+
+
+def test_the_turn_brings_the_recognition_forward(tuned):
+    case = {"wind": 15, "turbulence": "B", "seed": 4, "gust": "ecd,60", "seconds": 70, "dt": 0.05}
+    sooner, later = (
+        float(simulate(p, **case).messages[0].split()[0]) for p in (tuned, tuned.replace({"events.turn_weight": 0}))
+    )
+    assert 60 < sooner < later
+
+
+def test_false_starts_are_silent_and_cost_next_to_nothing(tuned):
+    case = {"wind": 13, "turbulence": "B", "lateral": True, "seed": 5002, "dt": 0.05}
+    on, off = (simulate(p, **case) for p in (tuned, tuned.replace({"events.enabled": False})))
+    assert on.series["gust_pitch"].any()
+    assert on.messages == []
+    assert on.figures["power_mean"] == pytest.approx(off.figures["power_mean"], rel=1e-3)
+    assert on.figures["tower_fa_del"] < 1.02 * off.figures["tower_fa_del"]
+
+
+def test_steps_of_a_steady_wind_are_left_to_the_speed_loop(tuned):
+    steps = wind_history([0, 40, 40.1, 70, 70.1], [12, 12, 13, 13, 15.5])
+    on, off = (run_in(p, steps, 90, dt=0.05) for p in (tuned, tuned.replace({"events.enabled": False})))
+    assert on.messages == []
+    np.testing.assert_array_equal(on.series["collective_demand"], off.series["collective_demand"])
+
+
+def test_the_misalignment_keeps_up_with_the_turn(tuned):
+    run = simulate(tuned, wind=15, gust="ecd,50", seconds=70, dt=0.05)
+    assert np.abs(np.degrees(between(run, "yaw_misalignment", 45)) - between(run, "NacYawErr", 45)).max() < 3
+
+
+def test_an_earlier_file_makes_the_gusts_pitch_a_floor_and_leaves_the_torque_alone():
+    run = simulate(Parameters.load(EARLIER).replace({"events.enabled": True}), wind=15, gust="ecd", seconds=95)
+    during = run.series["mode"] == 2
+    assert 80 < run.series["Time"][during][0] < 82
+    assert (run.series["speed_loop_pitch"] >= run.series["gust_pitch"])[during].all()
+    assert (run.series["law_torque"] * run.series["filtered_speed"])[during].max() < 1.001 * 5e6 / 0.944
 
 
 def test_the_gusts_have_the_standards_sizes():

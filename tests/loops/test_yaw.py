@@ -33,6 +33,21 @@ def test_it_also_turns_the_free_nacelle_back(tuned):
     assert np.abs(between(held, "NacYawErr", 80)).max() < 2 < 8 < np.abs(between(loose, "NacYawErr", 80)).min()
 
 
+def test_the_observer_tells_a_free_nacelle_that_hardly_drifts(tuned):
+    case = {"yaw_error_deg": 15, "faults": ["yaw,0,100"], "seconds": 160, "dt": 0.05}
+    observed, slipping = (simulate(p, **case) for p in (tuned, tuned.replace({"faults.yaw_inertia": 0})))
+    assert 100 < float(observed.messages[0].split()[0]) < 101.5
+    assert not between(slipping, "yaw_failed", 0, 110).any()
+    assert abs(observed.series["NacYawErr"][-1]) < 2
+
+
+def test_a_drive_that_starts_and_stops_all_the_time_is_no_failure(tuned):
+    restless = tuned.replace({"yaw.enabled": True, "yaw.dead_band_deg": 0.5, "yaw.time": 3})
+    run = simulate(restless, wind=12, turbulence="A", lateral=True, seconds=300, dt=0.05)
+    assert np.count_nonzero(np.diff(run.series["yaw_rate_demand"])) > 50
+    assert not run.series["yaw_failed"].any()
+
+
 def test_without_that_means_a_failed_motor_stops_the_turbine(tuned):
     collective = tuned.replace({"faults.enabled": True, "ipc.harmonics": []})
     assert simulate(collective, turbulence="B", faults=["yaw,0,20"], seconds=100).series["mode"][-1] == 7
