@@ -3,6 +3,7 @@
 import warnings
 from pathlib import Path
 
+from rotorloop import laws
 from rotorloop.bindings.rosco import estimator, floating, options, ratings, sequences, series, services, speed_loops
 from rotorloop.bindings.rosco.discon_file import RoscoFile
 from rotorloop.bindings.rosco.findings import Findings
@@ -14,10 +15,9 @@ NOT_OFFERED = {
     "Ext_Mode DLL_FileName DLL_InFile DLL_ProcName": "calling another library is not offered",
     "PF_Mode PF_Offsets PF_TimeStuck": "a controller does not fake faults here; use simulate --fault",
 }
-# What the tuner would switch on, and ROSCO does not have.
+# What the tuner might switch on. Each stays off unless the file asks for it.
 NOT_ADDED = {
-    **{f"{name}.enabled": False for name in ("side_damper", "drive_train_damper", "lqg", "relief", "faults")},
-    "events.enabled": False,
+    **{f"{name}.enabled": False for name in (*laws.BUILT_IN, "lqg", "relief", "faults", "events")},
     "actuator.max_acceleration_deg_s2": 1e6,
     "pitch.unwind_time": 100.0,
     "min_pitch.gust_margin": 100.0,

@@ -20,6 +20,8 @@ def convert(c: Findings) -> None:
     if mode == 1:
         afloat = not c.machine or c.machine.platform
         why = "the nodding rate is fed back, with the tuner's gains" if afloat else "there is no platform to damp"
+        if afloat:
+            del c.settings["floating.enabled"]
         c.leave_out(f"Fl_Mode {FILTERS}", why)
         return
     corner, damping = map(float, f.array("F_FlCornerFreq"))
