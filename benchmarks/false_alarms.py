@@ -18,7 +18,7 @@ def main() -> None:
     parser.add_argument("--step", type=float, default=0.02, help="in s (default 0.02)")
     a = parser.parse_args()
     # The storm stop is put off, or the highest winds would be spent parked, where nothing is watched.
-    settings = {"supervisor.cut_out_wind": 32}
+    settings = {"supervisor.cut_out_wind": 32, "events.enabled": True}
     tuned = rotorloop.tune(rotorloop.Turbine.nrel5mw(), settings)
     hours, events, said = 0.0, 0, []
     with tqdm(total=a.hours, unit="h", disable=None) as bar:

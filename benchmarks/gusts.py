@@ -45,7 +45,7 @@ def outcome(run: Run, start: float) -> dict[str, float]:
 
 
 def both(tuned):
-    return tuned, tuned.replace({"events.enabled": False})
+    return tuple(tuned.replace({"events.enabled": enabled}) for enabled in (True, False))
 
 
 def on_plant(tuned, count: int, turbine=None) -> list[list[dict[str, float]]]:

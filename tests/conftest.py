@@ -50,6 +50,12 @@ def openfast_4():
     return programs.openfast("4.1.2") or pytest.skip("OpenFAST 4.1.2 is not installed; see `make openfast`")
 
 
+@pytest.fixture
+def elsewhere(tmp_path, monkeypatch):
+    """For a program that leaves files where it is run."""
+    monkeypatch.chdir(tmp_path)
+
+
 def pytest_addoption(parser):
     parser.addoption("--no-skips", action="store_true", help="fail a test that would be skipped")
 

@@ -76,7 +76,8 @@ def _misalignment(run, start, end):
 def _gusts(tuned):
     case = {"gust": f"ecd,{FAILURE}", "seconds": FAILURE + gusts.AFTER}
     on, off = (_runs(p, (15, 11, 13), lateral=True, **case) for p in gusts.both(tuned))
-    steady = [simulate(tuned, wind=15, gust=f"ecd{way},{FAILURE}", seconds=case["seconds"]) for way in "+-"]
+    watching = gusts.both(tuned)[0]
+    steady = [simulate(watching, wind=15, gust=f"ecd{way},{FAILURE}", seconds=case["seconds"]) for way in "+-"]
     yield _row(
         "The gust with a turn at 15 m/s is recognised after", "1.1 s", _delays(on, "event"), "11 and 13", ".1f",
         f"In steady wind: {spread(_delays(steady, 'event'), '.1f', 's')}. At 1.1 s the wind has risen by 0.4 m/s, as "

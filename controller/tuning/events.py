@@ -27,11 +27,8 @@ def _deviations(per_turn: float) -> float:
 
 
 def tune(d: Design) -> None:
-    """It is tuned even while it is off, so that it can be switched on in the file."""
-    has_blade_winds = d["blade_wind.enabled"] and d["blade_model.enabled"]
-    # To the blades, a platform that swings forwards is a gust, and pitching for that would feed the swing.
-    if not has_blade_winds or d.is_asked_for("fixed_pitch") or d.machine.floating:
-        d.switch_off("events.enabled")
+    """It buys peak speed with peak loads, so it is off. It is tuned even so, to be switched on in the file."""
+    d.switch_off("events.enabled")
     d.put("tuning.false_event_hours", FALSE_EVENT_HOURS)
     turn = 2 * math.pi / d.rated_speed
     passage = turn / 3

@@ -10,6 +10,11 @@ from tests.support import between, run_in, wind_history
 EARLIER = Path(__file__).parents[1] / "data/38906c2/recommended.toml"
 
 
+@pytest.fixture(scope="module")
+def tuned(tuned):
+    return tuned.replace({"events.enabled": True})
+
+
 @pytest.mark.parametrize("method", ["cusum", "glrt"])
 @pytest.mark.parametrize("gust", ["ecd", "ecd-"])
 def test_a_gust_with_a_turn_is_met_within_two_seconds_and_handed_back(tuned, gust, method):

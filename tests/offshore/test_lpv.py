@@ -89,8 +89,7 @@ def test_it_holds_speed_tighter_than_the_pi_at_equal_travel(with_lpv, tuned):
 def test_the_compensator_lowers_overspeed_when_the_wind_crosses_rated(with_lpv, tuned):
     field = support.wind_history([0, 30, 45, 80], [9, 9, 16, 16])
     laws = with_lpv, with_lpv.replace({"lpv.anti_windup": False}), tuned
-    runs = (support.run_in(p.replace({"events.enabled": False}), field, 80) for p in laws)
-    compensated, wound_up, pi = (run.series["RotSpeed"].max() - 12.1 for run in runs)
+    compensated, wound_up, pi = (support.run_in(p, field, 80).series["RotSpeed"].max() - 12.1 for p in laws)
     assert compensated < 0.6 * wound_up
     assert compensated < pi
 

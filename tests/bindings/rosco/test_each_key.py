@@ -27,7 +27,7 @@ from rotorloop.simulation import wind as winds
 from rotorloop.turbine.operation import Point
 from tests.support import MACHINE, ROSCO_DECKS, ROSCO_LIBRARY, wind_history
 
-pytestmark = pytest.mark.usefixtures("decks")
+pytestmark = pytest.mark.usefixtures("decks", "elsewhere")
 STEP, SECONDS, SETTLED = 0.025, 130, 15
 AGREEMENT = 0.35  # of the change in ROSCO's demands, by which the change in ours may differ
 SCALES = {"BldPitch1": 10, "BldPitch2": 10, "GenTq": 20, "NacYaw": 10}  # deg and kN m that count alike
