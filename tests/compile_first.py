@@ -14,7 +14,7 @@ def the_library():
 
 
 def the_step_for_python():
-    Controller(tune(Turbine.nrel5mw(), trial=False)).exchange(np.zeros(200, np.float32))
+    Controller(tune(Turbine.nrel5mw(), trial=False)).exchange(np.full(200, 0.01, np.float32))
     plant_library.recipe().built()
 
 
