@@ -80,7 +80,9 @@ def test_the_fine_pitch_that_turbulence_wants_outlasts_peak_shaving(decks):
     turbine = support.reference_turbine("2.8mw")
     levers = Levers(tuner.design(turbine, QUICK | {"ipc.harmonics": []}))
     steady, raised = (Parameters(levers.pulled({FINE_PITCH: x, THRUST: 0.9}).values) for x in (0, 1))
-    low, high = (simulate(p, turbine, wind=7, turbulence="B", seed=5).figures["power_mean"] for p in (steady, raised))
+    low, high = (
+        simulate(p, turbine=turbine, wind=7, turbulence="B", seed=5).figures["power_mean"] for p in (steady, raised)
+    )
     assert high > 1.002 * low
 
 
