@@ -22,6 +22,7 @@ COHERENT, PURE = 0.85, 0.97
 LASTING = 0.8  # the least amplitude of a window's second half, over that of its first
 EVEN = 0.4  # and that of each quarter, over the whole's; a stop or a gust fills less of it
 TURNING = 0.3  # of the highest speed; below it the rotor starts or stops
+UNLOADED = 10  # a window that ends with one such part of it free of torque holds a stop
 WILD_RATE, WILD_PER_TURN = 3.0, 2.4  # deg/s, and the same for each rad/s of the rotor: no wind asks for it for long
 NEAR_ROTOR, NEAR_WAVES = 0.08, 0.35
 
@@ -97,6 +98,8 @@ def swings(whole: Mapping[str, Array]) -> Iterator[Swing]:
     sea = _strongest(np.asarray(waves), step)[0] if np.any(waves) else math.inf
     for part in _windows(time[1:]):
         if not speed[part].min() > TURNING * speed.max() or not np.isfinite(rates[part]).all():
+            continue
+        if not torque[part][-len(time[part]) // UNLOADED :].any():
             continue
         basis, turning = repeating[part], float(speed[part].mean()) * math.pi / 30
         rest = rates[part] - basis @ np.linalg.lstsq(basis.T @ basis, basis.T @ rates[part], rcond=1e-9)[0]

@@ -1,6 +1,7 @@
 """One law gives the same demands wherever the controller runs."""
 
 import json
+import re
 import shutil
 
 import numpy as np
@@ -125,8 +126,10 @@ def test_a_copy_of_one_of_ours_runs_as_a_users_law(unwatched, tmp_path, add, nam
     law = laws.BUILT_IN[name]
     shutil.copy(law.__file__, path := tmp_path / "copy_of_ours.py")
     for channel in (own for own, _, member in leaves(law.State) if member.logged):
-        path.write_text(path.read_text().replace(channel, f"my_{channel}"))
+        path.write_text(re.sub(rf"\b{channel}\b", f"my_{channel}", path.read_text()))
     add(path)
+    if name == "cyclic_damper":  # it is tuned only where it is on
+        unwatched = unwatched.replace({f"{name}.frequency_hz": 0.3, f"{name}.gain": [0.1], f"{name}.lead_gain": [0.05]})
     # Ours also raises the least pitch for its swing, which matters only at the stop.
     ours = unwatched.replace({f"{name}.enabled": True, "schedule.fade_end": 2})
     copied = {key.replace(name, "copy_of_ours"): ours[key] for key in KEYS if key.startswith(f"{name}.")}

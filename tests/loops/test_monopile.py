@@ -107,7 +107,8 @@ def test_pitch_damps_cross_waves_and_leaves_the_power_and_the_fore_aft_mode_alon
 def test_the_generator_does_the_work_where_pitch_cannot(pitching, pile, wind, faults):
     on, torque = (across(p, pile, wind, faults=faults) for p in (pitching, pitching.replace(BY_TORQUE)))
     assert not between(on, "damper_tilt", 60).any()
-    assert on.figures["tower_ss_del"] == pytest.approx(torque.figures["tower_ss_del"], rel=0.03)
+    ours, theirs = (equivalent_load(between(run, "TwrBsMxt", 60), 4, 200) for run in (on, torque))
+    assert ours == pytest.approx(theirs, rel=0.03)
 
 
 def test_the_cyclic_dampers_model_gives_the_fatigue_of_a_run(pitching, pile):

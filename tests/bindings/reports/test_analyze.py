@@ -89,6 +89,7 @@ def test_bad_input_gives_one_message_and_no_report(capsys, tmp_path, tuned, monk
     (tmp_path / "blind.lin").write_text(re.sub("GenSpeed|Root|YawBr", "Other", made_lin.text(0)))
     (tmp_path / "empty").mkdir()
     status, out, err = run(capsys, "analyze", *words)
-    assert (status, out, err.count("\n")) == (2, "", 1)
-    assert message in err
+    [error] = [line for line in err.splitlines() if not line.startswith("warning: other.toml: turbine.rotor_radius")]
+    assert (status, out) == (2, "")
+    assert message in error
     assert not list(tmp_path.glob("*.html"))
