@@ -60,7 +60,7 @@ def main() -> int:
             print(f"{name} is left out: {fleet[name].deck} is not there", file=sys.stderr)
             continue
         substeps, method = STEPS[name]
-        entry = replace(fleet[name], step=STEP, substeps=substeps, method=method)
+        entry = replace(fleet[name], step=STEP, substeps=substeps, method=method, continuous_wake=True)
         for wind, row in differences(Member(name, entry, a.out.resolve()), a.winds).items():
             missed |= any(abs(row[figure]) > bound for figure, (_, bound) in BOUNDS.items())
             cells = [f"{x:+.{2 if figure == 'power_mean' else 1}f}%" for figure, x in row.items()]

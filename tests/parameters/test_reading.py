@@ -104,7 +104,7 @@ def test_a_file_that_is_cut_off_anywhere_is_refused(tuned_file, tmp_path):
 
 def test_a_missing_optional_section_is_off_and_a_missing_key_is_named(tuned_file, tmp_path):
     text = tuned_file.read_text()
-    bare = load(tmp_path, re.sub(r"(?s)\[(ipc|side_damper|wind_estimator)\].*?\n\n", "", text))
+    bare = load(tmp_path, re.sub(r"(?ms)^\[(ipc|side_damper|wind_estimator)\].*?\n\n", "", text))
     assert (bare["ipc.harmonics"], bare["side_damper.enabled"], bare["wind_estimator.enabled"]) == ((), False, False)
     with pytest.raises(InputError, match=r"side_damper\.gain is missing"):
         bare.replace({"side_damper.enabled": True})
