@@ -42,4 +42,4 @@ def test_from_the_wheel_to_the_demos_table(tmp_path):
     )
     assert "blade_del" in table
     assert not any(tmp_path.glob(".cache/rotorloop/*"))
-    assert min(install[0] + demo[0], install[1] + demo[1]) < LIMIT  # a busy machine stretches only the first
+    assert install[0] + demo[0] < LIMIT
