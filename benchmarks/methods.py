@@ -188,11 +188,11 @@ def _with_rigid_part(structure: DeckFile, part: dict[str, float], liquid_mass: f
 
 
 def liquid_damper(a: argparse.Namespace) -> tuple[str, str]:
-    """The wind and the sea are those of one of Tong's events."""
+    """The wind and the sea are those of one of Tong's events. He has no trip on the tower's acceleration."""
     if not (deck := a.r_test.absolute() / BARGE).exists():
         sys.exit(f"{deck}: no such file; name OpenFAST's r-test with --r-test")
     member = Member("ITI barge", Entry(deck, 5e6, 12.1, "4.1.2", 0.025, 2, continuous_wake=True), a.out)
-    file = tuned(member, "plain.toml", *COLLECTIVE)
+    file = changed(tuned(member, "plain.toml", *COLLECTIVE), "untripped.toml", {"faults.tower_trip": 0})
     cases = [turbulent(18, 81, 200, (4.5, 11, 0))]
     text, design = designed(member, "tlcd", "--starts", "4", "--openfast-version", "4")
     platform = _with_rigid_part(DeckFile(member.deck).file("EDFile"), design["rigid_part"], design["liquid_mass_kg"])
