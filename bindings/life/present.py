@@ -40,15 +40,16 @@ def _share(file: RoscoFile, d: Design) -> float:
 
 def thrust_limit(turbine: Turbine, d: Design) -> PresentLimit:
     """Return the usual limit, unless the turbine is a deck whose controller's input is a sound file of ROSCO's."""
-    file = None
     try:
         file = _rosco_file(turbine)
+    except InputError:
+        return USUAL
+    try:
         return PresentLimit(_share(file, d), f"as in {file.path.name}")
     except InputError as error:
-        is_broken = file and file.has("PS_Mode")
-        return (
-            USUAL._replace(source=f"{USUAL.source}, since the deck's own is unclear: {error}") if is_broken else USUAL
-        )
+        if not file.has("PS_Mode"):  # it is another controller's
+            return USUAL
+        return USUAL._replace(source=f"{USUAL.source}, since the deck's own is unclear: {error}")
 
 
 def constant_torque_in(turbine: Turbine) -> str:

@@ -227,9 +227,12 @@ class Levers:
     def pulled(self, choices: Choices) -> Design:
         """Return a copy of the design with these choices, as far as it has their levers."""
         d = _altered(self.design)
-        for name in (name for name in self.levers if name in choices):
-            self._pulls[name](d, choices[name])
-        if self.levers.keys() & choices.keys() & {THRUST, LEAST_SPEED}:
+        pulls = {name: self._pulls[name] for name in self.levers if name in choices}
+        last = pulls.pop(FINE_PITCH, None)  # it raises the tables that the others make
+        for name, pull in pulls.items():
+            pull(d, choices[name])
+        if pulls.keys() & {THRUST, LEAST_SPEED}:
             d.values |= self._least_pitch(d["tuning.thrust_limit"], d["torque.min_speed"])
-            _fine_pitch(d, choices.get(FINE_PITCH, 0) * (FINE_PITCH in self.levers))
+        if last:
+            last(d, choices[FINE_PITCH])
         return d
